@@ -1,0 +1,39 @@
+//! Many short lists in two allocations.
+
+/// A list for each key in `0..keys`, built once by counting sort.
+#[derive(Clone, Debug, Default)]
+pub struct Groups<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T: Copy> Groups<T> {
+    /// Groups `pairs` by their key. Each list keeps the order of `pairs`.
+    pub fn new(keys: usize, pairs: &[(u32, T)]) -> Self {
+        let mut starts = vec![0u32; keys + 1];
+        let Some(&(_, filler)) = pairs.first() else {
+            return Self { starts, items: Vec::new() };
+        };
+        for &(key, _) in pairs {
+            starts[key as usize] += 1;
+        }
+        let mut end = 0;
+        for start in &mut starts {
+            end += *start;
+            *start = end;
+        }
+        let mut items = vec![filler; pairs.len()];
+        for &(key, item) in pairs.iter().rev() {
+            let start = &mut starts[key as usize];
+            *start -= 1;
+            items[*start as usize] = item;
+        }
+        Self { starts, items }
+    }
+
+    /// The list for `key`.
+    #[inline]
+    pub fn get(&self, key: usize) -> &[T] {
+        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+    }
+}
