@@ -1,7 +1,7 @@
 //! Many short lists in two allocations.
 
 /// A list for each key in `0..keys`, built once by counting sort.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Groups<T> {
     starts: Vec<u32>,
     items: Vec<T>,

@@ -1,0 +1,90 @@
+//! A function seen as a graph.
+
+use std::ops::Deref;
+use std::sync::OnceLock;
+
+use cranelift_entity::EntityRef;
+use ssa_opt_dom::{DomTree, FlowGraph, Graph, Groups};
+
+use crate::{Block, Function, Inst};
+
+impl Graph for Function<'_> {
+    type Node = Block;
+
+    fn node_count(&self) -> usize {
+        self.block_count()
+    }
+    fn entry(&self) -> Block {
+        self.entry()
+    }
+    fn successors(&self, block: Block) -> impl Iterator<Item = Block> {
+        self.successors(block).iter().copied()
+    }
+    fn nodes(&self) -> impl Iterator<Item = Block> {
+        self.blocks().iter().copied()
+    }
+}
+
+/// A function's control-flow graph. Predecessors are listed in text order.
+#[derive(Debug)]
+pub struct Cfg {
+    graph: FlowGraph<Block>,
+    dominators: OnceLock<DomTree<Block>>,
+}
+
+impl Cfg {
+    pub(crate) fn new(func: &Function) -> Self {
+        Self { graph: FlowGraph::new(func), dominators: OnceLock::new() }
+    }
+
+    /// The dominator tree, computed on first use.
+    pub fn dominators(&self) -> &DomTree<Block> {
+        self.dominators.get_or_init(|| DomTree::new(&self.graph))
+    }
+}
+
+impl Deref for Cfg {
+    type Target = FlowGraph<Block>;
+
+    fn deref(&self) -> &FlowGraph<Block> {
+        &self.graph
+    }
+}
+
+/// One operand of one phi.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct PhiInput {
+    pub phi: Inst,
+    /// The phi's own block.
+    pub block: Block,
+    /// The operand's index.
+    pub index: u32,
+}
+
+/// Phi operands, filed under the predecessor at whose end they are read. Searching each phi
+/// for a predecessor instead is quadratic in a block with many.
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct PhiInputs(Groups<PhiInput>);
+
+impl PhiInputs {
+    pub fn new(func: &Function) -> Self {
+        let mut inputs = Vec::new();
+        for &block in func.blocks() {
+            for &phi in func.phis(block) {
+                let preds = (0..).zip(func.targets(phi));
+                inputs.extend(
+                    preds.map(|(index, pred)| (pred.as_u32(), PhiInput { phi, block, index })),
+                );
+            }
+        }
+        Self(Groups::new(func.block_count(), &inputs))
+    }
+
+    /// The operands that `pred` supplies. Those for one successor are adjacent.
+    #[inline]
+    pub fn from(&self, pred: Block) -> &[PhiInput] {
+        self.0.get(pred.index())
+    }
+}

@@ -1,0 +1,124 @@
+//! Constants, and the pool that gives equal constants one [`Value`].
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use crate::text::{Text, Texts};
+use crate::{Type, Value};
+
+/// A value that is known without running the program. Its [`Type`] says how to read it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Const {
+    /// An integer, `bool`, character or float, as its bits with zeros above. So floats compare
+    /// by bits: NaN equals itself, and 0.0 differs from -0.0.
+    Bits(u128),
+    /// The null pointer.
+    Null,
+    /// No value. Copying it is harmless, and nothing computed from it has a value either.
+    /// This is `undef` in `.ir` and Bril, and `poison` in LLVM.
+    Undef,
+    /// Some bits, perhaps other bits at each use: LLVM's `undef`.
+    Arbitrary,
+    /// The address of a function or global, plus a number of bytes.
+    #[doc(hidden)]
+    Symbol { name: Text, offset: i64 },
+    /// A constant that only the input's own format understands.
+    #[doc(hidden)]
+    Foreign(Text),
+}
+
+impl Const {
+    /// `true` or `false`.
+    pub const fn bool(value: bool) -> Self {
+        Self::Bits(value as u128)
+    }
+
+    /// `value`, wrapped to the width of the integer type `ty`.
+    pub fn int(ty: Type, value: i128) -> Self {
+        Self::Bits(value as u128 & crate::eval::mask(ty))
+    }
+
+    /// An `f64`.
+    pub const fn f64(value: f64) -> Self {
+        Self::Bits(value.to_bits() as u128)
+    }
+
+    /// The bits of a number, `bool` or character.
+    #[inline]
+    pub const fn bits(self) -> Option<u128> {
+        if let Self::Bits(bits) = self { Some(bits) } else { None }
+    }
+
+    /// Whether this is [`Undef`](Self::Undef) or [`Arbitrary`](Self::Arbitrary).
+    #[inline]
+    pub const fn is_undefined(self) -> bool {
+        matches!(self, Self::Undef | Self::Arbitrary)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ConstPool {
+    constants: Vec<Const>,
+    index: HashTable<Entry>,
+    hasher: DefaultHashBuilder,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    hash: u32,
+    ty: Type,
+    slot: u32,
+    value: Value,
+}
+
+impl ConstPool {
+    pub fn with_capacity(capacity: usize) -> Self {
+        let (constants, index) = (Vec::with_capacity(capacity), HashTable::with_capacity(capacity));
+        Self { constants, index, hasher: DefaultHashBuilder::default() }
+    }
+
+    #[inline]
+    pub fn get(&self, slot: u32) -> Const {
+        self.constants[slot as usize]
+    }
+
+    /// The value that stands for `constant`; `create` makes it from its slot if it is new.
+    #[inline]
+    pub fn intern(
+        &mut self,
+        texts: &Texts,
+        ty: Type,
+        constant: Const,
+        create: impl FnOnce(u32) -> Value,
+    ) -> Value {
+        let hash = match constant {
+            Const::Bits(bits) => self.hasher.hash_one((ty, bits as u64 ^ (bits >> 64) as u64)),
+            Const::Symbol { name, offset } => self.hasher.hash_one((texts.bytes(name), offset)),
+            Const::Foreign(text) => self.hasher.hash_one((ty, texts.bytes(text))),
+            _ => self.hasher.hash_one(ty),
+        } as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let same = |entry: &Entry| {
+            entry.ty == ty
+                && match (self.constants[entry.slot as usize], constant) {
+                    (Const::Foreign(a), Const::Foreign(b)) => texts.bytes(a) == texts.bytes(b),
+                    (
+                        Const::Symbol { name: a, offset: i },
+                        Const::Symbol { name: b, offset: j },
+                    ) => i == j && texts.bytes(a) == texts.bytes(b),
+                    (a, b) => a == b,
+                }
+        };
+        if let Some(entry) = self.index.find(spread(hash), same) {
+            return entry.value;
+        }
+        let slot = self.constants.len() as u32;
+        self.constants.push(constant);
+        let value = create(slot);
+        let entry = Entry { hash, ty, slot, value };
+        self.index.insert_unique(spread(hash), entry, |entry| spread(entry.hash));
+        value
+    }
+}

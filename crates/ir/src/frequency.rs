@@ -1,0 +1,56 @@
+//! A guess at how often each block runs, for choosing where code is cheapest.
+
+use ssa_opt_dom::Loops;
+
+use crate::entities::Table;
+use crate::{Block, Function};
+
+/// The trips that a loop is taken to make.
+const TRIPS: f32 = 8.0;
+
+/// Estimated runs of each block for one call. Branches split evenly, unless they leave a loop.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Frequencies {
+    blocks: Table<Block, f32>,
+    /// For each block, the runs of one unit of its edges' weights.
+    units: Table<Block, f32>,
+    loops: Loops<Block>,
+}
+
+impl Frequencies {
+    pub fn new(func: &Function) -> Self {
+        let cfg = func.cfg();
+        let dominators = cfg.dominators();
+        let loops = Loops::new(&cfg, dominators);
+        let mut this = Self { blocks: func.block_table(0.0), units: func.block_table(0.0), loops };
+        this.blocks[func.entry()] = 1.0;
+        for &block in dominators.reverse_postorder() {
+            if this.loops.innermost(block) == Some(block) {
+                this.blocks[block] = (this.blocks[block] * TRIPS).min(1e30);
+            }
+            let total: f32 = cfg.successors(block).iter().map(|&to| this.weight(block, to)).sum();
+            this.units[block] = this.blocks[block] / total.max(1.0);
+            for &to in
+                cfg.successors(block).iter().filter(|&&to| !dominators.is_retreating(block, to))
+            {
+                this.blocks[to] += this.edge(block, to);
+            }
+        }
+        this
+    }
+
+    pub fn block(&self, block: Block) -> f32 {
+        self.blocks[block]
+    }
+
+    pub fn edge(&self, from: Block, to: Block) -> f32 {
+        self.units[from] * self.weight(from, to)
+    }
+
+    fn weight(&self, from: Block, to: Block) -> f32 {
+        let leaves =
+            self.loops.innermost(from).is_some_and(|header| !self.loops.contains(header, to));
+        if leaves { 1.0 } else { TRIPS - 1.0 }
+    }
+}

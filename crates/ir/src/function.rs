@@ -1,0 +1,402 @@
+//! A function's storage, and how to read it. [`crate::edit`] holds the ways to change it.
+
+use std::ops::{Index, IndexMut};
+use std::sync::{Arc, OnceLock};
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityList, ListPool, PrimaryMap};
+
+use crate::constant::ConstPool;
+use crate::entities::Table;
+use crate::error::NO_POSITION;
+use crate::flags::{Flags, Traits};
+use crate::foreign::{ForeignTypes, Template};
+use crate::names::Name;
+use crate::op::Effect;
+use crate::text::{Text, Texts};
+use crate::{BinaryOp, Block, CastOp, Cfg, Const, Error, ErrorKind, Inst, Op, Type, Value};
+
+/// A function: blocks of instructions over typed values. It borrows its names from the
+/// source `'s` that it was read from.
+#[derive(Clone, Debug)]
+pub struct Function<'s> {
+    pub(crate) name: Text,
+    pub(crate) params: Vec<Value>,
+    pub(crate) result: Type,
+    #[doc(hidden)]
+    pub traits: Traits,
+    /// The offset of the function's header in the source.
+    #[doc(hidden)]
+    pub position: u32,
+    /// Foreign text around the parameters' names, up to the body.
+    #[doc(hidden)]
+    pub header: Vec<Text>,
+    pub(crate) values: PrimaryMap<Value, ValueData>,
+    pub(crate) insts: PrimaryMap<Inst, InstData>,
+    pub(crate) blocks: PrimaryMap<Block, BlockData>,
+    /// The blocks that exist, in text order.
+    pub(crate) layout: Vec<Block>,
+    pub(crate) operands: ListPool<Value>,
+    pub(crate) edges: ListPool<Block>,
+    pub(crate) bodies: ListPool<Inst>,
+    pub(crate) constants: ConstPool,
+    pub(crate) texts: Texts<'s>,
+    pub(crate) pieces: Vec<Text>,
+    pub(crate) foreign_types: ForeignTypes,
+    /// Emptied by every edit that might move an edge.
+    pub(crate) cfg: OnceLock<Arc<Cfg>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct ValueData {
+    pub ty: Type,
+    pub kind: ValueKind,
+    /// For a foreign constant, how the source spelled it.
+    pub name: Name,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum ValueKind {
+    /// Has one definition, which dominates its uses.
+    Register,
+    /// May be assigned any number of times, and is `Undef` until it is.
+    Variable,
+    /// A variable that was a stack slot. It starts out `Arbitrary`, and is only ever copied to
+    /// and from; SSA construction dissolves those copies.
+    Promoted,
+    /// An entry of the constant pool.
+    Const(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct InstData {
+    pub op: Op,
+    pub flags: Flags,
+    pub result: PackedOption<Value>,
+    /// The offset of the instruction in the source.
+    pub position: u32,
+    /// Foreign text that follows the instruction, as `, item, item`: alignment and metadata.
+    pub annotations: Text,
+    pub(crate) template: PackedOption<Template>,
+    pub(crate) args: EntityList<Value>,
+    pub(crate) targets: EntityList<Block>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[doc(hidden)]
+pub struct BlockData {
+    pub name: Name,
+    /// Its address is taken, so it must keep its identity even if nothing branches to it.
+    pub pinned: bool,
+    pub(crate) body: EntityList<Inst>,
+}
+
+impl Function<'_> {
+    /// The name, without its `@`.
+    pub fn name(&self) -> &str {
+        self.texts.get(self.name)
+    }
+
+    /// The parameters.
+    pub fn params(&self) -> &[Value] {
+        &self.params
+    }
+
+    /// The type that it returns, which may be [`Type::VOID`].
+    pub fn result_type(&self) -> Type {
+        self.result
+    }
+
+    /// Whether it is known to be in SSA form.
+    pub fn is_ssa(&self) -> bool {
+        self.traits.contains(Traits::SSA)
+    }
+
+    /// The blocks in text order. The first is the entry.
+    #[inline]
+    pub fn blocks(&self) -> &[Block] {
+        &self.layout
+    }
+
+    /// The block where a call starts.
+    pub fn entry(&self) -> Block {
+        self.layout[0]
+    }
+
+    /// The instructions of `block`: phis first, and a terminator last.
+    #[inline]
+    pub fn insts(&self, block: Block) -> &[Inst] {
+        self.blocks[block].body.as_slice(&self.bodies)
+    }
+
+    /// Every instruction, in text order.
+    pub fn all_insts(&self) -> impl Iterator<Item = Inst> {
+        self.layout.iter().flat_map(|&block| self.insts(block)).copied()
+    }
+
+    /// The phis at the top of `block`.
+    #[inline]
+    pub fn phis(&self, block: Block) -> &[Inst] {
+        let insts = self.insts(block);
+        &insts[..insts.iter().take_while(|&&inst| matches!(self.op(inst), Op::Phi)).count()]
+    }
+
+    /// The instruction that ends `block`.
+    #[inline]
+    pub fn terminator(&self, block: Block) -> Inst {
+        *self.insts(block).last().expect("every block has a terminator")
+    }
+
+    /// What `inst` does.
+    #[inline]
+    pub fn op(&self, inst: Inst) -> Op {
+        self.insts[inst].op
+    }
+
+    /// The values that `inst` reads.
+    #[inline]
+    pub fn args(&self, inst: Inst) -> &[Value] {
+        self.insts[inst].args.as_slice(&self.operands)
+    }
+
+    /// A terminator's successors, or a phi's predecessors.
+    #[inline]
+    pub fn targets(&self, inst: Inst) -> &[Block] {
+        self.insts[inst].targets.as_slice(&self.edges)
+    }
+
+    /// The value that `inst` assigns.
+    #[inline]
+    pub fn result(&self, inst: Inst) -> Option<Value> {
+        self.insts[inst].result.expand()
+    }
+
+    /// A phi's operands, each with the predecessor that it comes from.
+    pub fn incoming(&self, phi: Inst) -> impl Iterator<Item = (Block, Value)> {
+        self.targets(phi).iter().copied().zip(self.args(phi).iter().copied())
+    }
+
+    /// The name of the function that `inst` calls, if it is a direct call.
+    pub fn callee(&self, inst: Inst) -> Option<&str> {
+        let Op::Call { .. } = self.op(inst) else { return None };
+        match self.constant(*self.args(inst).first()?)? {
+            Const::Symbol { name, offset: 0 } => Some(self.text(name)),
+            _ => None,
+        }
+    }
+
+    /// The type of `value`.
+    #[inline]
+    pub fn ty(&self, value: Value) -> Type {
+        self.values[value].ty
+    }
+
+    /// What `value` is, if it is a literal.
+    #[inline]
+    pub fn constant(&self, value: Value) -> Option<Const> {
+        match self.values[value].kind {
+            ValueKind::Const(slot) => Some(self.constants.get(slot)),
+            _ => None,
+        }
+    }
+
+    /// The control-flow graph and its dominators. They are kept until an edge changes.
+    pub fn cfg(&self) -> Arc<Cfg> {
+        Arc::clone(self.cfg.get_or_init(|| Arc::new(Cfg::new(self))))
+    }
+}
+
+#[doc(hidden)]
+impl<'s> Function<'s> {
+    /// An empty function, with room for about `insts` instructions.
+    pub fn new(source: &'s str, name: &str, result: Type, insts: usize) -> Self {
+        let mut texts = Texts::new(source);
+        Self {
+            name: texts.add(name),
+            params: Vec::new(),
+            result,
+            traits: Traits::empty(),
+            position: NO_POSITION,
+            header: Vec::new(),
+            values: PrimaryMap::with_capacity(insts),
+            insts: PrimaryMap::with_capacity(insts),
+            blocks: PrimaryMap::with_capacity(insts / 4),
+            layout: Vec::with_capacity(insts / 4),
+            operands: ListPool::with_capacity(insts * 4),
+            edges: ListPool::with_capacity(insts),
+            bodies: ListPool::with_capacity(insts * 2),
+            constants: ConstPool::with_capacity((insts / 8).min(256)),
+            texts,
+            pieces: Vec::new(),
+            foreign_types: ForeignTypes::default(),
+            cfg: OnceLock::new(),
+        }
+    }
+
+    pub fn source(&self) -> &'s str {
+        self.texts.source
+    }
+
+    #[inline]
+    pub fn text(&self, text: Text) -> &str {
+        self.texts.get(text)
+    }
+
+    #[inline]
+    pub fn bytes(&self, text: Text) -> &[u8] {
+        self.texts.bytes(text)
+    }
+
+    pub fn value_count(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn inst_count(&self) -> usize {
+        self.insts.len()
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    /// Every value ever made, whether or not the code still mentions it.
+    pub fn values(&self) -> impl Iterator<Item = Value> + use<> {
+        self.values.keys()
+    }
+
+    pub fn value_table<T: Clone>(&self, initial: T) -> Table<Value, T> {
+        Table::new(self.values.len(), initial)
+    }
+
+    pub fn inst_table<T: Clone>(&self, initial: T) -> Table<Inst, T> {
+        Table::new(self.insts.len(), initial)
+    }
+
+    pub fn block_table<T: Clone>(&self, initial: T) -> Table<Block, T> {
+        Table::new(self.blocks.len(), initial)
+    }
+
+    #[inline]
+    pub fn is_const(&self, value: Value) -> bool {
+        matches!(self.values[value].kind, ValueKind::Const(_))
+    }
+
+    #[inline]
+    pub fn is_variable(&self, value: Value) -> bool {
+        matches!(self.values[value].kind, ValueKind::Variable | ValueKind::Promoted)
+    }
+
+    /// The bits of a literal number, `bool` or character.
+    #[inline]
+    pub fn bits(&self, value: Value) -> Option<u128> {
+        self.constant(value)?.bits()
+    }
+
+    /// The targets of the terminator of `block`, repeats included.
+    #[inline]
+    pub fn successors(&self, block: Block) -> &[Block] {
+        self.targets(self.terminator(block))
+    }
+
+    /// The index in `block` before which nothing new may go: after its phis and its pad.
+    /// A block that ends in a pad has no such place.
+    pub fn first_insertion_point(&self, block: Block) -> Option<usize> {
+        let phis = self.phis(block).len();
+        match self.op(self.insts(block)[phis]) {
+            Op::Exit { is_pad: true } => None,
+            Op::Pad => Some(phis + 1),
+            _ => Some(phis),
+        }
+    }
+
+    /// The instruction that defines each value, and its block. Parameters and constants have none.
+    pub fn definitions(&self) -> Table<Value, Option<(Inst, Block)>> {
+        let mut definitions = self.value_table(None);
+        for &block in &self.layout {
+            for &inst in self.insts(block) {
+                if let Some(result) = self.result(inst) {
+                    definitions[result] = Some((inst, block));
+                }
+            }
+        }
+        definitions
+    }
+
+    /// How many operands name each value, debug notes aside.
+    pub fn use_counts(&self) -> Table<Value, u32> {
+        let mut counts = self.value_table(0);
+        for inst in self.all_insts().filter(|&inst| !self.op(inst).is_debug()) {
+            for &arg in self.args(inst) {
+                counts[arg] += 1;
+            }
+        }
+        counts
+    }
+
+    /// How freely `inst` may be moved, merged or removed. Terminators aside, this is all that a
+    /// pass needs to know about an operation that it has no rule for.
+    #[inline]
+    pub fn effect(&self, inst: Inst) -> Effect {
+        let data = &self.insts[inst];
+        match data.op {
+            Op::Binary(op) if op.is_division() => self.division_effect(op, self.args(inst)[1]),
+            Op::Cast(CastOp::IntToChar) => Effect::Partial,
+            Op::Load if !data.flags.intersects(Flags::VOLATILE | Flags::ATOMIC) => Effect::Read,
+            Op::Slot(_) => Effect::Fresh,
+            Op::Call { effect } | Op::Opaque(effect) => effect,
+            Op::Print | Op::Alloc | Op::Return | Op::Unreachable => Effect::Observe,
+            Op::Load | Op::Store | Op::Free | Op::Lifetime | Op::Pad | Op::Exit { .. } => {
+                Effect::Write
+            }
+            _ => Effect::Pure,
+        }
+    }
+
+    fn division_effect(&self, op: BinaryOp, divisor: Value) -> Effect {
+        // A machine also traps on dividing the least integer by -1.
+        let overflows = |bits| {
+            matches!(op, BinaryOp::Div | BinaryOp::Rem)
+                && bits == crate::eval::mask(self.ty(divisor))
+        };
+        match self.bits(divisor) {
+            Some(bits) if bits != 0 && !overflows(bits) => Effect::Pure,
+            _ => Effect::Partial,
+        }
+    }
+
+    /// An error that points at `inst`, or at the function if `inst` was not in the source.
+    #[cold]
+    pub fn error(&self, inst: Option<Inst>, kind: ErrorKind, message: impl Into<String>) -> Error {
+        let own = inst.map(|inst| self.insts[inst].position).filter(|&at| at != NO_POSITION);
+        match own.unwrap_or(self.position) {
+            NO_POSITION => Error::new(kind, format!("in @{}: {}", self.name(), message.into())),
+            at => Error::new(kind, message).at(self.source(), at as usize..at as usize),
+        }
+    }
+}
+
+macro_rules! index_by {
+    ($($id:ty => $field:ident: $data:ty),*) => {$(
+        #[doc(hidden)]
+        impl Index<$id> for Function<'_> {
+            type Output = $data;
+            #[inline]
+            fn index(&self, id: $id) -> &$data {
+                &self.$field[id]
+            }
+        }
+
+        #[doc(hidden)]
+        impl IndexMut<$id> for Function<'_> {
+            #[inline]
+            fn index_mut(&mut self, id: $id) -> &mut $data {
+                &mut self.$field[id]
+            }
+        }
+    )*};
+}
+
+index_by!(Value => values: ValueData, Inst => insts: InstData, Block => blocks: BlockData);

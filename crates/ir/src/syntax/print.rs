@@ -1,0 +1,257 @@
+//! Writes `.ir` text, with a type only where reading it back would otherwise infer another.
+
+use std::fmt::Write;
+
+use super::infer::tied;
+use super::literal::{quoted, write_literal};
+use crate::entities::Table;
+use crate::flags::{Flags, Traits};
+use crate::verify::verify_function;
+use crate::{Block, Const, Error, ErrorKind, Function, Inst, Names, Op, Type, Value};
+
+/// Prints one function, or parts of it.
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct Printer<'a> {
+    func: &'a Function<'a>,
+    names: Names,
+}
+
+impl<'a> Printer<'a> {
+    /// A printer for reports, which shows foreign instructions as best it can.
+    pub fn new(func: &'a Function) -> Self {
+        Self { func, names: Names::new(func) }
+    }
+
+    /// A printer whose output reads back, or the reason that there can be none.
+    pub fn checked(func: &'a Function) -> Result<Self, Error> {
+        func.require_native("`.ir`")?;
+        Ok(Self::new(func))
+    }
+
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    pub fn function(&self, out: &mut String) {
+        let func = self.func;
+        let mut typed = func.value_table(false);
+        let _ = write!(out, "func @{}(", quoted(func.name()));
+        for (index, &param) in func.params().iter().enumerate() {
+            out.push_str(if index == 0 { "" } else { ", " });
+            self.write_value(out, param);
+            let _ = write!(out, ": {}", func.ty(param));
+            typed[param] = true;
+        }
+        out.push(')');
+        if func.result_type() != Type::VOID {
+            let _ = write!(out, " -> {}", func.result_type());
+        }
+        out.push_str(" {\n");
+        for (index, &block) in func.blocks().iter().enumerate() {
+            self.write_label(out, block);
+            out.push_str(":\n");
+            let next = func.blocks().get(index + 1).copied();
+            for &inst in func.insts(block) {
+                // In `.ir`, unlike Bril, a function with a result may not run off its end.
+                let is_implied = func.falls_through(inst, next) && func.op(inst) != Op::Unreachable;
+                if !is_implied && !func.op(inst).is_debug() {
+                    out.push_str("  ");
+                    self.write_inst(out, inst, Some(&mut typed));
+                    out.push('\n');
+                }
+            }
+        }
+        out.push_str("}\n");
+    }
+
+    /// One instruction, without types.
+    pub fn inst(&self, inst: Inst) -> String {
+        let mut out = String::new();
+        self.write_inst(&mut out, inst, None);
+        out
+    }
+
+    /// The right-hand side of an instruction, as in `sub a, b`.
+    pub fn expression(&self, inst: Inst) -> String {
+        let mut out = String::new();
+        self.write_operation(&mut out, inst, false);
+        out
+    }
+
+    /// A name or a literal.
+    pub fn operand(&self, value: Value) -> String {
+        let mut out = String::new();
+        self.write_value(&mut out, value);
+        out
+    }
+
+    fn write_inst(&self, out: &mut String, inst: Inst, typed: Option<&mut Table<Value, bool>>) {
+        let with_types = typed.is_some();
+        if let Some(result) = self.func.result(inst) {
+            self.write_value(out, result);
+            if let Some(typed) = typed {
+                if !self.result_is_inferred(inst, result, typed) {
+                    let _ = write!(out, ": {}", self.func.ty(result));
+                }
+                typed[result] = true;
+            }
+            out.push_str(" = ");
+        }
+        self.write_operation(out, inst, with_types);
+    }
+
+    fn write_operation(&self, out: &mut String, inst: Inst, with_types: bool) {
+        let func = self.func;
+        let (op, args, targets) = (func.op(inst), func.args(inst), func.targets(inst));
+        let operand = |out: &mut String, before: &str, index: usize| {
+            out.push_str(before);
+            self.write_value(out, args[index]);
+            if with_types && !self.operand_is_inferred(inst, index) {
+                let _ = write!(out, ":{}", func.ty(args[index]));
+            }
+        };
+        let label = |out: &mut String, before: &str, index: usize| {
+            out.push_str(before);
+            self.write_label(out, targets[index]);
+        };
+        if !matches!(op, Op::Copy) {
+            out.push_str(op.name());
+        }
+        match op {
+            Op::Copy => operand(out, "", 0),
+            Op::Phi => (0..args.len()).for_each(|index| {
+                label(out, if index == 0 { " [" } else { ", [" }, index);
+                operand(out, ": ", index);
+                out.push(']');
+            }),
+            Op::Call { .. } => {
+                operand(out, " ", 0);
+                out.push('(');
+                (1..args.len())
+                    .for_each(|index| operand(out, if index == 1 { "" } else { ", " }, index));
+                out.push(')');
+            }
+            Op::Switch => {
+                operand(out, " ", 0);
+                label(out, ", ", 0);
+                out.push_str(" [");
+                for index in 1..args.len() {
+                    operand(out, if index == 1 { "" } else { ", " }, index);
+                    label(out, ": ", index);
+                }
+                out.push(']');
+            }
+            _ => {
+                let before = |index| if index == 0 { " " } else { ", " };
+                (0..args.len()).for_each(|index| operand(out, before(index), index));
+                (0..targets.len()).for_each(|index| label(out, before(args.len() + index), index));
+            }
+        }
+    }
+
+    fn write_value(&self, out: &mut String, value: Value) {
+        match self.func.constant(value) {
+            Some(constant) => write_literal(out, self.func, self.func.ty(value), constant),
+            None => out.push_str(&quoted(self.names.value(value))),
+        }
+    }
+
+    fn write_label(&self, out: &mut String, block: Block) {
+        out.push_str(&quoted(self.names.block(block)));
+    }
+
+    /// Whether `value` is a literal that has its type when nothing constrains it.
+    fn has_default_type(&self, value: Value) -> bool {
+        match (self.func.constant(value), self.func.ty(value)) {
+            (Some(Const::Bits(_)), ty) => {
+                matches!(ty, Type::I64 | Type::F64 | Type::BOOL | Type::CHAR)
+            }
+            (Some(Const::Undef | Const::Arbitrary), ty) => ty == Type::I64,
+            (constant, ty) => constant.is_some() && ty == Type::PTR,
+        }
+    }
+
+    fn result_is_inferred(&self, inst: Inst, result: Value, typed: &Table<Value, bool>) -> bool {
+        let (op, args, ty) = (self.func.op(inst), self.func.args(inst), self.func.ty(result));
+        match op {
+            Op::Load | Op::Cast(_) => false,
+            Op::Compare(_) | Op::FloatCompare(_) | Op::Call { .. } => true,
+            Op::Alloc => ty == Type::PTR,
+            _ => {
+                let settles = |&arg: &Value| typed[arg] || self.has_default_type(arg);
+                ty == Type::I64 || typed[result] || args[tied(op, args.len()).0].iter().any(settles)
+            }
+        }
+    }
+
+    fn operand_is_inferred(&self, inst: Inst, index: usize) -> bool {
+        let (func, op, args) = (self.func, self.func.op(inst), self.func.args(inst));
+        let (tied, result_is_tied) = tied(op, args.len());
+        !func.is_const(args[index])
+            || self.has_default_type(args[index])
+            || match op {
+                Op::Call { .. } | Op::Return | Op::Branch | Op::Select => true,
+                Op::Store => index == 1 && func.ty(args[0]).pointee().is_some(),
+                _ => {
+                    tied.contains(&index)
+                        && (result_is_tied
+                            || index > 0
+                            || op != Op::Switch && !func.is_const(args[1]))
+                }
+            }
+    }
+}
+
+#[doc(hidden)]
+impl Function<'_> {
+    /// Whether the terminator `inst` can be left out when `next` is the block after its own.
+    pub fn falls_through(&self, inst: Inst, next: Option<Block>) -> bool {
+        self[inst].flags.contains(Flags::IMPLICIT) && self.targets(inst).first() == next.as_ref()
+    }
+
+    /// Refuses a function that has anything in it that only LLVM can express.
+    pub fn require_native(&self, format: &str) -> Result<(), Error> {
+        if !self.traits.contains(Traits::MACHINE) {
+            return Ok(());
+        }
+        let is_plain = |&value: &Value| {
+            let is_address =
+                matches!(self.constant(value), Some(Const::Symbol { .. } | Const::Foreign(_)));
+            !self.ty(value).is_foreign() && !is_address
+        };
+        let refuse = |inst, what: &str| {
+            self.error(inst, ErrorKind::Unsupported, format!("{format} cannot express {what}"))
+        };
+        if !self.params.iter().all(is_plain) || self.result.is_foreign() {
+            return Err(refuse(None, &format!("the signature of `@{}`", self.name())));
+        }
+        for inst in self.all_insts() {
+            let operands = match self.op(inst) {
+                Op::Debug(_) => continue,
+                Op::Call { .. } if self.callee(inst).is_some() => Some(&self.args(inst)[1..]),
+                Op::Load | Op::Store | Op::Call { .. } => None,
+                _ => self.template(inst).is_empty().then(|| self.args(inst)),
+            };
+            if !operands.is_some_and(|args| args.iter().chain(&self.result(inst)).all(is_plain)) {
+                return Err(refuse(
+                    Some(inst),
+                    &format!("this `{}` instruction", self.written_name(inst)),
+                ));
+            }
+        }
+        let mut native = self.clone();
+        native.traits -= Traits::MACHINE;
+        verify_function(&native)
+    }
+
+    /// The first word of `inst` in its own format.
+    fn written_name(&self, inst: Inst) -> &str {
+        match (self.op(inst), self.template(inst).first()) {
+            (Op::Opaque(_) | Op::Pad | Op::Exit { .. } | Op::Lifetime, Some(&piece)) => {
+                self.text(piece).split_whitespace().next().unwrap_or_default()
+            }
+            (op, _) => op.name(),
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! Splits a line of `.ir` into names, types and punctuation.
+
+use std::borrow::Cow;
+
+use crate::error::did_you_mean;
+use crate::{Error, ErrorKind, Type};
+
+/// A name, and where it was written.
+#[derive(Clone, Debug)]
+pub(super) struct Word<'s> {
+    pub text: Cow<'s, str>,
+    pub quoted: bool,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Word<'_> {
+    /// Whether this is `keyword`, in any letter case.
+    pub fn is(&self, keyword: &str) -> bool {
+        !self.quoted && self.text.eq_ignore_ascii_case(keyword)
+    }
+}
+
+pub(super) fn starts_name(c: char) -> bool {
+    c == '_' || c == '.' || unicode_ident::is_xid_start(c)
+}
+
+pub(super) fn continues_name(c: char) -> bool {
+    c == '.' || unicode_ident::is_xid_continue(c)
+}
+
+/// A cursor that always rests on a token or a line's end.
+#[derive(Clone)]
+pub(super) struct Scanner<'s> {
+    pub source: &'s str,
+    pub at: usize,
+}
+
+impl<'s> Scanner<'s> {
+    pub fn new(source: &'s str, at: usize) -> Self {
+        let mut scanner = Self { source, at };
+        scanner.advance(0);
+        scanner
+    }
+
+    #[inline]
+    pub fn peek(&self) -> Option<u8> {
+        self.source.as_bytes().get(self.at).copied()
+    }
+
+    pub fn rest(&self) -> &'s str {
+        &self.source[self.at..]
+    }
+
+    /// Steps over `bytes` bytes, and the space and comment after them.
+    #[inline]
+    pub fn advance(&mut self, bytes: usize) {
+        self.at += bytes;
+        loop {
+            match self.peek() {
+                Some(b' ' | b'\t' | b'\r' | b'\x0c') => self.at += 1,
+                Some(b'#') => {
+                    let rest = self.rest().as_bytes();
+                    self.at += memchr::memchr(b'\n', rest).unwrap_or(rest.len());
+                }
+                Some(0x80..) => match self.rest().chars().next() {
+                    Some(c) if c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}') => {
+                        self.at += c.len_utf8();
+                    }
+                    _ => return,
+                },
+                _ => return,
+            }
+        }
+    }
+
+    #[inline]
+    pub fn eat(&mut self, punctuation: u8) -> bool {
+        let found = self.peek() == Some(punctuation);
+        if found {
+            self.advance(1);
+        }
+        found
+    }
+
+    #[inline]
+    pub fn expect(&mut self, punctuation: u8) -> Result<(), Error> {
+        if self.eat(punctuation) {
+            return Ok(());
+        }
+        Err(self.expected(&format!("`{}`", punctuation as char)))
+    }
+
+    pub fn skip_blank_lines(&mut self) {
+        while self.eat(b'\n') {}
+    }
+
+    /// Whether the statement is over: the line or the function ends here.
+    #[inline]
+    pub fn at_end(&self) -> bool {
+        matches!(self.peek(), None | Some(b'\n' | b'}'))
+    }
+
+    /// A plain or quoted name, if one starts here.
+    #[inline]
+    pub fn word(&mut self) -> Result<Option<Word<'s>>, Error> {
+        let (start, rest) = (self.at, self.rest());
+        if self.peek() == Some(b'"') {
+            let (text, end) = self.string('"')?;
+            if text.is_empty() {
+                return Err(self.error(ErrorKind::Syntax, start, end, "a name cannot be empty"));
+            }
+            return Ok(Some(Word { text, quoted: true, start, end }));
+        }
+        if !rest.starts_with(starts_name) {
+            return Ok(None);
+        }
+        let ascii = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.');
+        let mut len = rest.bytes().take_while(ascii).count();
+        if rest.as_bytes().get(len).is_some_and(|byte| !byte.is_ascii()) {
+            len = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
+        }
+        self.advance(len);
+        Ok(Some(Word { text: Cow::Borrowed(&rest[..len]), quoted: false, start, end: start + len }))
+    }
+
+    #[inline]
+    pub fn name(&mut self, what: &str) -> Result<Word<'s>, Error> {
+        self.word()?.ok_or_else(|| self.expected(what))
+    }
+
+    /// The text between two `quote`s, and the offset after the second.
+    pub fn string(&mut self, quote: char) -> Result<(Cow<'s, str>, usize), Error> {
+        let start = self.at;
+        let mut chars = self.source[start + 1..].chars();
+        let mut text = String::new();
+        let fail = |at, message: &str| Err(self.error(ErrorKind::Syntax, at, at + 1, message));
+        loop {
+            let here = self.source.len() - chars.as_str().len();
+            text.push(match chars.next() {
+                None | Some('\n') => return fail(start, "this quote is never closed"),
+                Some(c) if c == quote => break,
+                Some(char::REPLACEMENT_CHARACTER) => return fail(here, NOT_UTF8),
+                Some('\\') => match unescape(&mut chars) {
+                    Some(c) => c,
+                    None => return fail(here, r#"expected one of \\ \" \' \n \r \t \0 \u{…}"#),
+                },
+                Some(c) => c,
+            });
+        }
+        let end = self.source.len() - chars.as_str().len();
+        self.advance(end - start);
+        let written = &self.source[start + 1..end - 1];
+        Ok((if written == text { Cow::Borrowed(written) } else { Cow::Owned(text) }, end))
+    }
+
+    pub fn ty(&mut self) -> Result<Type, Error> {
+        let start = self.at;
+        let mut word = self.name("a type")?;
+        let mut depth = 0;
+        while word.is("ptr") && self.eat(b'<') {
+            depth += 1;
+            word = self.name("a type")?;
+        }
+        let mut ty = self.simple_type(&word)?;
+        for _ in 0..depth {
+            self.expect(b'>')?;
+            ty = ty.pointer_to().ok_or_else(|| {
+                let message =
+                    format!("pointer types nest at most {} deep", Type::MAX_POINTER_DEPTH);
+                self.error(ErrorKind::Limit, start, start + 3, message)
+            })?;
+        }
+        Ok(ty)
+    }
+
+    fn simple_type(&self, word: &Word) -> Result<Type, Error> {
+        const NAMED: [(&str, Type); 5] = [
+            ("bool", Type::BOOL),
+            ("f64", Type::F64),
+            ("f32", Type::F32),
+            ("ptr", Type::PTR),
+            ("char", Type::CHAR),
+        ];
+        let width = word.text.strip_prefix(['i', 'I']).and_then(|bits| bits.parse().ok());
+        let named = || NAMED.iter().find(|(name, _)| word.is(name)).map(|&(_, ty)| ty);
+        width.and_then(Type::int).or_else(named).ok_or_else(|| {
+            let known =
+                NAMED.iter().map(|&(name, _)| name).chain(["i8", "i16", "i32", "i64", "i128"]);
+            let all =
+                || "the types are bool, i8 to i128, f32, f64, char, ptr and ptr<T>".to_owned();
+            self.error(
+                ErrorKind::Name,
+                word.start,
+                word.end,
+                format!("unknown type `{}`", word.text),
+            )
+            .with_help(did_you_mean("", &word.text, known).unwrap_or_else(all))
+        })
+    }
+
+    #[cold]
+    pub fn error(
+        &self,
+        kind: ErrorKind,
+        start: usize,
+        end: usize,
+        text: impl Into<String>,
+    ) -> Error {
+        Error::new(kind, text).at(self.source, start..end)
+    }
+
+    #[cold]
+    pub fn expected(&self, what: &str) -> Error {
+        let rest = self.rest();
+        let first = rest.chars().next();
+        let word = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
+        let len = rest.floor_char_boundary(word.min(40)).max(first.map_or(0, char::len_utf8));
+        let message = match first {
+            None => format!("expected {what}, but the file ends here"),
+            Some('\n') => format!("expected {what}, but the line ends here"),
+            Some(char::REPLACEMENT_CHARACTER) => NOT_UTF8.to_owned(),
+            Some(_) => format!("expected {what}, found `{}`", &rest[..len]),
+        };
+        self.error(ErrorKind::Syntax, self.at, self.at + len, message)
+    }
+}
+
+const NOT_UTF8: &str = "this character is not valid UTF-8; save the file as UTF-8";
+
+fn unescape(chars: &mut std::str::Chars) -> Option<char> {
+    match chars.next()? {
+        c @ ('\\' | '"' | '\'') => Some(c),
+        'n' => Some('\n'),
+        'r' => Some('\r'),
+        't' => Some('\t'),
+        '0' => Some('\0'),
+        'u' => {
+            let (digits, rest) = chars.as_str().strip_prefix('{')?.split_once('}')?;
+            *chars = rest.chars();
+            char::from_u32(u32::from_str_radix(digits, 16).ok()?)
+        }
+        _ => None,
+    }
+}

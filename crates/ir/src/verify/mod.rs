@@ -1,0 +1,91 @@
+//! Checks that a program is well formed. Readers run it on their input, and every pass must
+//! leave it satisfied.
+
+mod definitions;
+mod structure;
+mod typing;
+
+use crate::flags::Flags;
+use crate::module::Signatures;
+use crate::{Error, ErrorKind, Function, Module, Op, Type};
+
+/// Checks types, that phis match their predecessors, that calls match their callees, and, in
+/// SSA form, that each value has one definition which dominates its uses.
+pub fn verify(module: &Module) -> Result<(), Error> {
+    let signatures = Signatures::of(module.functions())?;
+    module.functions().iter().try_for_each(|func| {
+        verify_function(func)?;
+        verify_calls(func, &signatures)
+    })
+}
+
+/// Checks everything that needs no other function.
+pub fn verify_function(func: &Function) -> Result<(), Error> {
+    structure::check_blocks(func)?;
+    structure::check_phis(func)?;
+    definitions::check(func)
+}
+
+/// Checks the calls in `func` against the functions that they name.
+pub fn verify_calls(func: &Function, signatures: &Signatures) -> Result<(), Error> {
+    for inst in func.all_insts() {
+        let Some(name) = func.callee(inst) else { continue };
+        let fail = |kind, message| Err(func.error(Some(inst), kind, message));
+        let Some(callee) = signatures.get(name) else {
+            let error =
+                func.error(Some(inst), ErrorKind::Name, format!("unknown function `@{name}`"));
+            return Err(error.with_help(signatures.suggest(name)));
+        };
+        let (args, wanted) = (&func.args(inst)[1..], callee.params.len());
+        if args.len() != wanted {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("`@{name}` takes {wanted} argument{plural}, not {}", args.len());
+            return fail(ErrorKind::Type, message);
+        }
+        for (number, (&arg, &ty)) in (1..).zip(args.iter().zip(&callee.params)) {
+            if func.ty(arg) != ty {
+                let found = func.type_name(func.ty(arg));
+                let message = format!("argument {number} of `@{name}` must be {ty}, not {found}");
+                return fail(ErrorKind::Type, message);
+            }
+        }
+        match func.result(inst).map(|result| func.ty(result)) {
+            Some(_) if callee.result == Type::VOID => {
+                return fail(ErrorKind::Type, format!("`@{name}` returns nothing to assign"));
+            }
+            Some(ty) if ty != callee.result => {
+                return fail(
+                    ErrorKind::Type,
+                    format!("`@{name}` returns {}, not {ty}", callee.result),
+                );
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+#[doc(hidden)]
+impl Function<'_> {
+    /// The terminator of a last block that was written without one.
+    pub fn add_implicit_end(&mut self) -> crate::Inst {
+        let op = if self.result == Type::VOID { Op::Return } else { Op::Unreachable };
+        let end = self.add_inst(op, None, &[], &[]);
+        self[end].flags = Flags::IMPLICIT;
+        end
+    }
+
+    /// Refuses a function that has a result and can run off its end.
+    pub(crate) fn check_returns(&self) -> Result<(), Error> {
+        let last = self.layout[self.layout.len() - 1];
+        let end = self.terminator(last);
+        if matches!(self.op(end), Op::Unreachable)
+            && self[end].flags.contains(Flags::IMPLICIT)
+            && self.cfg().dominators().is_reachable(last)
+        {
+            let message = format!("`@{}` ends without returning its {}", self.name(), self.result);
+            return Err(self.error(Some(end), ErrorKind::Type, message));
+        }
+        Ok(())
+    }
+}
