@@ -1,0 +1,65 @@
+//! Leaves SSA without coalescing: each phi gets a variable of its own, which every predecessor
+//! assigns and the phi's block reads (Sreedhar et al., 1999, method I). Nothing else touches
+//! that variable, so its copies are harmless on any other edge, seen or unseen.
+
+use ssa_opt_ir::internal::{Name, ValueKind};
+use ssa_opt_ir::{Block, Function, Inst, Op, Tally};
+
+pub(super) fn isolate_phis(func: &mut Function) -> Tally {
+    let cfg = func.cfg();
+    let (mut inserted, mut new_blocks) = (0, Vec::new());
+    for block in func.blocks().to_vec() {
+        // Windows' `catchswitch` blocks have no room for a copy, so their phis stay.
+        let has_room = |block| func.first_insertion_point(block).is_some();
+        if !has_room(block) || !cfg.predecessors(block).iter().all(|&pred| has_room(pred)) {
+            continue;
+        }
+        let phis = func.phis(block).to_vec();
+        new_blocks.extend(split_result_edges(func, block, &phis));
+
+        let start = func.first_insertion_point(block).expect("the block has room");
+        for &phi in &phis {
+            let result = func.result(phi).expect("a phi has a result");
+            let variable =
+                func.add_value(func.ty(result), ValueKind::Variable, func[result].name.invented());
+            for (pred, value) in func.incoming(phi).collect::<Vec<_>>() {
+                let copy = func.add_inst(Op::Copy, Some(variable), &[value], &[]);
+                func.insert_before_terminator(pred, &[copy]);
+                inserted += 1;
+            }
+            func.morph(phi, Op::Copy, &[variable], &[]);
+        }
+        let mut insts = func.insts(block).to_vec();
+        insts[..start].rotate_left(phis.len());
+        func.set_insts(block, &insts);
+    }
+    func.place_blocks_after(&new_blocks);
+    Tally::of([("copies inserted", inserted), ("edges split", new_blocks.len())])
+}
+
+/// A terminator's result can only be copied after the terminator, in a block on its edge.
+fn split_result_edges(func: &mut Function, block: Block, phis: &[Inst]) -> Vec<(Block, Block)> {
+    let incoming = phis.iter().flat_map(|&phi| func.incoming(phi));
+    let own_results =
+        incoming.filter(|&(pred, value)| func.result(func.terminator(pred)) == Some(value));
+    let mut preds: Vec<_> = own_results.map(|(pred, _)| pred).collect();
+    preds.sort_unstable();
+    preds.dedup();
+
+    let mut detours = Vec::new();
+    for pred in preds {
+        let (detour, jump) = (func.add_block(Name::default()), func.add_jump(block));
+        func.set_insts(detour, &[jump]);
+        let edges = func.targets_mut(func.terminator(pred));
+        edges.iter_mut().filter(|target| **target == block).for_each(|target| *target = detour);
+        detours.push((pred, detour));
+    }
+    for &phi in phis {
+        for pred in func.targets_mut(phi) {
+            if let Ok(found) = detours.binary_search_by_key(pred, |&(pred, _)| pred) {
+                *pred = detours[found].1;
+            }
+        }
+    }
+    detours
+}

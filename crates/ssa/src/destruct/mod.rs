@@ -1,0 +1,47 @@
+//! Leaves SSA form (after Boissinot et al., "Revisiting out-of-SSA translation", 2009).
+//!
+//! Values that phis, copies or a common name relate share a variable wherever they do not
+//! interfere. What is left of the phis is one parallel copy on each edge.
+
+mod coalesce;
+mod edges;
+mod intervals;
+mod isolate;
+mod parallel_copy;
+mod variables;
+
+use ssa_opt_dom::Loops;
+use ssa_opt_ir::internal::Traits;
+use ssa_opt_ir::{Function, Op, Tally};
+
+/// Replaces the phis of `func` by variables and copies. Unreachable blocks are dropped.
+///
+/// Straight after [`construct`](crate::construct), on input without phis, this adds no copy.
+pub fn destruct(func: &mut Function) -> Tally {
+    crate::rename_variables(func, crate::Placement::Pruned);
+    func.prune_blocks();
+    let tally =
+        if has_hidden_edges(func) { isolate::isolate_phis(func) } else { coalesce_phis(func) };
+    func.traits -= Traits::SSA;
+    tally
+}
+
+fn coalesce_phis(func: &mut Function) -> Tally {
+    let cfg = func.cfg();
+    let loops = Loops::new(&cfg, cfg.dominators());
+    let mut classes = coalesce::Classes::coalesce(func, &loops);
+    let copies = edges::plan(func, &mut classes, &loops);
+    let mut tally = variables::merge(func, &mut classes, &copies);
+    tally.absorb(&edges::insert(func, copies));
+    tally
+}
+
+/// Whether control can move in a way that has no place for a copy: by unwinding, through a
+/// computed address, or back into `setjmp`.
+fn has_hidden_edges(func: &Function) -> bool {
+    func.traits.contains(Traits::REENTERED)
+        || func
+            .blocks()
+            .iter()
+            .any(|&block| matches!(func.op(func.terminator(block)), Op::Exit { .. }))
+}

@@ -1,0 +1,107 @@
+//! Which blocks read and write each variable.
+
+use ssa_opt_dom::{DomTree, Groups};
+
+use super::Program;
+
+/// Collects what [`Program::scan_block`] reports.
+#[derive(Debug)]
+pub struct Accesses {
+    /// The block being scanned, by its place in the dominator tree's preorder.
+    position: u32,
+    /// The last event of each variable.
+    latest: Vec<Event>,
+    events: Vec<(u32, Event)>,
+}
+
+/// A block's first read of a variable, if that precedes any write; or its first write.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Event {
+    pub position: u32,
+    pub kind: EventKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EventKind {
+    Read,
+    Write,
+    Phi,
+}
+
+impl Accesses {
+    /// The block reads `variable`.
+    #[inline]
+    pub fn read(&mut self, variable: usize) {
+        if self.latest[variable].position != self.position {
+            self.record(variable, EventKind::Read);
+        }
+    }
+
+    /// The block assigns `variable`.
+    #[inline]
+    pub fn write(&mut self, variable: usize) {
+        let latest = self.latest[variable];
+        if latest.position != self.position || latest.kind == EventKind::Read {
+            self.record(variable, EventKind::Write);
+        }
+    }
+
+    /// The block starts with a phi that assigns `variable`, so it needs no other.
+    pub fn phi(&mut self, variable: usize) {
+        self.record(variable, EventKind::Phi);
+    }
+
+    #[inline]
+    fn record(&mut self, variable: usize, kind: EventKind) {
+        let event = Event { position: self.position, kind };
+        self.latest[variable] = event;
+        self.events.push((variable as u32, event));
+    }
+}
+
+/// The events of each variable in the reachable blocks, in preorder.
+pub(crate) struct Summary {
+    pub variable_count: usize,
+    events: Groups<Event>,
+}
+
+impl Summary {
+    pub fn scan<P: Program>(program: &mut P, dominators: &DomTree<P::Block>) -> Self {
+        let variable_count = program.variable_count();
+        let never = Event { position: u32::MAX, kind: EventKind::Read };
+        let mut accesses = Accesses {
+            position: 0,
+            latest: vec![never; variable_count],
+            events: Vec::with_capacity(variable_count + 2 * dominators.preorder().len()),
+        };
+        for &block in dominators.preorder() {
+            program.scan_block(block, &mut accesses);
+            accesses.position += 1;
+        }
+        Self { variable_count, events: Groups::new(variable_count, &accesses.events) }
+    }
+
+    pub fn events(&self, variable: usize) -> &[Event] {
+        self.events.get(variable)
+    }
+
+    /// The positions of the blocks that read `variable` before they write it.
+    pub fn reads(&self, variable: usize) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        let reads = self.events(variable).iter().filter(|event| event.kind == EventKind::Read);
+        reads.map(|event| event.position as usize)
+    }
+
+    /// The positions of the blocks that write `variable`.
+    pub fn writes(&self, variable: usize) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        let writes = self.events(variable).iter().filter(|event| event.kind != EventKind::Read);
+        writes.map(|event| event.position as usize)
+    }
+
+    /// The first thing that the block at `position` does to `variable`.
+    pub fn first_event(&self, variable: usize, position: usize) -> Option<EventKind> {
+        let events = self.events(variable);
+        let first =
+            events.get(events.partition_point(|event| (event.position as usize) < position));
+        first.filter(|event| event.position as usize == position).map(|event| event.kind)
+    }
+}

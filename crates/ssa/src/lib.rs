@@ -1,0 +1,45 @@
+//! Into SSA form and out again.
+//!
+//! [`construct`] places phis on iterated dominance frontiers and renames down the dominator
+//! tree (Cytron et al., 1991). [`destruct`] unions live ranges and turns what is left of the
+//! phis into copies. To put an IR of your own into SSA form, implement [`Program`].
+//!
+//! ```
+//! use ssa_opt_ssa::{Placement, construct, destruct};
+//!
+//! let text = "func @f(p: bool) -> i64 {
+//! entry:
+//!   x = 1
+//!   branch p, then, join
+//! then:
+//!   x = 2
+//! join:
+//!   return x
+//! }
+//! ";
+//! let mut module = ssa_opt_ir::parse(text)?;
+//! construct(&mut module.functions_mut()[0], Placement::Pruned);
+//! assert!(ssa_opt_ir::print(&module)?.contains("x.3 = phi [entry: x.1], [then: x.2]"));
+//!
+//! destruct(&mut module.functions_mut()[0]);
+//! assert_eq!(ssa_opt_ir::print(&module)?, text);
+//! # Ok::<(), ssa_opt_ir::Error>(())
+//! ```
+
+mod construct;
+mod destruct;
+mod generic;
+mod live_ranges;
+mod overlap;
+mod promote;
+mod renamer;
+mod versions;
+
+#[doc(hidden)]
+pub use construct::rename_variables;
+pub use construct::{PhiStory, VariableStory, construct, construct_explained};
+pub use destruct::destruct;
+pub use generic::{Accesses, Phi, Placement, Program, Scope, convert};
+pub use live_ranges::{LiveRange, live_ranges};
+#[doc(hidden)]
+pub use promote::promote_slots;
