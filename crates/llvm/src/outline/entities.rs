@@ -1,0 +1,270 @@
+//! The grammar of the things at a file's top level.
+
+use ssa_opt_ir::internal::{Spelling, did_you_mean};
+use ssa_opt_ir::{Error, ErrorKind, Type};
+
+use super::attributes::AttributeList;
+use super::{Definition, Initializer, Linkage, Scan, Symbol};
+use crate::syntax::{Cursor, Ident};
+
+const KEYWORDS: &[&str] = &[
+    "define",
+    "declare",
+    "attributes",
+    "target",
+    "source_filename",
+    "module",
+    "uselistorder",
+    "uselistorder_bb",
+];
+
+impl Linkage {
+    fn note(&mut self, word: &str) {
+        *self |= match word {
+            "private" | "internal" => Self::INTERNAL | Self::DSO_LOCAL,
+            "dso_local" | "hidden" | "protected" => Self::DSO_LOCAL,
+            "weak" | "linkonce" | "common" | "appending" | "externally_initialized" => {
+                Self::REPLACEABLE
+            }
+            "weak_odr" | "linkonce_odr" | "available_externally" => Self::ONE_OF_EQUALS,
+            "external" => Self::EXTERNAL,
+            "extern_weak" => Self::EXTERNAL | Self::MAYBE_NULL,
+            _ => Self::empty(),
+        };
+    }
+}
+
+impl Scan<'_> {
+    pub(super) fn entity(&mut self) -> Result<(), Error> {
+        match self.cursor.peek() {
+            b'!' => self.metadata(),
+            b'@' => self.global(),
+            b'%' => self.type_definition(),
+            b'$' | b'^' => self.comdat_or_summary(),
+            _ => self.keyword_entity(),
+        }
+    }
+
+    fn keyword_entity(&mut self) -> Result<(), Error> {
+        let cursor = &mut self.cursor;
+        let (start, word) = (cursor.at, cursor.peek_word());
+        if !KEYWORDS.contains(&word) {
+            let help = did_you_mean("", word, KEYWORDS.iter().copied());
+            return Err(cursor.expected("a definition or a declaration").with_help(help));
+        }
+        cursor.advance(word.len());
+        match word {
+            "define" | "declare" => self.function(start, word == "define"),
+            "attributes" => self.attribute_group(),
+            "module" => {
+                cursor.expect_word("asm")?;
+                self.outline.assembly.push(cursor.string()?);
+                Ok(())
+            }
+            "target" | "source_filename" => {
+                let key =
+                    if word == "target" { cursor.word("`triple` or `datalayout`")? } else { word };
+                cursor.expect(b'=')?;
+                let value = cursor.string()?;
+                if key == "datalayout" {
+                    self.outline.layout = crate::data::DataLayout::parse(value);
+                }
+                Ok(())
+            }
+            // An order of uses no longer fits once passes have changed the uses.
+            _ => {
+                cursor.skip_use_list_order()?;
+                self.cut(start);
+                self.text_start = self.cursor.end;
+                Ok(())
+            }
+        }
+    }
+
+    /// Whether the next top-level entity starts here.
+    fn at_next_entity(&self) -> bool {
+        let cursor = &self.cursor;
+        match cursor.peek() {
+            b'@' | b'%' | b'!' | b'$' | b'^' => cursor
+                .ident_at(cursor.at + 1)
+                .is_ok_and(|name| Cursor::new(cursor.source, name.token_end()).peek() == b'='),
+            _ => cursor.at_end() || KEYWORDS.contains(&cursor.peek_word()),
+        }
+    }
+
+    fn function(&mut self, start: usize, has_body: bool) -> Result<(), Error> {
+        while self.cursor.peek() == b'!' {
+            self.cursor.skip_attachment()?;
+        }
+        let mut linkage = Linkage::empty();
+        self.cursor.skip_to_type(|word| linkage.note(word))?;
+        let result = self.cursor.ty()?;
+        let name = self.cursor.expect_ident(b'@', "the function's name")?;
+        let params = self.cursor.at;
+        self.cursor.expect_group(b'(')?;
+
+        let mut attributes = AttributeList::default();
+        while if has_body { self.cursor.peek() != b'{' } else { !self.at_next_entity() } {
+            let cursor = &mut self.cursor;
+            if cursor.eat_word("personality")
+                || cursor.eat_word("prefix")
+                || cursor.eat_word("prologue")
+            {
+                let spelled = cursor.ty()?;
+                cursor.skip_constant(spelled.ty)?;
+            } else if cursor.peek() == b'!' {
+                cursor.skip_attachment()?;
+            } else if has_body && (cursor.at_end() || KEYWORDS.contains(&cursor.peek_word())) {
+                return Err(cursor.expected("`{`"));
+            } else {
+                attributes.take(cursor)?;
+            }
+        }
+
+        let symbol = self.declare(name, linkage, attributes, None)?;
+        if has_body {
+            let body = self.cursor.at;
+            self.cursor.skip_body()?;
+            self.add_function(Definition {
+                start,
+                name,
+                symbol,
+                result,
+                params,
+                body,
+                end: self.cursor.end,
+            });
+        }
+        Ok(())
+    }
+
+    fn global(&mut self) -> Result<(), Error> {
+        let cursor = &mut self.cursor;
+        let name = cursor.ident()?;
+        cursor.expect(b'=')?;
+        let mut linkage = Linkage::empty();
+        let kind = loop {
+            match cursor.peek_word() {
+                "" => return Err(cursor.expected("`global` or `constant`")),
+                kind @ ("global" | "constant" | "alias" | "ifunc") => break kind,
+                word => {
+                    linkage.note(word);
+                    cursor.skip_attribute(word)?;
+                }
+            }
+        };
+        cursor.advance(kind.len());
+        let start = cursor.at;
+        let spelled = cursor.ty()?;
+        if matches!(kind, "alias" | "ifunc") {
+            linkage |= Linkage::MAYBE_NULL;
+            cursor.expect(b',')?;
+            if !crate::syntax::starts_constant(cursor.peek_word()) {
+                cursor.ty()?;
+            }
+            cursor.skip_constant(Type::PTR)?;
+        } else if !linkage.contains(Linkage::EXTERNAL) {
+            cursor.skip_constant(spelled.ty)?;
+        }
+
+        let mut attributes = AttributeList::default();
+        while self.cursor.eat(b',') || !self.at_next_entity() {
+            match self.cursor.peek() {
+                b'!' => self.cursor.skip_attachment()?,
+                _ => attributes.take(&mut self.cursor)?,
+            }
+        }
+        let is_fixed =
+            kind == "constant" && !linkage.intersects(Linkage::EXTERNAL | Linkage::REPLACEABLE);
+        self.declare(name, linkage, attributes, is_fixed.then(|| Initializer::at(start))).map(drop)
+    }
+
+    fn declare(
+        &mut self,
+        name: Ident,
+        linkage: Linkage,
+        list: AttributeList,
+        initializer: Option<Initializer>,
+    ) -> Result<usize, Error> {
+        let (outline, source) = (&mut self.outline, self.cursor.source);
+        let index = outline.symbols.len();
+        if outline.symbol_index.insert(name.key(source), index).is_some() {
+            return Err(name.error(
+                source,
+                ErrorKind::Name,
+                format!("`@{}` is defined twice", name.key(source)),
+            ));
+        }
+        outline.symbols.push(Symbol::new(name, linkage, initializer));
+        self.attribute_lists.push(list);
+        Ok(index)
+    }
+
+    fn type_definition(&mut self) -> Result<(), Error> {
+        let cursor = &mut self.cursor;
+        let name = cursor.ident()?;
+        cursor.expect(b'=')?;
+        cursor.expect_word("type")?;
+        let key = name.key(cursor.source);
+        if self.outline.types.insert(key.clone(), cursor.at).is_some() {
+            return Err(name.error(
+                cursor.source,
+                ErrorKind::Name,
+                format!("type `%{key}` is defined twice"),
+            ));
+        }
+        if !cursor.eat_word("opaque") {
+            cursor.ty()?;
+        }
+        Ok(())
+    }
+
+    fn comdat_or_summary(&mut self) -> Result<(), Error> {
+        let cursor = &mut self.cursor;
+        cursor.ident()?;
+        cursor.expect(b'=')?;
+        cursor.word("a keyword")?;
+        cursor.eat(b':');
+        if cursor.peek() == b'(' { cursor.skip_group() } else { cursor.word("a keyword").map(drop) }
+    }
+
+    fn attribute_group(&mut self) -> Result<(), Error> {
+        let cursor = &mut self.cursor;
+        let id = cursor.expect_ident(b'#', "`#` and a number")?;
+        cursor.expect(b'=')?;
+        cursor.expect(b'{')?;
+        let mut list = AttributeList::default();
+        while !cursor.eat(b'}') {
+            list.take(cursor)?;
+        }
+        *self.outline.attribute_groups.entry(id.number) = Some(list.spelled);
+        Ok(())
+    }
+
+    fn metadata(&mut self) -> Result<(), Error> {
+        let cursor = &mut self.cursor;
+        let id = cursor.metadata_name()?;
+        cursor.expect(b'=')?;
+        if id.spelling == Spelling::Numbered
+            && self.outline.metadata.entry(id.number).replace(cursor.at as u32).is_some()
+        {
+            return Err(id.error(
+                cursor.source,
+                ErrorKind::Name,
+                format!("`!{}` is defined twice", id.number),
+            ));
+        }
+        if !cursor.skip_metadata_line() {
+            let (start, mentioned) = (cursor.at, cursor.mentions.len());
+            cursor.eat_word("distinct");
+            let is_debug_info = cursor.rest().starts_with(b"!DI");
+            cursor.skip_metadata()?;
+            if is_debug_info {
+                cursor.forget_globals(mentioned);
+            }
+            self.outline.is_interposable |=
+                cursor.source[start..cursor.end].contains("\"SemanticInterposition\"");
+        }
+        Ok(())
+    }
+}

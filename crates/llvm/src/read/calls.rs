@@ -1,0 +1,171 @@
+//! Calls of every kind, and the debug notes and lifetime markers that are written as calls.
+
+use ssa_opt_ir::internal::{DebugNote, Effect, Flags, Traits};
+use ssa_opt_ir::{Error, Op, Type};
+
+use super::Reader;
+use super::instructions::Parsed;
+use crate::outline::{AttributeList, Attributes};
+
+impl Reader<'_, '_> {
+    pub(super) fn call(&mut self, start: usize, opcode: &str) -> Parsed {
+        self.start_template(start);
+        if opcode.ends_with("tail") {
+            self.cursor.expect_word("call")?;
+        }
+        self.cursor.skip_to_type(|_| {})?;
+        let spelled = self.cursor.result_type()?;
+        let ty = self.intern_type(spelled);
+
+        if self.cursor.rest().starts_with(b"@llvm.dbg.") {
+            let is_declare = self.cursor.sees("@llvm.dbg.declare");
+            let callee = self.cursor.ident()?;
+            self.outline.global(callee)?;
+            let op = self.debug_operands(is_declare)?;
+            self.call_attributes()?;
+            return Ok((op, ty));
+        }
+
+        let (callee, is_direct) = (self.cursor.rest(), self.cursor.peek() == b'@');
+        self.operand(Type::UNKNOWN_POINTER)?;
+        let mut attributes = if is_direct { self.callee_attributes } else { Attributes::empty() };
+        self.list(b"()", Self::argument)?;
+        attributes |= self.call_attributes()?;
+        let has_bundles = self.cursor.peek() == b'[';
+        if has_bundles {
+            self.list(b"[]", |reader| {
+                reader.cursor.string()?;
+                reader.list(b"()", Self::argument)
+            })?;
+        }
+
+        if attributes.contains(Attributes::RETURNS_TWICE)
+            || callee.starts_with(b"@llvm.eh.sjlj.setjmp")
+        {
+            self.func.traits |= Traits::REENTERED;
+        }
+        if opcode == "musttail" || callee.starts_with(b"@llvm.experimental.deoptimize") {
+            self.flags |= Flags::MUST_TAIL;
+        }
+        let is_special = has_bundles
+            || self.flags.contains(Flags::MUST_TAIL)
+            || callee.starts_with(b"asm sideeffect")
+            || self.func.type_spelling(ty) == Some("token");
+        let op = match (opcode, attributes.effect()) {
+            ("invoke" | "callbr", _) => self.continuations(opcode)?,
+            _ if callee.starts_with(b"@llvm.lifetime.") => Op::Lifetime,
+            _ if is_special => Op::CALL,
+            // A coroutine may resume on another thread, where even `&errno` differs.
+            (_, Effect::Partial) if self.attributes.contains(Attributes::COROUTINE) => {
+                Op::call(Effect::Read)
+            }
+            (_, effect) => Op::call(effect),
+        };
+        Ok((op, ty))
+    }
+
+    /// `to label %a unwind label %b`, or `to label %a [label %b, …]`.
+    fn continuations(&mut self, opcode: &str) -> Result<Op, Error> {
+        self.cursor.expect_word("to")?;
+        self.label()?;
+        if opcode == "invoke" {
+            self.cursor.expect_word("unwind")?;
+            self.label()?;
+        } else {
+            self.list(b"[]", Self::label)?;
+        }
+        Ok(Op::Exit { is_pad: false })
+    }
+
+    #[inline]
+    pub(super) fn argument(&mut self) -> Result<(), Error> {
+        if self.cursor.eat_word("metadata") {
+            return self.metadata_operand(Self::typed_operand);
+        }
+        if !self.cursor.eat_word("...") {
+            let ty = self.value_type()?;
+            self.skip_argument_attributes()?;
+            self.operand(ty)?;
+        }
+        Ok(())
+    }
+
+    /// Metadata, or values wrapped as metadata, which `value` reads.
+    fn metadata_operand(
+        &mut self,
+        value: fn(&mut Self) -> Result<Type, Error>,
+    ) -> Result<(), Error> {
+        if self.cursor.peek() != b'!' {
+            value(self).map(drop)
+        } else if self.cursor.eat_word("!DIArgList") {
+            self.list(b"()", |reader| value(reader).map(drop))
+        } else {
+            self.cursor.skip_metadata()
+        }
+    }
+
+    /// Nothing ends a call's attributes but the start of something else.
+    #[inline]
+    fn call_attributes(&mut self) -> Result<Attributes, Error> {
+        let mut list = AttributeList::default();
+        loop {
+            let cursor = &self.cursor;
+            let is_attribute = match cursor.peek() {
+                b'#' => cursor.byte(cursor.at + 1).is_ascii_digit(),
+                b'"' => cursor.byte(cursor.string_end(cursor.at)?) != b':',
+                b'a'..=b'z' => {
+                    let word = cursor.peek_word();
+                    let on_same_line =
+                        !cursor.source.as_bytes()[cursor.end..cursor.at].contains(&b'\n');
+                    cursor.byte(cursor.at + word.len()) != b':'
+                        && (on_same_line || word.starts_with("no"))
+                        && !matches!(word, "to" | "uselistorder")
+                        && !super::opaque::is_opcode(word)
+                }
+                _ => false,
+            };
+            if !is_attribute {
+                return Ok(list.resolve(&self.outline.attribute_groups));
+            }
+            list.take(&mut self.cursor)?;
+        }
+    }
+
+    /// `#dbg_declare(…)` and its kin.
+    pub(super) fn debug_record(&mut self) -> Result<Op, Error> {
+        if !self.cursor.rest().starts_with(b"#dbg_") {
+            return Err(self.cursor.expected("an instruction"));
+        }
+        self.start_template(self.cursor.at);
+        let is_declare = self.cursor.sees("#dbg_declare");
+        self.cursor.ident()?;
+        self.debug_operands(is_declare)
+    }
+
+    fn debug_operands(&mut self, is_declare: bool) -> Result<Op, Error> {
+        let mut is_simple = false;
+        self.list(b"()", |reader| {
+            reader.cursor.eat_word("metadata");
+            // Only under these expressions does a slot's content describe the variable just
+            // as its address did.
+            let simple = [
+                "!DIExpression()",
+                "!DIExpression(DW_OP_deref)",
+                "!DIExpression(DW_OP_LLVM_fragment",
+            ];
+            is_simple |=
+                simple.iter().any(|start| reader.cursor.rest().starts_with(start.as_bytes()));
+            reader.metadata_operand(Self::weak_operand)
+        })?;
+        let is_declaration = is_declare && is_simple && self.args.len() == 1;
+        Ok(Op::Debug(if is_declaration { DebugNote::Declare } else { DebugNote::Other }))
+    }
+
+    /// An operand that teaches nothing about its value, so that `-g` cannot change the code.
+    fn weak_operand(&mut self) -> Result<Type, Error> {
+        let ty = self.value_type()?;
+        self.operand(if self.cursor.peek() == b'%' { Type::UNKNOWN } else { ty })?;
+        self.cursor.forget_globals(0);
+        Ok(ty)
+    }
+}

@@ -1,0 +1,169 @@
+//! Types, values and labels as operands. Each value or label leaves a hole in the instruction's
+//! template, if it keeps one.
+
+use std::borrow::Cow;
+
+use ssa_opt_ir::internal::Text;
+use ssa_opt_ir::{Const, Error, ErrorKind, Type, Value};
+
+use super::Reader;
+use crate::mnemonics::FLAGS;
+use crate::syntax::{Ident, Scalar, Spelled, starts_constant};
+
+impl Reader<'_, '_> {
+    /// From here on, the instruction keeps its text.
+    #[inline]
+    pub(super) fn start_template(&mut self, at: usize) {
+        self.piece_start = Some(at);
+    }
+
+    /// Cuts the operand that started at `start`, and has just been read, out of the template.
+    #[inline(always)]
+    fn hole(&mut self, start: usize) {
+        if let Some(piece_start) = self.piece_start {
+            self.pieces.push(Text::span(piece_start, start));
+            self.piece_start = Some(self.cursor.end);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn intern_type(&mut self, spelled: Spelled) -> Type {
+        match spelled.ty {
+            ty if ty.is_foreign() => self.func.intern_type(spelled.text, ty.is_pointer()),
+            ty => ty,
+        }
+    }
+
+    /// The type of a value, so not `void`.
+    #[inline(always)]
+    pub(super) fn value_type(&mut self) -> Result<Type, Error> {
+        let spelled = self.cursor.ty()?;
+        if spelled.ty == Type::VOID {
+            let range = spelled.text.range();
+            return Err(self.cursor.error(
+                ErrorKind::Type,
+                range.start,
+                range.end,
+                "no value has type void",
+            ));
+        }
+        Ok(self.intern_type(spelled))
+    }
+
+    /// `type value`. Returns the type.
+    #[inline(always)]
+    pub(super) fn typed_operand(&mut self) -> Result<Type, Error> {
+        let ty = self.value_type()?;
+        self.operand(ty)?;
+        Ok(ty)
+    }
+
+    #[inline(always)]
+    pub(super) fn operand(&mut self, ty: Type) -> Result<(), Error> {
+        let start = self.cursor.at;
+        let value = if self.cursor.peek() == b'%' {
+            let name = self.cursor.ident()?;
+            self.use_value(name, ty)?
+        } else {
+            self.constant(ty)?
+        };
+        self.args.push(value);
+        self.hole(start);
+        Ok(())
+    }
+
+    fn constant(&mut self, ty: Type) -> Result<Value, Error> {
+        let start = self.cursor.at;
+        let kind = match ty {
+            _ if !ty.is_foreign() => ty,
+            _ if ty.is_pointer() => Type::UNKNOWN_POINTER,
+            _ => Type::UNKNOWN,
+        };
+        let scalar = self.cursor.constant(kind)?;
+        let text = Text::span(start, self.cursor.end);
+        let constant = match scalar {
+            Scalar::Known(constant) => constant,
+            Scalar::Global(name) => Const::Symbol { name: self.global_name(name)?, offset: 0 },
+            Scalar::Foreign => Const::Foreign(text),
+        };
+        // A callee's type is not spelled, and in the newer dialects is `ptr`.
+        let value =
+            self.func.intern(if ty == Type::UNKNOWN_POINTER { Type::PTR } else { ty }, constant);
+        self.func[value].name.stem = text;
+        Ok(value)
+    }
+
+    /// A global's name, as a slice of its definition wherever possible: then the constants of
+    /// different functions are equal exactly if they name the same global.
+    fn global_name(&mut self, name: Ident) -> Result<Text, Error> {
+        let symbol = self.outline.global(name)?;
+        self.callee_attributes = symbol.attributes;
+        Ok(match symbol.name.key(self.outline.source) {
+            Cow::Borrowed(_) => symbol.name.text,
+            Cow::Owned(key) => self.func.add_text(&key),
+        })
+    }
+
+    /// `label %name`.
+    #[inline]
+    pub(super) fn label(&mut self) -> Result<(), Error> {
+        self.cursor.expect_word("label")?;
+        self.bare_label()
+    }
+
+    #[inline]
+    pub(super) fn bare_label(&mut self) -> Result<(), Error> {
+        let start = self.cursor.at;
+        let name = self.cursor.expect_ident(b'%', "a label")?;
+        let block = self.use_block(name)?;
+        self.targets.push(block);
+        self.hole(start);
+        Ok(())
+    }
+
+    /// `[item, item]` or `(item, item)`.
+    #[inline]
+    pub(super) fn list(
+        &mut self,
+        [open, close]: &[u8; 2],
+        mut item: impl FnMut(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.cursor.expect(*open)?;
+        if self.cursor.eat(*close) {
+            return Ok(());
+        }
+        item(self)?;
+        while self.cursor.eat(b',') {
+            item(self)?;
+        }
+        self.cursor.expect(*close)
+    }
+
+    /// Takes any `nsw`, `inbounds`, `fast` and the like.
+    #[inline(always)]
+    pub(super) fn take_flags(&mut self) {
+        // Most often a type comes next, and these two bytes show it.
+        while !matches!(self.cursor.rest(), [b'i', b'0'..=b'9', ..] | [b'p' | b'%' | b'[', ..]) {
+            let word = self.cursor.peek_word();
+            let Some(&(_, flags)) = FLAGS.iter().find(|(name, _)| *name == word) else { return };
+            self.flags |= flags;
+            self.cursor.advance(word.len());
+        }
+    }
+
+    /// Skips what stands between an argument's type and its value.
+    #[inline]
+    pub(super) fn skip_argument_attributes(&mut self) -> Result<(), Error> {
+        self.cursor.eat_word("noundef");
+        loop {
+            match self.cursor.peek() {
+                b'"' => drop(self.cursor.skip_string_attribute()?),
+                b'a'..=b'z' => match self.cursor.peek_word() {
+                    word if starts_constant(word) => return Ok(()),
+                    word => self.cursor.skip_attribute(word)?,
+                },
+                _ => return Ok(()),
+            }
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! LLVM's tokens, types and constants, as far as is needed to find where each ends.
+
+mod constants;
+mod cursor;
+mod names;
+mod types;
+
+pub(crate) use constants::{Scalar, float_bits, starts_constant};
+pub(crate) use cursor::{Cursor, Mention, is_name_byte};
+pub(crate) use names::{Ident, Numbered, escape, unescape};
+pub(crate) use types::{Spelled, is_type_word};
