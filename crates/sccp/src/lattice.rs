@@ -1,0 +1,71 @@
+//! What may be known of a value, and how two such facts meet. The crate's front page draws it.
+
+use ssa_opt_ir::{Const, Type};
+
+use crate::Range;
+
+/// What is known of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fact {
+    /// Its definition never runs.
+    Unreached,
+    /// It is always this, where it has a value at all.
+    Const(Const),
+    /// It is an integer in this range, of more than one member and fewer than all.
+    Range(Range),
+    /// Nothing.
+    Varying,
+}
+
+impl Fact {
+    #[inline]
+    pub(crate) fn is_varying(&self) -> bool {
+        matches!(self, Self::Varying)
+    }
+
+    pub(crate) fn bits(self) -> Option<u128> {
+        if let Self::Const(constant) = self { constant.bits() } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn of_range(range: Range) -> Self {
+        match range.as_single() {
+            Some(bits) => Self::Const(Const::Bits(bits)),
+            None if range.is_full() => Self::Varying,
+            None => Self::Range(range),
+        }
+    }
+
+    /// The fact as a range, if values of type `ty` have ranges.
+    #[inline]
+    pub(crate) fn range(self, ty: Type) -> Option<Range> {
+        let bits = range_width(ty)?;
+        Some(match self {
+            Self::Const(Const::Bits(value)) => Range::single(bits, value),
+            Self::Range(range) => range,
+            _ => Range::full(bits),
+        })
+    }
+
+    /// What is known of a value that may be either.
+    #[inline]
+    pub(crate) fn meet(self, other: Self, ty: Type) -> Self {
+        match (self, other) {
+            (Self::Unreached, fact) | (fact, Self::Unreached) => fact,
+            (Self::Varying, _) | (_, Self::Varying) => Self::Varying,
+            (Self::Const(Const::Undef), fact) | (fact, Self::Const(Const::Undef)) => fact,
+            (Self::Const(Const::Arbitrary), fact) | (fact, Self::Const(Const::Arbitrary)) => fact,
+            _ if self == other => self,
+            _ => self
+                .range(ty)
+                .zip(other.range(ty))
+                .map_or(Self::Varying, |(a, b)| Self::of_range(a.union(b))),
+        }
+    }
+}
+
+#[inline]
+pub(crate) fn range_width(ty: Type) -> Option<u32> {
+    ty.bits().filter(|&bits| ty.is_int() && bits <= 64)
+}

@@ -1,0 +1,290 @@
+//! Ranges of integers of up to 64 bits. A range is an arc of the circle that wrapping makes, so
+//! one range serves both the signed and the unsigned reading.
+
+use std::ops::RangeInclusive;
+
+use ssa_opt_ir::internal::Flags;
+use ssa_opt_ir::{BinaryOp, CastOp, Comparison};
+
+/// A set of consecutive integers, which may wrap around.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Range {
+    first: u64,
+    /// The number of members after the first.
+    span: u64,
+    bits: u32,
+}
+
+impl Range {
+    /// The least and greatest member, read as signed numbers.
+    pub fn signed(self) -> RangeInclusive<i128> {
+        let half = self.half();
+        let shifted = Self { first: self.first ^ half as u64, ..self }.unsigned();
+        shifted.start() - half..=shifted.end() - half
+    }
+
+    /// The least and greatest member, read as unsigned numbers.
+    pub fn unsigned(self) -> RangeInclusive<i128> {
+        let (first, mask) = (i128::from(self.first), i128::from(self.mask()));
+        let last = first + i128::from(self.span);
+        if last > mask { 0..=mask } else { first..=last }
+    }
+
+    /// Whether the integer with these bits is a member.
+    pub fn contains(self, bits: u128) -> bool {
+        self.offset(bits as u64) <= self.span
+    }
+
+    pub(crate) fn full(bits: u32) -> Self {
+        Self { first: 0, span: u64::MAX >> (64 - bits), bits }
+    }
+
+    pub(crate) fn single(bits: u32, value: u128) -> Self {
+        Self { first: value as u64, span: 0, bits }
+    }
+
+    /// The integers from `least` to `greatest`, wrapped to `bits` bits.
+    fn between(bits: u32, least: i128, greatest: i128) -> Self {
+        let full = Self::full(bits);
+        match greatest.checked_sub(least).and_then(|span| u64::try_from(span).ok()) {
+            Some(span) if span < full.span => Self { first: least as u64 & full.span, span, bits },
+            _ => full,
+        }
+    }
+
+    pub(crate) fn is_full(self) -> bool {
+        self.span == self.mask()
+    }
+
+    pub(crate) fn as_single(self) -> Option<u128> {
+        (self.span == 0).then_some(self.first.into())
+    }
+
+    /// The number of members.
+    pub(crate) fn size(self) -> u128 {
+        u128::from(self.span) + 1
+    }
+
+    fn mask(self) -> u64 {
+        u64::MAX >> (64 - self.bits)
+    }
+
+    fn half(self) -> i128 {
+        1 << (self.bits - 1)
+    }
+
+    /// How far around the circle `value` is from the first member.
+    fn offset(self, value: u64) -> u64 {
+        value.wrapping_sub(self.first) & self.mask()
+    }
+
+    /// A smallest range that holds both.
+    pub(crate) fn union(self, other: Self) -> Self {
+        let reach = |a: Self, b: Self| {
+            let span = (i128::from(a.offset(b.first)) + i128::from(b.span)).max(a.span.into());
+            Self::between(a.bits, a.first.into(), i128::from(a.first) + span)
+        };
+        std::cmp::min_by_key(reach(self, other), reach(other, self), |range| range.span)
+    }
+
+    /// A range that holds what is in both; none if they are disjoint.
+    pub(crate) fn intersect(self, other: Self) -> Option<Self> {
+        let tail = |a: Self, b: Self| Self { span: b.span.min(a.span - a.offset(b.first)), ..b };
+        match (self.contains(other.first.into()), other.contains(self.first.into())) {
+            // They may meet at both ends, in two pieces.
+            (true, true) => Some(std::cmp::min_by_key(self, other, |range| range.span)),
+            (true, false) => Some(tail(self, other)),
+            (false, true) => Some(tail(other, self)),
+            (false, false) => None,
+        }
+    }
+
+    /// The next stop for a range that keeps growing: all that are not negative, then all.
+    pub(crate) fn widened(self) -> Self {
+        let greatest =
+            if *self.signed().start() >= 0 { self.half() - 1 } else { self.mask().into() };
+        Self::between(self.bits, 0, greatest)
+    }
+
+    /// The values `x` for which `x op y` holds for some `y` in this range.
+    pub(crate) fn satisfying(self, op: Comparison) -> Option<Self> {
+        let view = |range: Self| if op.is_signed() { range.signed() } else { range.unsigned() };
+        let ((min, max), (least, greatest)) =
+            (view(Self::full(self.bits)).into_inner(), view(self).into_inner());
+        let (from, to) = match op {
+            Comparison::Eq => return Some(self),
+            Comparison::Ne if self.span == 0 => (least + 1, least + max),
+            Comparison::Lt | Comparison::ULt => (min, greatest - 1),
+            Comparison::Le | Comparison::ULe => (min, greatest),
+            Comparison::Gt | Comparison::UGt => (least + 1, max),
+            Comparison::Ge | Comparison::UGe => (least, max),
+            _ => (min, max),
+        };
+        (from <= to).then(|| Self::between(self.bits, from, to))
+    }
+
+    /// The answer to `self op other`, if all members agree on it.
+    pub(crate) fn compare(self, op: Comparison, other: Self) -> Option<bool> {
+        let may = |op| other.satisfying(op).and_then(|allowed| self.intersect(allowed)).is_some();
+        let (may_hold, may_fail) = (may(op), may(op.negated()));
+        (may_hold != may_fail).then_some(may_hold)
+    }
+
+    pub(crate) fn cast(self, op: CastOp, bits: u32) -> Self {
+        let (least, greatest) = match op {
+            CastOp::ZExt => self.unsigned().into_inner(),
+            CastOp::SExt => self.signed().into_inner(),
+            CastOp::Trunc => self.unwrapped(),
+            _ => return Self::full(bits),
+        };
+        Self::between(bits, least, greatest)
+    }
+
+    /// The first and last member, as numbers that do not wrap.
+    fn unwrapped(self) -> (i128, i128) {
+        (self.first.into(), i128::from(self.first) + i128::from(self.span))
+    }
+
+    pub(crate) fn binary(self, op: BinaryOp, flags: Flags, other: Self) -> Self {
+        let bounds = self.bounds(op, flags, other);
+        bounds.map_or(Self::full(self.bits), |(least, greatest)| {
+            Self::between(self.bits, least, greatest)
+        })
+    }
+
+    fn bounds(self, op: BinaryOp, flags: Flags, other: Self) -> Option<(i128, i128)> {
+        let ((a, b), (c, d)) = (self.unsigned().into_inner(), other.unsigned().into_inner());
+        let signed = || (self.signed().into_inner(), other.signed().into_inner());
+        // Where the result may not wrap, what would have is no value at all.
+        let exact = flags.contains(Flags::NSW);
+        let clamp =
+            |bound: i128| if exact { bound.clamp(-self.half(), self.half() - 1) } else { bound };
+        let linear = || if exact { signed() } else { (self.unwrapped(), other.unwrapped()) };
+        let shift_fits = d < self.bits.into();
+        Some(match op {
+            BinaryOp::Add => {
+                let ((a, b), (c, d)) = linear();
+                (clamp(a + c), clamp(b + d))
+            }
+            BinaryOp::Sub => {
+                let ((a, b), (c, d)) = linear();
+                (clamp(a - d), clamp(b - c))
+            }
+            BinaryOp::Mul => {
+                let ((a, b), (c, d)) = signed();
+                let corners = [a * c, a * d, b * c, b * d].map(clamp);
+                (corners.into_iter().min()?, corners.into_iter().max()?)
+            }
+            BinaryOp::And => (0, b.min(d)),
+            BinaryOp::Or | BinaryOp::Xor => {
+                let all_ones = (b.max(d) as u128 + 1).next_power_of_two() as i128 - 1;
+                (if op == BinaryOp::Or { a.max(c) } else { 0 }, all_ones)
+            }
+            BinaryOp::Shl if shift_fits => (a << c, b << d),
+            BinaryOp::UShr if shift_fits => (a >> d, b >> c),
+            BinaryOp::Shr if shift_fits => {
+                let ((a, b), _) = signed();
+                ((a >> c).min(a >> d), (b >> c).max(b >> d))
+            }
+            // A divisor that may be zero gives no range, lest the division be folded away.
+            BinaryOp::UDiv if c > 0 => (a / d, b / c),
+            BinaryOp::URem if c > 0 => (0, b.min(d - 1)),
+            BinaryOp::Div | BinaryOp::Rem if c > 0 && d < self.half() => {
+                let ((a, b), _) = signed();
+                match op {
+                    BinaryOp::Div => ((a / c).min(a / d), (b / c).max(b / d)),
+                    _ => (a.clamp(1 - d, 0), b.clamp(0, d - 1)),
+                }
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// Every rule, against every pair of 4-bit ranges and all their members.
+#[cfg(test)]
+mod tests {
+    use ssa_opt_ir::internal::{evaluate, signed};
+    use ssa_opt_ir::{Op, Type};
+
+    use super::*;
+
+    const NIBBLE: Type = Type::int(4).unwrap();
+
+    fn ranges() -> impl Iterator<Item = Range> + Clone {
+        (0..16).flat_map(|first| (0..16).map(move |span| Range::between(4, first, first + span)))
+    }
+
+    fn members(range: Range) -> impl Iterator<Item = u128> + Clone {
+        (0..16).filter(move |&value| range.contains(value))
+    }
+
+    fn pairs<T: Copy>(
+        a: impl Iterator<Item = T>,
+        b: impl Iterator<Item = T> + Clone,
+    ) -> impl Iterator<Item = (T, T)> {
+        a.flat_map(move |a| b.clone().map(move |b| (a, b)))
+    }
+
+    #[test]
+    fn set_operations_lose_no_member() {
+        for (a, b) in pairs(ranges(), ranges()) {
+            assert!(members(a).chain(members(b)).all(|value| a.union(b).contains(value)));
+            assert!(members(a).all(|value| a.widened().contains(value)));
+            let mut shared = members(a).filter(|&value| b.contains(value)).peekable();
+            assert_eq!(a.intersect(b).is_some(), shared.peek().is_some());
+            assert!(shared.all(|value| a.intersect(b).is_some_and(|both| both.contains(value))));
+        }
+    }
+
+    #[test]
+    fn arithmetic_covers_every_result() {
+        for &op in BinaryOp::ALL.iter().filter(|op| !op.is_float()) {
+            for (a, b) in pairs(ranges(), ranges().step_by(3)) {
+                let (wrapping, exact) =
+                    (a.binary(op, Flags::empty(), b), a.binary(op, Flags::NSW, b));
+                for (x, y) in pairs(members(a), members(b)) {
+                    let Ok(result) = evaluate(Op::Binary(op), NIBBLE, NIBBLE, x, y) else {
+                        assert!(wrapping.is_full());
+                        continue;
+                    };
+                    assert!(wrapping.contains(result), "{op:?} {a:?} {b:?}");
+                    let (x, y) = (signed(NIBBLE, x), signed(NIBBLE, y));
+                    let unwrapped = match op {
+                        BinaryOp::Add => x + y,
+                        BinaryOp::Sub => x - y,
+                        BinaryOp::Mul => x * y,
+                        _ => 0,
+                    };
+                    assert!(
+                        exact.contains(result) || !(-8..8).contains(&unwrapped),
+                        "{op:?} {a:?} {b:?}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn comparisons_and_casts_cover_every_result() {
+        for (a, b) in pairs(ranges(), ranges().step_by(3)) {
+            for &op in Comparison::ALL {
+                let (answer, allowed) = (a.compare(op, b), b.satisfying(op));
+                for (x, y) in pairs(members(a), members(b)) {
+                    let holds = evaluate(Op::Compare(op), NIBBLE, Type::BOOL, x, y) == Ok(1);
+                    assert_ne!(answer, Some(!holds));
+                    assert!(!holds || allowed.is_some_and(|allowed| allowed.contains(x)));
+                }
+            }
+        }
+        for (op, bits) in
+            [(CastOp::ZExt, 64), (CastOp::SExt, 64), (CastOp::SExt, 5), (CastOp::Trunc, 2)]
+        {
+            for a in ranges() {
+                let cast =
+                    |x| evaluate(Op::Cast(op), NIBBLE, Type::int(bits).unwrap(), x, 0).unwrap();
+                assert!(members(a).all(|x| a.cast(op, bits).contains(cast(x))));
+            }
+        }
+    }
+}
