@@ -1,0 +1,364 @@
+//! Turns Bril's instructions into the IR's, one for one, so that they count the same.
+//!
+//! `set` and `get` become copies to and from a variable that stands for the shadow. SSA
+//! construction then finds the phis, wherever the two were placed.
+
+use std::borrow::Cow;
+
+use hashbrown::HashMap;
+use ssa_opt_ir::internal::{Flags, Name, Substitution, ValueKind, did_you_mean, verify_function};
+use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Op, Type, Value};
+
+use super::lacking;
+use crate::vocabulary::{GENERIC, TYPED, type_text};
+
+/// A name. It borrows from the source, unless JSON spelled it with escapes.
+pub(super) type Word<'s> = Cow<'s, str>;
+
+/// One instruction, as either parser found it.
+#[derive(Default)]
+pub(super) struct Instruction<'s> {
+    pub position: usize,
+    pub op: Word<'s>,
+    pub dest: Option<Word<'s>>,
+    pub ty: Option<Type>,
+    pub args: Vec<Word<'s>>,
+    pub funcs: Vec<Word<'s>>,
+    pub labels: Vec<Word<'s>>,
+    pub value: Option<Literal<'s>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Literal<'s> {
+    /// A number or a truth value, as written.
+    Word(&'s str),
+    Char(char),
+}
+
+pub(super) struct Translator<'s> {
+    func: Function<'s>,
+    /// A variable has no type until it is assigned.
+    variables: HashMap<Word<'s>, Value>,
+    shadows: HashMap<Word<'s>, Value>,
+    /// Each label's block, and whether it has been defined.
+    labels: HashMap<Word<'s>, (Block, bool)>,
+    /// The instructions whose operands Bril restricts more than the IR does.
+    typed: Vec<(Inst, &'static str, Type)>,
+    block: Option<Block>,
+    body: Vec<Inst>,
+    args: Vec<Value>,
+    targets: Vec<Block>,
+}
+
+impl<'s> Translator<'s> {
+    pub fn new(source: &'s str, position: usize, name: &str, result: Type, insts: usize) -> Self {
+        let mut func = Function::new(source, name, result, insts);
+        func.position = position as u32;
+        Self {
+            func,
+            variables: HashMap::with_capacity(insts / 2),
+            shadows: HashMap::new(),
+            labels: HashMap::new(),
+            typed: Vec::with_capacity(insts / 2),
+            block: None,
+            body: Vec::new(),
+            args: Vec::new(),
+            targets: Vec::new(),
+        }
+    }
+
+    fn error(&self, position: usize, kind: ErrorKind, message: String) -> Error {
+        Error::new(kind, message).at(self.func.source(), position..position)
+    }
+
+    pub fn param(&mut self, name: &Word<'s>, ty: Type) {
+        let param = variable(&mut self.func, &mut self.variables, name);
+        self.func[param].ty = ty;
+        self.func.add_param(param);
+    }
+
+    pub fn label(&mut self, position: usize, name: &Word<'s>) -> Result<(), Error> {
+        let (block, defined) = self.block_named(name);
+        let block = *block;
+        if std::mem::replace(defined, true) {
+            return Err(self.error(
+                position,
+                ErrorKind::Name,
+                format!("label `.{name}` is defined twice"),
+            ));
+        }
+        if self.block.is_some() {
+            let jump = self.func.add_jump(block);
+            self.append(jump, position);
+        }
+        self.func.layout_mut().push(block);
+        self.block = Some(block);
+        Ok(())
+    }
+
+    fn block_named(&mut self, name: &Word<'s>) -> &mut (Block, bool) {
+        self.labels.entry(name.clone()).or_insert_with(|| {
+            let name = Name::plain(self.func.add_text(name));
+            (self.func.add_block(name), false)
+        })
+    }
+
+    fn append(&mut self, inst: Inst, position: usize) {
+        self.func[inst].position = position as u32;
+        let block = self.block.take().unwrap_or_else(|| {
+            let block = self.func.add_block(Name::default());
+            self.func.layout_mut().push(block);
+            block
+        });
+        self.body.push(inst);
+        if self.func.op(inst).is_terminator() {
+            self.func.set_insts(block, &self.body);
+            self.body.clear();
+        } else {
+            self.block = Some(block);
+        }
+    }
+
+    pub fn instruction(&mut self, instruction: &Instruction<'s>) -> Result<(), Error> {
+        let (position, word) = (instruction.position, &*instruction.op);
+        let mut result = self.destination(instruction)?;
+        self.args.clear();
+        self.targets.clear();
+        for name in &instruction.funcs {
+            self.args.push(self.func.intern_symbol(name));
+        }
+        for name in instruction.args.iter().skip(usize::from(word == "set")) {
+            self.args.push(variable(&mut self.func, &mut self.variables, name));
+        }
+        for name in &instruction.labels {
+            let target = self.block_named(name).0;
+            self.targets.push(target);
+        }
+
+        let (mut flags, mut typed) = (Flags::empty(), None);
+        let op = match (word, &instruction.dest, result.map(|result| self.func.ty(result))) {
+            ("const" | "undef", _, Some(ty)) => {
+                let constant = if word == "undef" {
+                    Ok(Const::Undef)
+                } else {
+                    constant(instruction.value, ty)
+                };
+                let constant =
+                    constant.map_err(|message| self.error(position, ErrorKind::Type, message))?;
+                self.args.push(self.func.intern(ty, constant));
+                Op::Copy
+            }
+            ("get", Some(name), Some(ty)) => {
+                let shadow = self.shadow(name);
+                self.func[shadow].ty = ty;
+                self.args.push(shadow);
+                flags = Flags::GET;
+                Op::Copy
+            }
+            ("set", None, _) if !instruction.args.is_empty() => {
+                (result, flags) = (Some(self.shadow(&instruction.args[0])), Flags::SET);
+                Op::Copy
+            }
+            _ if let Some(&(_, op)) = GENERIC.iter().find(|(known, _)| *known == word) => op,
+            _ if let Some(&(word, op, ty)) = TYPED.iter().find(|(known, ..)| *known == word) => {
+                typed = Some((word, ty));
+                op
+            }
+            _ => return Err(unknown_operation(word).at(self.func.source(), position..position)),
+        };
+        if instruction.funcs.len() != usize::from(word == "call")
+            || op == Op::Copy && self.args.len() != 1
+        {
+            return Err(self.error(
+                position,
+                ErrorKind::Type,
+                format!("`{word}` has the wrong operands"),
+            ));
+        }
+        let inst = self.func.add_inst(op, result, &self.args, &self.targets);
+        self.func[inst].flags = flags;
+        self.typed.extend(typed.map(|(word, ty)| (inst, word, ty)));
+        self.append(inst, position);
+        Ok(())
+    }
+
+    fn destination(&mut self, instruction: &Instruction<'s>) -> Result<Option<Value>, Error> {
+        let Some(name) = &instruction.dest else { return Ok(None) };
+        let result = variable(&mut self.func, &mut self.variables, name);
+        let problem = match (self.func.ty(result), instruction.ty) {
+            (Type::UNKNOWN, None) => format!("`{name}` needs a type"),
+            (Type::UNKNOWN, Some(ty)) => {
+                self.func[result].ty = ty;
+                return Ok(Some(result));
+            }
+            (earlier, Some(ty)) if earlier != ty => {
+                format!("`{name}` already has type {}, not {}", spell(earlier), spell(ty))
+            }
+            _ => return Ok(Some(result)),
+        };
+        Err(self.error(instruction.position, ErrorKind::Type, problem))
+    }
+
+    /// A shadow has its variable's name, but gives way to it.
+    fn shadow(&mut self, name: &Word<'s>) -> Value {
+        let shadow = variable(&mut self.func, &mut self.shadows, name);
+        self.func[shadow].name = self.func[shadow].name.invented();
+        shadow
+    }
+
+    /// Ends the function at `position`, and verifies it.
+    pub fn finish(mut self, position: usize) -> Result<Function<'s>, Error> {
+        if self.block.is_some() || self.func.blocks().is_empty() {
+            let end = self.func.add_implicit_end();
+            self.append(end, position);
+        }
+        self.check_names()?;
+        self.complete_ssa_operations();
+        for &(inst, word, ty) in &self.typed {
+            if let Some(&arg) = self.func.args(inst).iter().find(|&&arg| self.func.ty(arg) != ty) {
+                let message =
+                    format!("`{word}` needs {}, not {}", spell(ty), spell(self.func.ty(arg)));
+                return Err(self.func.error(Some(inst), ErrorKind::Type, message));
+            }
+        }
+        verify_function(&self.func)?;
+        Ok(self.func)
+    }
+
+    /// A phi may name a variable that is never assigned, to mean that it has no value.
+    fn check_names(&self) -> Result<(), Error> {
+        let func = &self.func;
+        let mut defined = func.block_table(false);
+        func.blocks().iter().for_each(|&block| defined[block] = true);
+        for inst in func.all_insts() {
+            let unknown = |what, sigil, name: Name, known: &mut dyn Iterator<Item = &str>| {
+                let name = func.text(name.stem);
+                let error = func.error(
+                    Some(inst),
+                    ErrorKind::Name,
+                    format!("unknown {what} `{sigil}{name}`"),
+                );
+                Err(error.with_help(did_you_mean(sigil, name, known)))
+            };
+            if let Some(&target) = func.targets(inst).iter().find(|&&target| !defined[target]) {
+                let known = self.labels.iter().filter(|(_, (_, defined))| *defined);
+                return unknown(
+                    "label",
+                    ".",
+                    func[target].name,
+                    &mut known.map(|(name, _)| &**name),
+                );
+            }
+            if let Some(&arg) = func.args(inst).iter().find(|&&arg| func.ty(arg) == Type::UNKNOWN)
+                && func.op(inst) != Op::Phi
+            {
+                let known =
+                    self.variables.iter().filter(|&(_, &value)| func.ty(value) != Type::UNKNOWN);
+                return unknown(
+                    "variable",
+                    "",
+                    func[arg].name,
+                    &mut known.map(|(name, _)| &**name),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Types the shadows that nothing gets, and makes explicit what a phi or a `get` leaves undefined.
+    fn complete_ssa_operations(&mut self) {
+        let func = &mut self.func;
+        let is_ssa_operation =
+            |&inst: &Inst| func.op(inst) == Op::Phi || func[inst].flags.contains(Flags::SET);
+        let mut is_set = func.value_table(false);
+        for inst in func.all_insts().filter(is_ssa_operation).collect::<Vec<_>>() {
+            let Some(result) = func.result(inst) else { continue };
+            is_set[result] = true;
+            if func.ty(result) == Type::UNKNOWN {
+                func[result].ty = func.ty(func.args(inst)[0]);
+            }
+            for index in 0..func.args(inst).len() {
+                if func.ty(func.args(inst)[index]) == Type::UNKNOWN {
+                    func.args_mut(inst)[index] = func.intern(func.ty(result), Const::Undef);
+                }
+            }
+        }
+        let mut never_set = Substitution::default();
+        let mut shadows: Vec<_> =
+            self.shadows.values().copied().filter(|&shadow| !is_set[shadow]).collect();
+        shadows.sort_unstable();
+        for shadow in shadows {
+            never_set.replace(shadow, func.intern(func.ty(shadow), Const::Undef));
+        }
+        func.substitute(&mut never_set);
+        complete_phis(func);
+    }
+}
+
+/// An old-style phi may leave out predecessors, and may list labels that are none.
+fn complete_phis(func: &mut Function) {
+    let cfg = func.cfg();
+    let mut missing = func.block_table(None);
+    for block in func.blocks().to_vec() {
+        for phi in func.phis(block).to_vec() {
+            let Some(result) =
+                func.result(phi).filter(|_| func.args(phi).len() == func.targets(phi).len())
+            else {
+                continue;
+            };
+            cfg.predecessors(block).iter().for_each(|&pred| missing[pred] = Some(phi));
+            func.retain_incoming(phi, |pred| missing[pred].take() == Some(phi));
+            let undefined = func.intern(func.ty(result), Const::Undef);
+            for &pred in cfg.predecessors(block).iter().filter(|&&pred| missing[pred] == Some(phi))
+            {
+                func.add_incoming(phi, pred, undefined);
+            }
+        }
+    }
+}
+
+fn variable<'s>(
+    func: &mut Function,
+    scope: &mut HashMap<Word<'s>, Value>,
+    name: &Word<'s>,
+) -> Value {
+    *scope.entry(name.clone()).or_insert_with(|| {
+        let name = Name::plain(func.add_text(name));
+        func.add_value(Type::UNKNOWN, ValueKind::Variable, name)
+    })
+}
+
+fn constant(literal: Option<Literal>, ty: Type) -> Result<Const, String> {
+    let constant = match (literal.ok_or("`const` needs a value")?, ty) {
+        (Literal::Char(c), Type::CHAR) => Some(Const::Bits(c.into())),
+        (Literal::Word(word), Type::BOOL) => word.parse().ok().map(Const::bool),
+        (Literal::Word(word), Type::F64) => word.parse().ok().map(Const::f64),
+        (Literal::Word(word), Type::I64) => match word.parse::<i64>() {
+            Err(_) if word.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit()) => {
+                return Err(format!("{word} is out of range for int"));
+            }
+            parsed => parsed.ok().map(|value| Const::int(ty, value.into())),
+        },
+        _ => None,
+    };
+    constant.ok_or_else(|| format!("this literal cannot have type {}", spell(ty)))
+}
+
+fn spell(ty: Type) -> String {
+    type_text(ty).unwrap_or_else(|| ty.to_string())
+}
+
+fn unknown_operation(word: &str) -> Error {
+    match word {
+        "speculate" | "commit" | "guard" => lacking("speculation"),
+        "const" | "undef" | "get" | "set" => {
+            Error::new(ErrorKind::Type, format!("`{word}` has the wrong operands or result"))
+        }
+        _ => {
+            let known =
+                TYPED.iter().map(|&(word, ..)| word).chain(GENERIC.iter().map(|&(word, _)| word));
+            Error::new(ErrorKind::Name, format!("unknown operation `{word}`"))
+                .with_help(did_you_mean("", word, known.chain(["const"])))
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Bril has no literal operands, so each becomes a `const` instruction, which costs a step
+//! whenever it runs. They go where that should be least often: out of loops, but not above the
+//! branches that may never need them.
+
+use ssa_opt_ir::internal::{EntityRef, Frequencies, Groups, Name, PhiInputs, Table, ValueKind};
+use ssa_opt_ir::{Block, Function, Inst, Op, Value};
+
+/// One operand that is a literal.
+#[derive(Clone, Copy)]
+struct Use {
+    /// For a phi, the predecessor.
+    block: Block,
+    /// The index in `block` of the instruction that it must come before.
+    before: usize,
+    inst: Inst,
+    operand: usize,
+}
+
+pub(super) fn materialise(func: &mut Function) {
+    let uses = Groups::new(func.value_count(), &literal_uses(func));
+    let (cfg, frequencies) = (func.cfg(), Frequencies::new(func));
+    let dominators = cfg.dominators();
+    // Of each block's dominators, the one that runs least often; the nearest, of equals.
+    let mut cheapest: Table<Block, Block> = (0..func.block_count()).map(Block::new).collect();
+    for &block in dominators.preorder() {
+        let above = dominators.idom(block).map(|idom| cheapest[idom]);
+        cheapest[block] = above
+            .filter(|&above| frequencies.block(above) < 0.99 * frequencies.block(block))
+            .unwrap_or(block);
+    }
+
+    let name = Name::plain(func.add_text("c")).invented();
+    let mut placed = Vec::new();
+    for literal in func.values() {
+        let mut uses: Vec<_> =
+            uses.get(literal.index()).iter().map(|&at| (cheapest[at.block], at)).collect();
+        uses.sort_by_key(|&(home, _)| (dominators.subtree(home).next(), home));
+        for next in 1..uses.len() {
+            if dominators.dominates(uses[next - 1].0, uses[next].0) {
+                uses[next].0 = uses[next - 1].0;
+            }
+        }
+        if let Some(shared) = common_home(func, &uses, &frequencies, &cheapest) {
+            uses.iter_mut().for_each(|(home, _)| *home = shared);
+        }
+
+        for group in uses.chunk_by(|a, b| a.0 == b.0) {
+            let home = group[0].0;
+            let variable = func.add_value(func.ty(literal), ValueKind::Register, name);
+            let definition = func.add_inst(Op::Copy, Some(variable), &[literal], &[]);
+            func[definition].position = func[group[0].1.inst].position;
+            let first =
+                group.iter().filter(|(_, at)| at.block == home).map(|(_, at)| at.before).min();
+            placed.push((home, first.unwrap_or(func.insts(home).len() - 1), definition));
+            group.iter().for_each(|(_, at)| func.args_mut(at.inst)[at.operand] = variable);
+        }
+    }
+
+    placed.sort_unstable();
+    for group in placed.chunk_by(|a, b| a.0 == b.0) {
+        let (block, mut definitions, mut body) = (group[0].0, group.iter().peekable(), Vec::new());
+        for (index, &inst) in func.insts(block).iter().enumerate() {
+            body.extend(
+                std::iter::from_fn(|| definitions.next_if(|placed| placed.1 == index))
+                    .map(|placed| placed.2),
+            );
+            body.push(inst);
+        }
+        func.set_insts(block, &body);
+    }
+}
+
+/// One block for all of a literal's uses, if that runs no more often than their own together.
+fn common_home(
+    func: &Function,
+    uses: &[(Block, Use)],
+    frequencies: &Frequencies,
+    cheapest: &Table<Block, Block>,
+) -> Option<Block> {
+    const LONGEST_CLIMB: usize = 64;
+    let cfg = func.cfg();
+    let dominators = cfg.dominators();
+    let (first, last) = (uses.first()?.0, uses.last()?.0);
+    let mut above =
+        std::iter::successors(Some(first), |&block| dominators.idom(block)).take(LONGEST_CLIMB);
+    let shared = cheapest[above.find(|&block| dominators.dominates(block, last))?];
+    let apart: f32 =
+        uses.chunk_by(|a, b| a.0 == b.0).map(|group| frequencies.block(group[0].0)).sum();
+    (frequencies.block(shared) < 0.99 * apart).then_some(shared)
+}
+
+/// A copy of a literal is a `const` already, and a callee or a case is no operand in Bril.
+/// An undefined operand is left for the listing, which knows the type that it must have.
+fn literal_uses(func: &Function) -> Vec<(u32, Use)> {
+    let (inputs, mut uses) = (PhiInputs::new(func), Vec::new());
+    for &block in func.blocks() {
+        let mut consider = |before, inst, operand: usize| {
+            let value: Value = func.args(inst)[operand];
+            if func.bits(value).is_some() {
+                uses.push((value.as_u32(), Use { block, before, inst, operand }));
+            }
+        };
+        for (index, &inst) in func.insts(block).iter().enumerate() {
+            let count = match func.op(inst) {
+                Op::Copy | Op::Phi | Op::Debug(_) => 0,
+                Op::Switch => 1,
+                _ => func.args(inst).len(),
+            };
+            (0..count).for_each(|operand| consider(index, inst, operand));
+        }
+        let end = func.insts(block).len() - 1;
+        inputs.from(block).iter().for_each(|input| consider(end, input.phi, input.index as usize));
+    }
+    uses
+}
