@@ -107,13 +107,18 @@ impl Function<'_> {
         self.retain_annotations(inst, |kind, _| matches!(kind, "!dbg" | "!llvm.loop"));
     }
 
-    /// Prepares `inst` to run in another block, where its metadata may not hold and its source
-    /// line would mislead a debugger. A call must keep its line.
+    /// Drops the source line of an instruction that has moved, which would mislead a debugger.
+    /// A call must keep its line.
+    pub fn forget_line(&mut self, inst: Inst) {
+        if !matches!(self.op(inst), crate::Op::Call { .. }) {
+            self.retain_annotations(inst, |kind, _| kind != "!dbg");
+        }
+    }
+
+    /// Prepares `inst` to run under other conditions, where its metadata may not hold.
     pub fn forget_context(&mut self, inst: Inst) {
-        let is_call = matches!(self.op(inst), crate::Op::Call { .. });
-        self.retain_annotations(inst, |kind, _| {
-            !kind.starts_with('!') || is_call && kind == "!dbg"
-        });
+        self.retain_annotations(inst, |kind, _| !kind.starts_with('!') || kind == "!dbg");
+        self.forget_line(inst);
     }
 
     /// Lets `keep` stand for its twin `gone` too: it promises only what both did.

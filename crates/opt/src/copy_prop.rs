@@ -1,0 +1,186 @@
+//! Copy propagation: removes copies, and the phis that are copies in disguise.
+//!
+//! Draw an edge from each operand to its phi, and from a root to every value that is no phi.
+//! If a value dominates a phi in that graph, nothing else can flow into the phi, however the
+//! phis between them are tangled. So one dominator tree finds every redundant phi cycle.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+use ssa_opt_dom::{DomTree, FlowGraph};
+use ssa_opt_ir::internal::{Substitution, Table};
+use ssa_opt_ir::{Block, Cfg, Const, Function, Inst, Op, Tally, Value};
+
+/// Replaces the result of each copy by its operand, and each phi that can only ever be one
+/// value, or that repeats another phi, by that.
+pub fn copy_prop(func: &mut Function) -> Tally {
+    if !func.is_ssa() {
+        return Tally::default();
+    }
+    let cfg = func.cfg();
+    let mut pass =
+        Pass { func, cfg: &cfg, replaced: Substitution::default(), phis: Vec::new(), homes: None };
+    let copies = pass.remove_copies();
+    let phis = pass.phis.len();
+    pass.remove_phi_cycles();
+    // Removing these can expose more cycles, though hardly ever a third time.
+    if pass.remove_local_phis() {
+        pass.remove_phi_cycles();
+        pass.remove_local_phis();
+    }
+    let phis = phis - pass.phis.len();
+    if copies + phis > 0 {
+        pass.func.substitute(&mut pass.replaced);
+    }
+    Tally::of([("copies removed", copies), ("phis removed", phis)])
+}
+
+#[derive(Clone, Copy)]
+struct Phi {
+    inst: Inst,
+    result: Value,
+    block: Block,
+}
+
+struct Pass<'a, 's> {
+    func: &'a mut Function<'s>,
+    cfg: &'a Cfg,
+    replaced: Substitution,
+    /// The reachable phis that are left, in reverse postorder.
+    phis: Vec<Phi>,
+    homes: Option<Table<Value, Option<(Inst, Block)>>>,
+}
+
+impl Pass<'_, '_> {
+    fn remove_copies(&mut self) -> usize {
+        let mut copies = 0;
+        for &block in self.cfg.dominators().reverse_postorder() {
+            for index in 0..self.func.insts(block).len() {
+                let inst = self.func.insts(block)[index];
+                match (self.func.op(inst), self.func.result(inst)) {
+                    (Op::Phi, Some(result)) => self.phis.push(Phi { inst, result, block }),
+                    (Op::Copy, Some(result)) => {
+                        self.replaced.replace(result, self.func.args(inst)[0]);
+                        self.func.remove(inst);
+                        copies += 1;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        copies
+    }
+
+    /// Fills `operands` with what `phi` gets along each edge that can be taken.
+    fn operands(&mut self, phi: Phi, operands: &mut Vec<(Block, Value)>) {
+        operands.clear();
+        let live = self
+            .func
+            .incoming(phi.inst)
+            .filter(|&(pred, _)| self.cfg.dominators().is_reachable(pred));
+        operands.extend(live.map(|(pred, value)| (pred, self.replaced.resolve(value))));
+    }
+
+    fn replace(&mut self, phi: Phi, value: Value) {
+        self.replaced.replace(phi.result, value);
+        self.func.remove(phi.inst);
+    }
+
+    fn remove_phi_cycles(&mut self) {
+        if self.phis.is_empty() {
+            return;
+        }
+        // Node 0 is the root, and the phis come next.
+        let mut values: Vec<_> =
+            [self.phis[0]].iter().chain(&self.phis).map(|phi| phi.result).collect();
+        let mut nodes = self.func.value_table(0u32);
+        (1..).zip(&self.phis).for_each(|(node, phi)| nodes[phi.result] = node);
+        let (mut edges, mut operands) = (Vec::with_capacity(4 * self.phis.len()), Vec::new());
+        for index in 0..self.phis.len() {
+            self.operands(self.phis[index], &mut operands);
+            for &(_, value) in &operands {
+                if nodes[value] == 0 {
+                    nodes[value] = values.len() as u32;
+                    values.push(value);
+                    edges.push((0, nodes[value]));
+                }
+                edges.push((nodes[value], index as u32 + 1));
+            }
+        }
+
+        let tree = DomTree::new(&FlowGraph::from_edges(values.len(), 0, &edges));
+        let mut phis = std::mem::take(&mut self.phis);
+        phis.retain(|&phi| {
+            let source = tree.idom(nodes[phi.result]).filter(|&node| node != 0);
+            source.inspect(|&node| self.replace(phi, values[node as usize])).is_none()
+        });
+        self.phis = phis;
+    }
+
+    /// Removes the phis that have one defined operand, and those that repeat another.
+    fn remove_local_phis(&mut self) -> bool {
+        let mut phis = std::mem::take(&mut self.phis);
+        let (before, hasher) = (phis.len(), DefaultHashBuilder::default());
+        let (mut operands, mut others, mut seen) =
+            (Vec::new(), Vec::new(), HashTable::<(u64, Phi)>::new());
+        phis.retain(|&phi| {
+            self.operands(phi, &mut operands);
+            if let Some(value) = self.only_defined(phi, &operands) {
+                self.replace(phi, value);
+                return false;
+            }
+            if self.func.insts(phi.block).len() == 2 {
+                return true;
+            }
+            normalise(phi, &mut operands);
+            let hash = hasher.hash_one((phi.block, &operands));
+            let twin = seen.find(hash, |&(other_hash, other)| {
+                other_hash == hash && other.block == phi.block && {
+                    self.operands(other, &mut others);
+                    normalise(other, &mut others);
+                    others == operands
+                }
+            });
+            let Some(&(_, twin)) = twin else {
+                seen.insert_unique(hash, (hash, phi), |&(hash, _)| hash);
+                return true;
+            };
+            self.func.merge_promises(twin.inst, phi.inst);
+            self.replace(phi, twin.result);
+            false
+        });
+        self.phis = phis;
+        self.phis.len() < before
+    }
+
+    /// The one operand that is not undefined, if it can stand for the phi on the other edges too.
+    fn only_defined(&mut self, phi: Phi, operands: &[(Block, Value)]) -> Option<Value> {
+        let func = &*self.func;
+        let others =
+            || operands.iter().map(|&(_, value)| value).filter(|&value| value != phi.result);
+        let mut defined =
+            others().filter(|&value| !func.constant(value).is_some_and(Const::is_undefined));
+        let only = defined.next()?;
+        if defined.any(|value| value != only) {
+            return None;
+        }
+        // LLVM's `undef` may not be replaced by something that might be poison.
+        if others().any(|value| func.constant(value) == Some(Const::Arbitrary))
+            && !func.is_const(only)
+        {
+            return None;
+        }
+        let home = self.homes.get_or_insert_with(|| func.definitions())[only];
+        let is_available = |(inst, block)| {
+            !func.op(inst).is_terminator()
+                && self.cfg.dominators().strictly_dominates(block, phi.block)
+        };
+        home.is_none_or(is_available).then_some(only)
+    }
+}
+
+/// Sorts the operands, and gives a phi's mentions of itself a form that its twin's share.
+fn normalise(phi: Phi, operands: &mut Vec<(Block, Value)>) {
+    operands.retain(|&(_, value)| value != phi.result);
+    operands.sort_unstable();
+}

@@ -1,0 +1,84 @@
+//! Turns `while (test) body` into `if (test) do body while (test)`, by copying the header into
+//! the preheader. That defines the header's values twice, so they become variables for a
+//! moment, and SSA construction finds the new phis.
+
+use ssa_opt_dom::Loops;
+use ssa_opt_ir::internal::{Effect, PhiInputs, Traits, ValueKind};
+use ssa_opt_ir::{Block, Cfg, Function, Op};
+
+use super::preheaders;
+use crate::notes::retire;
+
+/// The most instructions in a header that is worth copying, its phis aside.
+const LONGEST_TEST: usize = 8;
+
+/// The first block of the loop's body, if its header is a short test that may leave it.
+pub(super) fn body_if_rotatable(
+    func: &Function,
+    cfg: &Cfg,
+    loops: &Loops<Block>,
+    header: Block,
+) -> Option<Block> {
+    let (Op::Branch, &[a, b]) = (func.op(func.terminator(header)), cfg.successors(header)) else {
+        return None;
+    };
+    let (body, exit) = if loops.contains(header, a) { (a, b) } else { (b, a) };
+    let test =
+        func.insts(header).iter().filter(|&&inst| !matches!(func.op(inst), Op::Phi | Op::Debug(_)));
+    let is_short = test.clone().count() <= LONGEST_TEST
+        && test.clone().all(|&inst| func.effect(inst) <= Effect::Read);
+    (is_short
+        && !loops.contains(header, exit)
+        && cfg.predecessors(body).len() == 1
+        && !func[header].pinned)
+        .then_some(body)
+}
+
+pub(super) fn rotate(func: &mut Function, headers: &[Block]) {
+    let cfg = func.cfg();
+    let preheaders =
+        preheaders::provide(func, &Loops::new(&cfg, cfg.dominators()), headers.iter().copied());
+    let inputs = PhiInputs::new(func);
+    let mut home = func.value_table(None);
+    for &header in headers {
+        let preheader = preheaders[header].expect("it was provided");
+        let mut insts = func.insts(preheader).to_vec();
+        insts.pop();
+        for input in inputs.from(preheader) {
+            let initial = func.args(input.phi)[input.index as usize];
+            insts.push(func.add_inst(Op::Copy, func.result(input.phi), &[initial], &[]));
+        }
+        for inst in func.insts(header).to_vec() {
+            if let Some(result) = func.result(inst) {
+                (func[result].kind, home[result]) = (ValueKind::Variable, Some(header));
+            }
+            if func.op(inst) != Op::Phi {
+                let (args, targets) = (func.args(inst).to_vec(), func.targets(inst).to_vec());
+                let copy = func.clone_inst(inst, &args);
+                func.set_targets(copy, &targets);
+                func.retain_annotations(copy, |kind, _| kind != "!llvm.loop");
+                insts.push(copy);
+            }
+        }
+        func.set_insts(preheader, &insts);
+        for input in inputs.from(header) {
+            func.add_incoming(input.phi, preheader, func.args(input.phi)[input.index as usize]);
+        }
+    }
+
+    // A note keeps no phi alive, so one outside the header might get the first trip's value.
+    for block in func.blocks().to_vec() {
+        for note in func.insts(block).to_vec() {
+            let is_stray = |&arg| {
+                home[arg].is_some_and(|header| block != header && Some(block) != preheaders[header])
+            };
+            if func.op(note).is_debug() && func.args(note).iter().any(is_stray) {
+                retire(func, note);
+            }
+        }
+    }
+    func.prune_blocks();
+    func.traits -= Traits::SSA;
+    ssa_opt_ssa::rename_variables(func, Default::default());
+    crate::copy_prop(func);
+}
