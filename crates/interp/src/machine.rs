@@ -233,7 +233,7 @@ impl Machine<'_> {
                 (1..args.len()).find(|&case| self.copy(args[case]).bits() == value).unwrap_or(0)
             }
         }];
-        for input in code.inputs.from(block).iter().filter(|input| input.block == target) {
+        for input in code.inputs.on_edge(block, target) {
             let cell = self.copy(func.args(input.phi)[input.index as usize]);
             self.arriving.extend(func.result(input.phi).map(|result| (result, cell)));
         }

@@ -71,7 +71,10 @@ pub struct PhiInputs(Groups<PhiInput>);
 impl PhiInputs {
     pub fn new(func: &Function) -> Self {
         let mut inputs = Vec::new();
-        for &block in func.blocks() {
+        let mut blocks: Vec<_> =
+            func.blocks().iter().copied().filter(|&block| !func.phis(block).is_empty()).collect();
+        blocks.sort_unstable();
+        for block in blocks {
             for &phi in func.phis(block) {
                 let preds = (0..).zip(func.targets(phi));
                 inputs.extend(
@@ -82,9 +85,17 @@ impl PhiInputs {
         Self(Groups::new(func.block_count(), &inputs))
     }
 
-    /// The operands that `pred` supplies. Those for one successor are adjacent.
+    /// The operands that `pred` supplies. They are sorted by their phis' blocks.
     #[inline]
     pub fn from(&self, pred: Block) -> &[PhiInput] {
         self.0.get(pred.index())
+    }
+
+    /// The operands that are read on the edge from `pred` to `block`.
+    #[inline]
+    pub fn on_edge(&self, pred: Block, block: Block) -> &[PhiInput] {
+        let inputs = self.from(pred);
+        let rest = &inputs[inputs.partition_point(|input| input.block < block)..];
+        &rest[..rest.partition_point(|input| input.block == block)]
     }
 }

@@ -221,8 +221,7 @@ impl Function<'_> {
         self.set_targets(inst, targets);
         self.keep_location_only(inst);
         let data = &mut self.insts[inst];
-        data.flags = if matches!(op, Op::Jump) { Flags::IMPLICIT } else { Flags::empty() };
-        (data.op, data.template) = (op, None.into());
+        (data.op, data.flags, data.template) = (op, Flags::empty(), None.into());
     }
 
     /// Marks `inst` for the next [`sweep`](Self::sweep).

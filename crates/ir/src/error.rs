@@ -7,7 +7,7 @@ use std::ops::Range;
 pub const NO_POSITION: u32 = u32::MAX;
 
 /// The largest source, in bytes. Offsets are 32 bits, and new text takes the upper half.
-const MAX_SOURCE: usize = 1 << 31;
+pub const MAX_SOURCE: usize = 1 << 31;
 
 /// Something wrong with a program.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -165,9 +165,10 @@ impl<'s> Lines<'s> {
         self.ends.partition_point(|&end| end < offset) + 1
     }
 
-    /// The text from `offset` to the end of its line.
-    pub fn rest(&self, offset: u32) -> &'s str {
-        let end = self.ends.get(self.number(offset) - 1).map_or(self.source.len(), |&e| e as usize);
-        self.source.get(offset as usize..end).unwrap_or("").trim_end()
+    /// The column of `offset`, from 1.
+    pub fn column(&self, offset: u32) -> usize {
+        let start =
+            self.number(offset).checked_sub(2).map_or(0, |before| self.ends[before] as usize + 1);
+        self.source.get(start..offset as usize).map_or(0, |before| before.chars().count()) + 1
     }
 }

@@ -17,6 +17,7 @@
 //! Items hidden from this documentation serve the other ssa-opt crates, and may change.
 
 mod builder;
+mod call_graph;
 mod cfg;
 mod constant;
 mod edit;
@@ -57,11 +58,12 @@ pub mod internal {
     pub use cranelift_entity::EntityRef;
     pub use ssa_opt_dom::Groups;
 
+    pub use crate::call_graph::CallGraph;
     pub use crate::cfg::{PhiInput, PhiInputs};
     pub use crate::edit::Substitution;
     pub use crate::entities::{Table, UnionFind};
     pub use crate::environment::{Environment, Native};
-    pub use crate::error::{Lines, NO_POSITION, check_size, did_you_mean};
+    pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, check_size, did_you_mean};
     pub use crate::eval::{Trap, evaluate, fit, float, fold, mask, signed};
     pub use crate::flags::{Flags, Traits};
     pub use crate::frequency::Frequencies;
@@ -69,7 +71,7 @@ pub mod internal {
     pub use crate::module::{Signature, Signatures};
     pub use crate::names::{Name, Spelling};
     pub use crate::op::{DebugNote, Effect};
-    pub use crate::syntax::{Outline, Printer, literal_text, quoted};
+    pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
     pub use crate::text::Text;
     pub use crate::verify::{verify_calls, verify_function};
 }

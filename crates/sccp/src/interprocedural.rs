@@ -4,10 +4,9 @@
 //! about arguments and results, until none has news. Trading happens in module order, so the
 //! outcome does not depend on the number of threads.
 
-use hashbrown::HashMap;
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{Environment, Table, Traits};
-use ssa_opt_ir::{Const, Function, Inst, Op, Tally, Type, Value};
+use ssa_opt_ir::internal::{CallGraph, Environment, Traits};
+use ssa_opt_ir::{Const, Function, Inst, Tally, Value};
 
 use crate::solver::{Link, Message, Solver};
 use crate::{Fact, Solution, rewrite};
@@ -35,61 +34,41 @@ pub fn run_module_in(functions: &mut [Function], environment: &dyn Environment) 
     })
 }
 
-/// The calls that one function makes.
-struct Calls {
-    /// The callee of each direct call whose types match it.
-    callees: Table<Inst, Option<u32>>,
-    sites: Vec<(Inst, usize)>,
-    /// The functions that it uses in any other way.
-    escaped: Vec<usize>,
-}
-
 fn solve(functions: &[Function], environment: &dyn Environment) -> Vec<Solution> {
-    let index: HashMap<_, _> = functions.iter().map(Function::name).zip(0..).collect();
-    let calls: Vec<_> =
-        functions.par_iter().map(|func| find_calls(func, functions, &index)).collect();
-
-    let is_open = |func: &Function| {
-        func.traits.intersects(Traits::OPEN | Traits::OPTNONE)
-            || environment.is_mentioned_elsewhere(func.name())
-    };
-    let has_known_body =
-        |func: &Function| !func.traits.intersects(Traits::REPLACEABLE | Traits::OPTNONE);
-    let mut open: Vec<_> = functions.iter().map(is_open).collect();
-    calls.iter().flat_map(|calls| &calls.escaped).for_each(|&callee| open[callee] = true);
+    let calls = CallGraph::new(functions, environment);
     let mut receivers = vec![Vec::new(); functions.len()];
-    for (caller, calls) in calls.iter().enumerate() {
+    for (caller, func) in functions.iter().enumerate() {
         for &(call, callee) in
-            calls.sites.iter().filter(|&&(_, callee)| has_known_body(&functions[callee]))
+            calls.sites(caller).iter().filter(|&&(_, callee)| calls.has_known_body(callee))
         {
-            receivers[callee].extend(functions[caller].result(call).map(|result| (caller, result)));
+            receivers[callee].extend(func.result(call).map(|result| (caller, result)));
         }
     }
 
-    let solver = |((func, calls), &is_open): ((_, &Calls), &bool)| {
+    let solver = |(index, func)| {
         let mut solver = Solver::new(func, environment);
         let mut links = func.inst_table(Link::default());
-        for &(call, callee) in &calls.sites {
+        for &(call, callee) in calls.sites(index) {
             links[call] = Link {
-                sends_arguments: !open[callee],
-                receives_result: has_known_body(&functions[callee]),
+                sends_arguments: !calls.is_open(callee),
+                receives_result: calls.has_known_body(callee),
             };
         }
         solver.links = Some(links);
-        if is_open {
+        if calls.is_open(index) {
             solver.enter_from_anywhere();
         }
         solver
     };
     let mut exchange = Exchange {
-        solvers: functions.par_iter().zip(&calls).zip(&open).map(solver).collect(),
+        solvers: functions.par_iter().enumerate().map(solver).collect(),
         functions,
         returned: vec![Fact::Unreached; functions.len()],
         awake: (0..functions.len()).collect(),
     };
     while !exchange.awake.is_empty() {
-        for caller in exchange.solve_awake() {
-            exchange.deliver(caller, &calls[caller], &receivers[caller]);
+        for function in exchange.solve_awake() {
+            exchange.deliver(function, &calls, &receivers[function]);
         }
     }
     exchange.solvers.into_par_iter().map(Solver::finish).collect()
@@ -117,9 +96,9 @@ impl Exchange<'_> {
     }
 
     /// Passes on the messages of the function `from`.
-    fn deliver(&mut self, from: usize, calls: &Calls, receivers: &[(usize, Value)]) {
+    fn deliver(&mut self, from: usize, calls: &CallGraph, receivers: &[(usize, Value)]) {
         let (func, before) = (&self.functions[from], self.returned[from]);
-        let callee = |call: Inst| calls.callees[call].expect("only linked calls send") as usize;
+        let callee = |call: Inst| calls.callee(from, call).expect("only linked calls send");
         for message in std::mem::take(&mut self.solvers[from].outbox) {
             match message {
                 Message::Called(call) => {
@@ -162,46 +141,4 @@ fn portable(func: &Function, fact: Fact) -> Fact {
         }
         _ => fact,
     }
-}
-
-fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usize>) -> Calls {
-    let named = |value| match func.constant(value) {
-        Some(Const::Symbol { name, .. }) => index.get(func.text(name)).copied(),
-        _ => None,
-    };
-    let named: Table<Value, _> = func.values().map(named).collect();
-    let mut calls =
-        Calls { callees: func.inst_table(None), sites: Vec::new(), escaped: Vec::new() };
-    for inst in func.all_insts() {
-        let mut args = func.args(inst);
-        match func.op(inst) {
-            Op::Debug(_) => continue,
-            Op::Call { .. }
-                if let Some(callee) =
-                    named[args[0]].filter(|&f| fits(func, inst, &functions[f])) =>
-            {
-                calls.callees[inst] = Some(callee as u32);
-                calls.sites.push((inst, callee));
-                args = &args[1..];
-            }
-            _ => {}
-        }
-        calls.escaped.extend(args.iter().filter_map(|&arg| named[arg]));
-    }
-    calls
-}
-
-/// Whether the call has the callee's own signature. In C it need not.
-fn fits(caller: &Function, call: Inst, callee: &Function) -> bool {
-    let same = |a: Type, b: Type| match (caller.type_spelling(a), callee.type_spelling(b)) {
-        (None, None) => a == b,
-        (a, b) => a == b,
-    };
-    let args = &caller.args(call)[1..];
-    args.len() == callee.params().len()
-        && args
-            .iter()
-            .zip(callee.params())
-            .all(|(&arg, &param)| same(caller.ty(arg), callee.ty(param)))
-        && caller.result(call).is_none_or(|result| same(caller.ty(result), callee.result_type()))
 }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use super::scanner::{Scanner, Word, continues_name, starts_name};
 use crate::eval::{canonical_nan, float, mask, signed};
+use crate::flags::Traits;
 use crate::{Const, Error, ErrorKind, Function, Type};
 
 /// A literal whose type is not yet known.
@@ -150,7 +151,7 @@ pub(super) fn write_literal(out: &mut String, func: &Function, ty: Type, constan
     let _ = match constant {
         Const::Undef | Const::Arbitrary => out.write_str("undef"),
         Const::Null => out.write_str("null"),
-        Const::Foreign(text) => out.write_str(func.text(text)),
+        Const::Foreign(text) => out.write_str(&func.text(text).replace(char::is_control, " ")),
         Const::Symbol { name, offset: 0 } => write!(out, "@{}", quoted(func.text(name))),
         Const::Symbol { name, offset } => write!(out, "@{}{offset:+}", quoted(func.text(name))),
         Const::Bits(bits) if ty == Type::BOOL => write!(out, "{}", bits != 0),
@@ -185,6 +186,17 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
         word.text
     } else {
         escaped(name, '"').into()
+    }
+}
+
+/// A name in `func` as reports spell it: as in `.ir`, but for LLVM's numbers, which keep their `%`.
+pub fn printable_name<'a>(func: &Function, name: &'a str) -> Cow<'a, str> {
+    let is_number =
+        name.starts_with(|c: char| c.is_ascii_digit()) && name.chars().all(continues_name);
+    if is_number && func.traits.contains(Traits::MACHINE) {
+        format!("%{name}").into()
+    } else {
+        quoted(name)
     }
 }
 

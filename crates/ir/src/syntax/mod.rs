@@ -10,7 +10,7 @@ mod outline;
 mod print;
 mod scanner;
 
-pub use literal::{literal_text, quoted};
+pub use literal::{literal_text, printable_name, quoted};
 pub use outline::Outline;
 pub use print::Printer;
 

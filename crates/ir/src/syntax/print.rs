@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::infer::tied;
-use super::literal::{quoted, write_literal};
+use super::literal::{printable_name, quoted, write_literal};
 use crate::entities::Table;
 use crate::flags::{Flags, Traits};
 use crate::verify::verify_function;
@@ -15,18 +15,28 @@ use crate::{Block, Const, Error, ErrorKind, Function, Inst, Names, Op, Type, Val
 pub struct Printer<'a> {
     func: &'a Function<'a>,
     names: Names,
+    is_for_report: bool,
+    marks_names: bool,
 }
 
 impl<'a> Printer<'a> {
     /// A printer for reports, which shows foreign instructions as best it can.
     pub fn new(func: &'a Function) -> Self {
-        Self { func, names: Names::new(func) }
+        Self { func, names: Names::new(func), is_for_report: true, marks_names: false }
+    }
+
+    /// Starts, divides and ends each name that a [`marking`](Self::marking) printer writes.
+    pub const MARK: char = '\0';
+
+    /// A printer that writes each name as `␀v7␀x␀`, or `␀b2␀exit␀`, with its value's or block's id.
+    pub fn marking(func: &'a Function) -> Self {
+        Self { marks_names: true, ..Self::new(func) }
     }
 
     /// A printer whose output reads back, or the reason that there can be none.
     pub fn checked(func: &'a Function) -> Result<Self, Error> {
         func.require_native("`.ir`")?;
-        Ok(Self::new(func))
+        Ok(Self { is_for_report: false, ..Self::new(func) })
     }
 
     pub fn names(&self) -> &Names {
@@ -72,10 +82,10 @@ impl<'a> Printer<'a> {
         out
     }
 
-    /// The right-hand side of an instruction, as in `sub a, b`.
-    pub fn expression(&self, inst: Inst) -> String {
+    /// The name of a block.
+    pub fn label(&self, block: Block) -> String {
         let mut out = String::new();
-        self.write_operation(&mut out, inst, false);
+        self.write_label(&mut out, block);
         out
     }
 
@@ -115,6 +125,23 @@ impl<'a> Printer<'a> {
             out.push_str(before);
             self.write_label(out, targets[index]);
         };
+        if let [pieces @ .., last] = func.template(inst)
+            && !with_types
+            && !matches!(op, Op::Copy | Op::Store)
+        {
+            let foreign =
+                |piece| func.text(piece).chars().map(|c| if c.is_control() { ' ' } else { c });
+            out.push_str(if op == Op::Address { "getelementptr " } else { "" });
+            for (index, &piece) in pieces.iter().enumerate() {
+                out.extend(foreign(piece));
+                if index < args.len() {
+                    operand(out, "", index)
+                } else {
+                    label(out, "", index - args.len())
+                }
+            }
+            return out.extend(foreign(*last));
+        }
         if !matches!(op, Op::Copy) {
             out.push_str(op.name());
         }
@@ -153,12 +180,24 @@ impl<'a> Printer<'a> {
     fn write_value(&self, out: &mut String, value: Value) {
         match self.func.constant(value) {
             Some(constant) => write_literal(out, self.func, self.func.ty(value), constant),
-            None => out.push_str(&quoted(self.names.value(value))),
+            None => self.write_name(out, ('v', value.as_u32()), self.names.value(value)),
         }
     }
 
     fn write_label(&self, out: &mut String, block: Block) {
-        out.push_str(&quoted(self.names.block(block)));
+        self.write_name(out, ('b', block.as_u32()), self.names.block(block));
+    }
+
+    fn write_name(&self, out: &mut String, (kind, id): (char, u32), name: &str) {
+        if self.marks_names {
+            let _ = write!(out, "{0}{kind}{id}{0}", Self::MARK);
+        }
+        out.push_str(&if self.is_for_report {
+            printable_name(self.func, name)
+        } else {
+            quoted(name)
+        });
+        out.extend(self.marks_names.then_some(Self::MARK));
     }
 
     /// Whether `value` is a literal that has its type when nothing constrains it.

@@ -101,7 +101,10 @@ impl Scan<'_> {
         let result = self.cursor.ty()?;
         let name = self.cursor.expect_ident(b'@', "the function's name")?;
         let params = self.cursor.at;
+        // Parameters are named like types, so only reading them can tell which `%x` is which.
+        let mentioned = self.cursor.mentions.len();
         self.cursor.expect_group(b'(')?;
+        self.cursor.mentions.truncate(mentioned);
 
         let mut attributes = AttributeList::default();
         while if has_body { self.cursor.peek() != b'{' } else { !self.at_next_entity() } {

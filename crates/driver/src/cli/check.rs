@@ -1,0 +1,117 @@
+//! `ssa-opt check`.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+use ssa_opt::internal::Input;
+use ssa_opt::ir::internal::Lines;
+use ssa_opt::ir::{Function, Inst, Value};
+use ssa_opt::llvm::internal::Outline;
+use ssa_opt::report::internal::{self as report, Origin};
+
+use super::args::CheckArgs;
+use super::{Stop, diagnose, print, wants_colour, with_source};
+
+/// A source file larger than this is not opened for its snippets.
+const LARGEST_SOURCE: u64 = 64 << 20;
+
+pub fn main(args: &CheckArgs) -> Result<(), Stop> {
+    with_source(&args.input, |source| {
+        let input = source.input()?;
+        let mut functions = input.functions().map_err(|error| source.blame(&error))?;
+        if let Some(wanted) = &args.function {
+            let index =
+                source.find(wanted, &functions.iter().map(Function::name).collect::<Vec<_>>())?;
+            functions = vec![functions.swap_remove(index)];
+        }
+
+        let (lines, files, colour) = (Lines::new(source.text), Files::default(), wants_colour());
+        let check = |mut func: Function| {
+            let names = match &input {
+                Input::Llvm(outline)
+                    if func.all_insts().any(|inst| func.annotation(inst, "!dbg").is_some()) =>
+                {
+                    Some((&**outline, outline.variable_names(&func).into_iter().collect()))
+                }
+                _ => None,
+            };
+            ssa_opt::ssa::promote_slots(&mut func);
+            let debug_info = names.map(|(outline, names)| DebugInfo {
+                outline,
+                func: &func,
+                names,
+                files: &files,
+            });
+            let origin = debug_info.as_ref().map(|debug_info| debug_info as &dyn Origin);
+            let (section, count) = report::warnings(
+                &func,
+                &report::Source { file: source.name, lines: &lines, colour, origin },
+            );
+            ((func.name().to_owned(), vec![section]), count)
+        };
+        let (sections, counts): (Vec<_>, Vec<usize>) = functions.into_par_iter().map(check).unzip();
+
+        let text = report::document(sections, args.json);
+        if args.json {
+            print(text)?
+        } else {
+            diagnose(&text)
+        }
+        match counts.iter().sum() {
+            count @ 1usize.. if args.deny_warnings => {
+                let plural = if count == 1 { "" } else { "s" };
+                Err(Stop::Rendered(format!(
+                    "error: {count} warning{plural}, and `--deny-warnings` allows none\n"
+                )))
+            }
+            _ => Ok(()),
+        }
+    })
+}
+
+struct DebugInfo<'a> {
+    outline: &'a Outline<'a>,
+    func: &'a Function<'a>,
+    names: HashMap<Value, String>,
+    files: &'a Files,
+}
+
+impl Origin for DebugInfo<'_> {
+    fn name(&self, variable: Value) -> Option<&str> {
+        self.names.get(&variable).map(String::as_str)
+    }
+
+    fn place(&self, inst: Inst) -> Option<(String, usize, usize, Option<String>)> {
+        let location = self.outline.location(self.func, inst)?;
+        let text = self.files.line(&location.path, location.line);
+        Some((location.file, location.line, location.column, text))
+    }
+}
+
+/// The lines of the source files that debug info names, each read once.
+#[derive(Default)]
+struct Files(Mutex<HashMap<PathBuf, Vec<String>>>);
+
+impl Files {
+    fn line(&self, path: &Path, number: usize) -> Option<String> {
+        let read = || {
+            path.metadata()
+                .ok()
+                .filter(|about| about.is_file() && about.len() <= LARGEST_SOURCE)?;
+            Some(
+                String::from_utf8_lossy(&std::fs::read(path).ok()?)
+                    .lines()
+                    .map(str::to_owned)
+                    .collect(),
+            )
+        };
+        let mut files = self.0.lock().expect("no thread panics");
+        files
+            .entry(path.to_owned())
+            .or_insert_with(|| read().unwrap_or_default())
+            .get(number - 1)
+            .cloned()
+    }
+}

@@ -1,0 +1,200 @@
+//! Gathers the reports on each function as the pipeline goes by, and puts them in order at the end.
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+use ssa_opt::internal::{Input, Pass};
+use ssa_opt::ir::Function;
+use ssa_opt::ir::internal::Environment;
+use ssa_opt::report::internal::{
+    self as report, MOST_INSTRUCTIONS, Page, Section, Snapshot, printable,
+};
+use ssa_opt::{Format, Pipeline};
+
+use super::args::{Graph, ReportArgs};
+use super::{Source, Stop};
+
+impl ReportArgs {
+    pub fn has_dumps(&self) -> bool {
+        self.dump_dom
+            || self.dump_frontiers
+            || self.dump_phis
+            || self.dump_sccp
+            || self.dump_live_ranges
+    }
+
+    pub fn has_reports(&self) -> bool {
+        self.has_dumps() || self.dot.is_some() || self.report.is_some()
+    }
+}
+
+pub struct Reports<'a, 's> {
+    args: &'a ReportArgs,
+    file: &'a str,
+    input: &'a Input<'s>,
+    pipeline: &'a Pipeline,
+    environment: &'a dyn Environment,
+    only: Option<usize>,
+    /// Whether each function is on the HTML page.
+    on_page: Vec<bool>,
+    /// The number of passes after which the function is the pipeline's SSA result.
+    ssa_passes: usize,
+    gathered: Mutex<BTreeMap<usize, Gathered<'s>>>,
+}
+
+#[derive(Default)]
+struct Gathered<'s> {
+    name: String,
+    sections: Vec<Section>,
+    printed: String,
+    input: Option<Function<'s>>,
+    snapshots: Vec<Snapshot>,
+}
+
+pub struct Finished {
+    pub text: String,
+    pub diagnostics: String,
+    pub page: Option<String>,
+}
+
+impl<'a, 's> Reports<'a, 's> {
+    pub fn new(
+        args: &'a ReportArgs,
+        source: &'a Source,
+        input: &'a Input<'s>,
+        pipeline: &'a Pipeline,
+        to: Format,
+    ) -> Result<Self, Stop> {
+        let (mut only, mut on_page) = (None, Vec::new());
+        if args.function.is_some() || args.report.is_some() {
+            let functions = input.functions().map_err(|error| source.blame(&error))?;
+            let names: Vec<_> = functions.iter().map(Function::name).collect();
+            only =
+                args.function.as_deref().map(|wanted| source.find(wanted, &names)).transpose()?;
+            // A function that is asked for by name may take several pages' room.
+            let mut room = if only.is_some() { 5 * MOST_INSTRUCTIONS } else { MOST_INSTRUCTIONS };
+            let fits = |(index, func): (usize, &Function)| {
+                let is_wanted = args.report.is_some() && only.is_none_or(|only| only == index);
+                is_wanted
+                    && room.checked_sub(func.inst_count()).inspect(|&left| room = left).is_some()
+            };
+            on_page = functions.iter().enumerate().map(fits).collect();
+        }
+        let trailing = pipeline
+            .pass_names()
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+            .take_while(|&name| matches!(name, "out-of-ssa" | "layout"));
+        Ok(Self {
+            args,
+            file: source.name,
+            input,
+            pipeline,
+            environment: input.environment(to),
+            only,
+            on_page,
+            ssa_passes: pipeline.pass_names().count() - trailing.count(),
+            gathered: Mutex::default(),
+        })
+    }
+
+    fn is_watching(&self, index: usize) -> bool {
+        (self.args.has_reports() || !self.args.print_after.is_empty())
+            && self.only.is_none_or(|only| only == index)
+    }
+
+    fn is_on_page(&self, index: usize) -> bool {
+        self.on_page.get(index) == Some(&true)
+    }
+
+    fn gather(&self, index: usize, add: impl FnOnce(&mut Gathered<'s>)) {
+        add(self.gathered.lock().expect("no thread panics").entry(index).or_default());
+    }
+
+    fn in_ssa_form(&self, func: &Function<'s>, promote: bool) -> Function<'s> {
+        let mut func = func.clone();
+        if promote {
+            ssa_opt::ssa::construct(&mut func, self.pipeline.placement);
+        }
+        ssa_opt::ssa::rename_variables(&mut func, self.pipeline.placement);
+        func
+    }
+
+    pub fn read(&self, index: usize, func: &mut Function<'s>) {
+        if !self.is_watching(index) {
+            return;
+        }
+        self.input.name_variables(func);
+        let args = self.args;
+        let drawing = args.dot.map(|graph| match graph {
+            Graph::Cfg => report::cfg_dot(func),
+            Graph::Dom => report::dom_dot(func),
+        });
+        let sections = [
+            args.dump_dom.then(|| report::dominators(func)),
+            args.dump_frontiers.then(|| report::frontiers(func)),
+            args.dump_phis.then(|| report::phis(func, self.pipeline.placement)),
+            args.dump_sccp.then(|| report::sccp(&self.in_ssa_form(func, true), self.environment)),
+            drawing.map(|text| Section { text, json: Vec::new() }),
+        ];
+        let input = self.is_on_page(index).then(|| func.clone());
+        let (name, sections) = (func.name().to_owned(), sections.into_iter().flatten().collect());
+        self.gather(index, |gathered| {
+            *gathered = Gathered { name, sections, input, ..Gathered::default() }
+        });
+        self.reached(0, "input", index, func);
+    }
+
+    pub fn after(&self, pass: usize, index: usize, func: &Function<'s>) {
+        if !self.is_watching(index) {
+            return;
+        }
+        let name = self.pipeline.pass_names().nth(pass).unwrap_or_default();
+        if self.args.print_after.iter().any(|wanted| {
+            wanted == "all" || Pass::named(wanted).is_some_and(|pass| pass.name == name)
+        }) {
+            let comment = if matches!(self.input, Input::Llvm(_)) { ';' } else { '#' };
+            let text = format!("{comment} after {name}\n{}\n", self.input.show(func));
+            self.gather(index, |gathered| gathered.printed += &text);
+        }
+        self.reached(pass + 1, name, index, func);
+    }
+
+    /// `func` has been through so many passes, the last of them called `name`.
+    fn reached(&self, passes: usize, name: &str, index: usize, func: &Function<'s>) {
+        let is_result = self.args.dump_live_ranges && passes == self.ssa_passes;
+        let ranges = is_result.then(|| report::live_ranges(&self.in_ssa_form(func, false)));
+        let snapshot = self.is_on_page(index).then(|| Snapshot::new(name, func, self.environment));
+        self.gather(index, |gathered| {
+            gathered.sections.extend(ranges);
+            gathered.snapshots.extend(snapshot);
+        });
+    }
+
+    pub fn finish(self) -> Finished {
+        let gathered = self.gathered.into_inner().expect("no thread panics");
+        let (mut page, mut left_out) = (Page::default(), 0);
+        let (mut functions, mut diagnostics) = (Vec::new(), String::new());
+        for function in gathered.into_values() {
+            match &function.input {
+                Some(input) => {
+                    page.add(input, &function.snapshots, self.pipeline.placement, self.environment)
+                }
+                None => left_out += 1,
+            }
+            diagnostics += &function.printed;
+            functions.push((function.name, function.sections));
+        }
+        if self.args.report.is_some() && left_out > 0 {
+            diagnostics += &format!(
+                "note: the report on {} leaves out {left_out} of {} functions, to stay small; `--function NAME` shows any one of up to {} instructions\n",
+                printable(self.file),
+                functions.len(),
+                5 * MOST_INSTRUCTIONS,
+            );
+        }
+        let page = self.args.report.as_ref().map(|_| page.finish(self.file, left_out));
+        Finished { text: report::document(functions, self.args.json), diagnostics, page }
+    }
+}

@@ -1,0 +1,124 @@
+//! Which functions call which, and which might be called by code that we cannot see.
+
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use crate::entities::Table;
+use crate::environment::Environment;
+use crate::flags::Traits;
+use crate::{Const, Function, Inst, Op, Type, Value};
+
+/// Functions are named by their index in the module.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct CallGraph {
+    callers: Vec<Calls>,
+    open: Vec<bool>,
+    has_known_body: Vec<bool>,
+}
+
+/// The calls that one function makes.
+#[derive(Debug)]
+struct Calls {
+    /// Each direct call whose types match its callee, sorted.
+    sites: Vec<(Inst, usize)>,
+    /// The functions that it uses in any other way.
+    escaped: Vec<usize>,
+}
+
+impl CallGraph {
+    pub fn new(functions: &[Function], environment: &dyn Environment) -> Self {
+        let index: HashMap<_, _> = functions.iter().map(Function::name).zip(0..).collect();
+        let callers: Vec<_> =
+            functions.par_iter().map(|func| find_calls(func, functions, &index)).collect();
+        let is_open = |func: &Function| {
+            func.traits.intersects(Traits::OPEN | Traits::OPTNONE)
+                || environment.is_mentioned_elsewhere(func.name())
+        };
+        let mut open: Vec<_> = functions.iter().map(is_open).collect();
+        callers.iter().flat_map(|calls| &calls.escaped).for_each(|&callee| open[callee] = true);
+        let has_known_body = functions
+            .iter()
+            .map(|func| !func.traits.intersects(Traits::REPLACEABLE | Traits::OPTNONE));
+        Self { callers, open, has_known_body: has_known_body.collect() }
+    }
+
+    /// Whether `function` may have callers that are not among the [`sites`](Self::sites).
+    pub fn is_open(&self, function: usize) -> bool {
+        self.open[function]
+    }
+
+    /// Whether a call to `function` is certain to run the body that we have.
+    pub fn has_known_body(&self, function: usize) -> bool {
+        self.has_known_body[function]
+    }
+
+    /// The direct calls in `caller`, each with its callee.
+    pub fn sites(&self, caller: usize) -> &[(Inst, usize)] {
+        &self.callers[caller].sites
+    }
+
+    pub fn callee(&self, caller: usize, call: Inst) -> Option<usize> {
+        let sites = self.sites(caller);
+        sites.binary_search_by_key(&call, |&(site, _)| site).ok().map(|found| sites[found].1)
+    }
+
+    /// The callee, if its body is known.
+    pub fn followed(&self, caller: usize, call: Inst) -> Option<usize> {
+        self.callee(caller, call).filter(|&callee| self.has_known_body(callee))
+    }
+
+    /// For each function, whether any calls it directly.
+    pub fn called(&self) -> Vec<bool> {
+        let mut called = vec![false; self.callers.len()];
+        self.callers
+            .iter()
+            .flat_map(|calls| &calls.sites)
+            .for_each(|&(_, callee)| called[callee] = true);
+        called
+    }
+}
+
+fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usize>) -> Calls {
+    let named = |value| match func.constant(value) {
+        Some(Const::Symbol { name, .. }) => {
+            index.get(func.text(name)).map(|&function| function as u32)
+        }
+        _ => None,
+    };
+    let named: Table<Value, _> = func.values().map(named).collect();
+    let named = |value: Value| named[value].map(|function| function as usize);
+    let mut calls = Calls { sites: Vec::new(), escaped: Vec::new() };
+    for inst in func.all_insts() {
+        let mut args = func.args(inst);
+        match func.op(inst) {
+            Op::Debug(_) => continue,
+            Op::Call { .. }
+                if let Some(callee) =
+                    named(args[0]).filter(|&f| fits(func, inst, &functions[f])) =>
+            {
+                calls.sites.push((inst, callee));
+                args = &args[1..];
+            }
+            _ => {}
+        }
+        calls.escaped.extend(args.iter().filter_map(|&arg| named(arg)));
+    }
+    calls.sites.sort_unstable();
+    calls
+}
+
+/// Whether the call has the callee's own signature. In C it need not.
+fn fits(caller: &Function, call: Inst, callee: &Function) -> bool {
+    let same = |a: Type, b: Type| match (caller.type_spelling(a), callee.type_spelling(b)) {
+        (None, None) => a == b,
+        (a, b) => a == b,
+    };
+    let args = &caller.args(call)[1..];
+    args.len() == callee.params().len()
+        && args
+            .iter()
+            .zip(callee.params())
+            .all(|(&arg, &param)| same(caller.ty(arg), callee.ty(param)))
+        && caller.result(call).is_none_or(|result| same(caller.ty(result), callee.result_type()))
+}

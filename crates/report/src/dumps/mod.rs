@@ -1,0 +1,42 @@
+//! The `--dump-…` reports. Each gives one function's section, as text and as JSON.
+
+mod graph;
+mod phis;
+mod values;
+
+pub use graph::{dominators, frontiers};
+pub use phis::phis;
+pub(crate) use values::{defined_values, describe};
+pub use values::{live_ranges, sccp};
+
+use crate::json::Json;
+
+/// One report on one function.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Section {
+    pub text: String,
+    /// The keys that it adds to the function's object.
+    pub json: Vec<(&'static str, Json)>,
+}
+
+/// The whole output for these functions, each a name and its sections.
+#[doc(hidden)]
+pub fn document(functions: Vec<(String, Vec<Section>)>, as_json: bool) -> String {
+    if !as_json {
+        let sections =
+            functions.into_iter().flat_map(|(_, sections)| sections).map(|section| section.text);
+        return sections.filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n");
+    }
+    let function = |(name, sections): (String, Vec<Section>)| {
+        Json::object(
+            [("name", name.into())]
+                .into_iter()
+                .chain(sections.into_iter().flat_map(|section| section.json)),
+        )
+    };
+    format!(
+        "{:#}\n",
+        Json::object([("functions", Json::list(functions.into_iter().map(function)))])
+    )
+}

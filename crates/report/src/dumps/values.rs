@@ -1,0 +1,98 @@
+//! Reports on the values of a function in SSA form: their constants and their live ranges.
+
+use ssa_opt_ir::internal::{Environment, Printer, literal_text};
+use ssa_opt_ir::{Function, Value};
+use ssa_opt_sccp::Fact;
+
+use super::Section;
+use crate::json::Json;
+use crate::text::{counted, table, title, wrapped};
+
+/// The parameters and results, in text order.
+pub(crate) fn defined_values<'a>(func: &'a Function) -> impl Iterator<Item = Value> + use<'a> {
+    func.params().iter().copied().chain(func.all_insts().filter_map(|inst| func.result(inst)))
+}
+
+/// What SCCP knows of `value`, in words.
+pub(crate) fn describe(func: &Function, value: Value, fact: Fact) -> String {
+    match fact {
+        Fact::Unreached => "unreached".to_owned(),
+        Fact::Const(constant) => literal_text(func, func.ty(value), constant),
+        Fact::Range(range) => {
+            let (signed, unsigned) = (range.signed(), range.unsigned());
+            let bounds =
+                std::cmp::min_by_key(signed, unsigned, |bounds| bounds.end() - bounds.start());
+            format!("varying, from {} to {}", bounds.start(), bounds.end())
+        }
+        _ => "varying".to_owned(),
+    }
+}
+
+/// `func` must be in SSA form.
+#[doc(hidden)]
+pub fn sccp(func: &Function, environment: &dyn Environment) -> Section {
+    let solution =
+        ssa_opt_sccp::analyze_in(func, environment).expect("the function is in SSA form");
+    let printer = Printer::new(func);
+    let names = printer.names();
+    let fact = |value| match solution.fact(value) {
+        Fact::Unreached => "unreached".into(),
+        Fact::Const(constant) => Json::constant(func, func.ty(value), constant),
+        _ => "varying".into(),
+    };
+    let row = |value| {
+        vec![format!("  {}", printer.operand(value)), describe(func, value, solution.fact(value))]
+    };
+    let constants = defined_values(func)
+        .filter(|&value| matches!(solution.fact(value), Fact::Const(c) if !c.is_undefined()));
+    let dead: Vec<_> =
+        func.blocks().iter().copied().filter(|&block| !solution.is_executable(block)).collect();
+
+    let mut text = format!(
+        "{}: {} of {}\n",
+        title(func),
+        counted(constants.count(), "constant"),
+        counted(defined_values(func).count(), "value")
+    );
+    text += &table(&defined_values(func).map(row).collect::<Vec<_>>());
+    if !dead.is_empty() {
+        text +=
+            &wrapped("  unreached blocks: ", dead.iter().map(|&block| printer.label(block)), "");
+    }
+    let json = vec![
+        ("sccp", Json::object(defined_values(func).map(|value| (names.value(value), fact(value))))),
+        ("unreached_blocks", Json::list(dead.iter().map(|&block| names.block(block)))),
+    ];
+    Section { text, json }
+}
+
+/// `func` must be in SSA form.
+#[doc(hidden)]
+pub fn live_ranges(func: &Function) -> Section {
+    let (ranges, printer) = (ssa_opt_ssa::live_ranges(func), Printer::new(func));
+    let mut text = format!("{}: {}\n", title(func), counted(ranges.len(), "live range"));
+    for range in ranges.iter().filter(|range| range.members.len() > 1) {
+        let end = if range.overlaps { "}  overlap: these cannot share one name" } else { "}" };
+        text += &wrapped("  {", range.members.iter().map(|&member| printer.operand(member)), end);
+    }
+    let alone: Vec<_> = ranges
+        .iter()
+        .filter(|range| range.members.len() == 1)
+        .map(|range| printer.operand(range.members[0]))
+        .collect();
+    if !alone.is_empty() {
+        text += &wrapped("  each on its own: ", alone, "");
+    }
+
+    let members = |range: &ssa_opt_ssa::LiveRange| {
+        Json::list(range.members.iter().map(|&member| printer.names().value(member)))
+    };
+    let json = vec![
+        ("live_ranges", Json::list(ranges.iter().map(members))),
+        (
+            "overlapping_live_ranges",
+            Json::list(ranges.iter().filter(|range| range.overlaps).map(members)),
+        ),
+    ];
+    Section { text, json }
+}

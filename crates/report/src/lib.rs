@@ -1,0 +1,34 @@
+//! Shows what the analyses find: as text, JSON, DOT and HTML.
+//!
+//! The reports belong to the `ssa-opt` command line, whose flags and JSON are their stable
+//! interface. For library users there is the rendering of errors:
+//!
+//! ```
+//! let source = "func @f(count) {\n  print cuont\n}";
+//! let error = ssa_opt_ir::parse(source).unwrap_err();
+//! let text = ssa_opt_report::render_error(&error, "f.ir", source, false);
+//! assert!(text.contains("f.ir:2:9") && text.contains("did you mean `count`?"));
+//! ```
+
+mod analyze;
+mod diagnostic;
+mod dot;
+mod dumps;
+mod html;
+mod json;
+mod text;
+mod warnings;
+
+pub use diagnostic::render_error;
+
+/// What the command line uses.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::analyze::{AnalysisName, Request, analyze};
+    pub use crate::diagnostic::printable;
+    pub use crate::dot::{cfg_dot, dom_dot};
+    pub use crate::dumps::{Section, document, dominators, frontiers, live_ranges, phis, sccp};
+    pub use crate::html::{MOST_INSTRUCTIONS, Page, Snapshot};
+    pub use crate::json::Json;
+    pub use crate::warnings::{Origin, Source, warnings};
+}
