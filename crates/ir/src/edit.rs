@@ -283,9 +283,11 @@ impl Function<'_> {
         if self.layout.iter().any(|&block| !reached[block]) {
             let mut layout = std::mem::take(self.layout_mut());
             layout.retain(|&block| {
-                if !reached[block] && self.blocks[block].pinned {
-                    let end = self.add_inst(Op::Unreachable, None, &[], &[]);
-                    self.set_insts(block, &[end]);
+                if !reached[block] {
+                    let end = self.blocks[block]
+                        .pinned
+                        .then(|| self.add_inst(Op::Unreachable, None, &[], &[]));
+                    self.set_insts(block, end.as_slice());
                 }
                 reached[block] || self.blocks[block].pinned
             });

@@ -20,11 +20,11 @@ pub fn layout(func: &mut Function) -> Tally {
     func.prefer_falling_through();
     order_blocks(func);
     let copied = copy_short_targets(func);
-    if copied > 0 {
-        func.prune_blocks();
+    if !copied.is_empty() {
+        drop_unused(func, &copied);
         order_blocks(func);
     }
-    Tally::of([("jumps replaced by their targets", copied)])
+    Tally::of([("jumps replaced by their targets", copied.len())])
 }
 
 fn jump_target(func: &Function, block: Block) -> Option<Block> {
@@ -67,9 +67,23 @@ fn order_blocks(func: &mut Function) {
         .collect();
 }
 
-fn copy_short_targets(func: &mut Function) -> usize {
+/// Other unreachable blocks stay, as one may hold a variable's only assignment.
+fn drop_unused(func: &mut Function, originals: &[Block]) {
+    let (cfg, mut is_unused) = (func.cfg(), func.block_table(false));
+    for &block in originals.iter().filter(|&&block| cfg.predecessors(block).is_empty()) {
+        is_unused[block] = block != func.entry();
+    }
+    originals
+        .iter()
+        .filter(|&&block| is_unused[block])
+        .for_each(|&block| func.set_insts(block, &[]));
+    func.layout_mut().retain(|&block| !is_unused[block]);
+}
+
+/// Returns the target of each jump that it replaced.
+fn copy_short_targets(func: &mut Function) -> Vec<Block> {
     let layout = func.blocks().to_vec();
-    let mut copied = 0;
+    let mut copied = Vec::new();
     for (index, &block) in layout.iter().enumerate() {
         let Some(target) =
             jump_target(func, block).filter(|target| layout.get(index + 1) != Some(target))
@@ -96,7 +110,7 @@ fn copy_short_targets(func: &mut Function) -> usize {
             insts.push(copy);
         }
         func.set_insts(block, &insts);
-        copied += 1;
+        copied.push(target);
     }
     copied
 }

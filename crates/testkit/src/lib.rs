@@ -1,0 +1,12 @@
+//! Seeded random programs, and the checks that the tests, the fuzzers and the conformance run
+//! apply to them.
+
+mod differential;
+mod generate;
+mod robustness;
+mod shrink;
+
+pub use differential::{Behaviour, Recipe, check_seed};
+pub use generate::{Program, Style, generate};
+pub use robustness::{mutate, survive};
+pub use shrink::shrink;

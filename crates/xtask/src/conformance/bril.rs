@@ -1,0 +1,52 @@
+//! Bril's benchmarks, against the reference interpreter's recorded results.
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+
+use super::compiled::output_of;
+use crate::bril::{Benchmark, Ratios};
+use crate::workspace::Workspace;
+
+pub fn programs(workspace: &Workspace) -> Result<String> {
+    let all = Benchmark::all(workspace)?;
+    all.par_iter().with_max_len(1).try_for_each(|program| {
+        let unchanged = ["bril", "json", "ir"]
+            .map(|extension| program.convert(workspace, &["--passes=none"], extension));
+        for file in unchanged.into_iter().chain([Ok(program.file.clone())]) {
+            let steps = program.run(workspace, &file?)?;
+            ensure!(
+                steps == program.steps,
+                "{} takes {steps} steps, not {}",
+                program.name,
+                program.steps
+            );
+        }
+        for level in ["-O0", "-O1", "-O2"] {
+            for flags in [&[level][..], &[level, "--out-of-ssa"]] {
+                program.run(workspace, &program.convert(workspace, flags, "bril")?)?;
+                let args: Vec<_> = program.args.iter().map(Into::into).collect();
+                let native = output_of(&program.convert(workspace, flags, "ll")?, 22, &[], &args)?;
+                ensure!(
+                    native == program.output,
+                    "{} prints something else when built with {flags:?}",
+                    program.name
+                );
+            }
+        }
+        Ok(())
+    })?;
+    Ok(format!(
+        "{} programs match as they are, and at each level, in and out of SSA form, interpreted and built",
+        all.len()
+    ))
+}
+
+pub fn cost(workspace: &Workspace) -> Result<String> {
+    let (trip, best) = (
+        Ratios::of(workspace, &["-O0", "--out-of-ssa"])?,
+        Ratios::of(workspace, &["-O2", "--out-of-ssa"])?,
+    );
+    let figures = format!("\n        -O0 --out-of-ssa: {trip}\n        -O2 --out-of-ssa: {best}");
+    ensure!(trip.worst <= 1.0 && best.mean <= 0.75 && best.worst <= 1.02, "{figures}");
+    Ok(figures)
+}

@@ -1,0 +1,88 @@
+//! The conformance run: each check sets ssa-opt against a tool that is not ours.
+
+mod bril;
+mod compiled;
+mod debugger;
+mod install;
+mod pictures;
+mod random;
+
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+
+use crate::workspace::Workspace;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Run only these checks
+    only: Vec<String>,
+    /// How many programs from Csmith
+    #[arg(long, default_value_t = 36)]
+    csmith: u64,
+    /// How many modules from llvm-stress
+    #[arg(long, default_value_t = 100)]
+    stress: u64,
+    /// How many generated programs to interpret under every recipe
+    #[arg(long, default_value_t = 2000)]
+    generated: u64,
+    /// How many generated programs to build with clang
+    #[arg(long, default_value_t = 100)]
+    native: u64,
+    /// The first seed of each of those
+    #[arg(long, default_value_t = 1000)]
+    seed: u64,
+}
+
+/// A check says what it found.
+type Check = fn(&Workspace, &Options) -> Result<String>;
+
+const CHECKS: &[(&str, Check)] = &[
+    ("samples", |workspace, _| compiled::samples(workspace)),
+    ("features", |workspace, _| compiled::features(workspace)),
+    ("targets", |workspace, _| compiled::other_targets(workspace)),
+    ("rust", |workspace, _| compiled::rust(workspace)),
+    ("sqlite-lua", |workspace, _| compiled::sqlite_and_lua(workspace)),
+    ("size", |workspace, _| compiled::size(workspace)),
+    ("debug-info", |workspace, _| debugger::same_code(workspace)),
+    ("gdb", |workspace, _| debugger::gdb(workspace)),
+    ("bril", |workspace, _| bril::programs(workspace)),
+    ("bril-cost", |workspace, _| bril::cost(workspace)),
+    ("csmith", random::csmith),
+    ("stress", random::stress),
+    ("generated", random::generated),
+    ("native", random::native),
+    ("graphviz", |workspace, _| pictures::graphviz(workspace)),
+    ("browser", |workspace, _| pictures::browser(workspace)),
+    ("install", |workspace, _| install::both_ways(workspace)),
+];
+
+pub fn run(options: &Options) -> Result<()> {
+    let names: Vec<_> = CHECKS.iter().map(|&(name, _)| name).collect();
+    ensure!(
+        options.only.iter().all(|name| names.contains(&name.as_str())),
+        "the checks are: {}",
+        names.join(", ")
+    );
+    let workspace = Workspace::new()?;
+    let (mut passed, mut failed) = (0, 0);
+    for (name, check) in CHECKS
+        .iter()
+        .filter(|(name, _)| options.only.is_empty() || options.only.iter().any(|only| only == name))
+    {
+        let start = Instant::now();
+        match check(&workspace, options) {
+            Ok(found) => {
+                passed += 1;
+                println!("ok      {name} ({:.0} s): {found}", start.elapsed().as_secs_f64());
+            }
+            Err(error) => {
+                failed += 1;
+                println!("FAILED  {name}: {error:#}");
+            }
+        }
+    }
+    println!("conformance: {passed} passed, {failed} failed");
+    ensure!(failed == 0, "the conformance run failed");
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! The checkout, its release binary, and a folder for scratch files.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::tools::Run;
+
+pub struct Workspace {
+    pub root: PathBuf,
+    pub target: PathBuf,
+    metadata: Value,
+    scratch: TempDir,
+}
+
+pub fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+}
+
+impl Workspace {
+    /// Builds the release binary.
+    pub fn new() -> Result<Self> {
+        let metadata: Value = serde_json::from_str(
+            &cargo().args(["metadata", "--locked", "--format-version=1"]).text()?,
+        )?;
+        let path = |key: &str| {
+            metadata[key].as_str().map(PathBuf::from).context("cargo's metadata lacks a path")
+        };
+        let (root, target) = (path("workspace_root")?, path("target_directory")?);
+        ensure!(
+            cargo()
+                .args(["build", "--quiet", "--release", "--package", "ssa-opt"])
+                .status()?
+                .success(),
+            "the build failed"
+        );
+        Ok(Self { root, target, metadata, scratch: TempDir::with_prefix("ssa-opt-")? })
+    }
+
+    pub fn ssa_opt(&self) -> Command {
+        Command::new(self.target.join("release/ssa-opt"))
+    }
+
+    pub fn scratch(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.scratch.path().join(name)
+    }
+
+    pub fn testdata(&self, name: &str) -> PathBuf {
+        self.root.join("testdata").join(name)
+    }
+
+    /// The folder of a crate that cargo has fetched.
+    pub fn package(&self, name: &str) -> Result<PathBuf> {
+        let mut packages = self.metadata["packages"].as_array().into_iter().flatten();
+        let manifest = packages
+            .find(|package| package["name"] == name)
+            .and_then(|package| package["manifest_path"].as_str());
+        manifest
+            .and_then(|path| Path::new(path).parent())
+            .map(Path::to_owned)
+            .with_context(|| format!("no crate `{name}`"))
+    }
+
+    /// Public data that is kept outside the repository: under `$SSA_OPT_DATA`, or in `../shared`.
+    pub fn outside(&self, name: &str) -> Result<PathBuf> {
+        let path = std::env::var_os("SSA_OPT_DATA")
+            .map_or_else(|| self.root.join("../shared"), PathBuf::from)
+            .join(name);
+        ensure!(
+            path.exists(),
+            "{} is missing; docs/testing.md says what belongs there",
+            path.display()
+        );
+        Ok(path)
+    }
+}
+
+/// The files with this extension in `folder` and beneath it, sorted.
+pub fn files(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for entry in
+        std::fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))?
+    {
+        let path = entry?.path();
+        if path.is_dir() {
+            found.extend(files(&path, extension)?);
+        } else if path.extension().is_some_and(|own| own == extension) {
+            found.push(path);
+        }
+    }
+    found.sort();
+    Ok(found)
+}
