@@ -203,7 +203,7 @@ pub fn size(workspace: &Workspace) -> Result<String> {
                 Counts::of(&optimized(workspace, &input, 22, &[level])?)?,
                 Counts::of(&reference)?,
             );
-            let within = |percent, count: fn(Counts) -> usize| {
+            let within = |percent: usize, count: fn(Counts) -> usize| {
                 100 * count(ours) <= (100 + percent) * count(theirs)
             };
             let is_small = match level {

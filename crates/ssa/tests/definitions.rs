@@ -1,0 +1,111 @@
+//! Holds phi placement to its definitions, on seeded random graphs, through the generic interface.
+
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use ssa_opt_dom::{DomTree, FlowGraph};
+use ssa_opt_ssa::{Accesses, Phi, Placement, Program, Scope, convert};
+
+const VARIABLES: usize = 3;
+
+/// Blocks that only read (`false`) and write (`true`) variables.
+#[derive(Clone, Debug)]
+struct Sketch {
+    graph: FlowGraph<usize>,
+    blocks: Vec<Vec<(bool, usize)>>,
+    phis: BTreeSet<(usize, usize)>,
+}
+
+impl Program for Sketch {
+    type Block = usize;
+    type Value = ();
+
+    fn variable_count(&self) -> usize {
+        VARIABLES
+    }
+
+    fn scan_block(&mut self, block: usize, accesses: &mut Accesses) {
+        for &(writes, variable) in &self.blocks[block] {
+            if writes { accesses.write(variable) } else { accesses.read(variable) }
+        }
+    }
+
+    fn insert_phis(&mut self, phis: &[Phi<usize>]) {
+        self.phis.extend(phis.iter().map(|phi| (phi.variable, phi.block)));
+    }
+
+    fn rename_block(&mut self, _: usize, _: &mut Scope<()>) {}
+}
+
+/// A random graph that hangs from a chain, which may be long enough to count as deep.
+fn sketches() -> impl Strategy<Value = Sketch> {
+    (prop_oneof![Just(1usize), Just(80)], 1..14usize).prop_flat_map(|(first, count)| {
+        let inside = || first..first + count;
+        let edges = prop::collection::vec((inside(), prop_oneof![9 => inside(), 1 => 1..first + 1]), 0..3 * count);
+        let blocks = prop::collection::vec(prop::collection::vec((any::<bool>(), 0..VARIABLES), 0..3), count);
+        (edges, blocks).prop_map(move |(mut edges, blocks)| {
+            edges.extend((0..first + count / 2).map(|block| (block, block + 1)));
+            let blocks = std::iter::repeat_n(Vec::new(), first).chain(blocks).collect();
+            Sketch { graph: FlowGraph::from_edges(first + count, 0, &edges), blocks, phis: BTreeSet::new() }
+        })
+    })
+}
+
+impl Sketch {
+    fn first_access(&self, block: usize, variable: usize) -> Option<bool> {
+        self.blocks[block].iter().find(|access| access.1 == variable).map(|access| access.0)
+    }
+
+    fn is_live(&self, variable: usize, start: usize) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![start]);
+        while let Some(block) = pending.pop() {
+            match self.first_access(block, variable) {
+                Some(false) => return true,
+                None if seen.insert(block) => pending.extend(self.graph.successors(block)),
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// The iterated frontier of the assignments, straight from the definition of a frontier.
+    fn minimal(&self, variable: usize, tree: &DomTree<usize>) -> BTreeSet<usize> {
+        let assigns = |block: &usize| self.blocks[*block].contains(&(true, variable));
+        let (mut phis, mut pending): (_, Vec<_>) = (BTreeSet::new(), (0..self.blocks.len()).filter(assigns).collect());
+        while let Some(x) = pending.pop() {
+            let in_frontier = |&y: &usize| !tree.strictly_dominates(x, y) && self.graph.predecessors(y).iter().any(|&p| tree.dominates(x, p));
+            pending.extend((0..self.blocks.len()).filter(in_frontier).filter(|&y| phis.insert(y)));
+        }
+        phis
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 4000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn phis_are_where_the_definitions_say(sketch in sketches()) {
+        let tree = DomTree::new(&sketch.graph);
+        for placement in [Placement::Minimal, Placement::SemiPruned, Placement::Pruned] {
+            let mut expected = BTreeSet::new();
+            for variable in 0..VARIABLES {
+                let is_global = tree.preorder().iter().any(|&block| sketch.first_access(block, variable) == Some(false));
+                let kept = sketch.minimal(variable, &tree).into_iter().filter(|&block| match placement {
+                    Placement::Minimal => true,
+                    Placement::SemiPruned => is_global,
+                    _ => sketch.is_live(variable, block),
+                });
+                expected.extend(kept.map(|block| (variable, block)));
+            }
+            let mut converted = sketch.clone();
+            convert(&mut converted, &sketch.graph, &tree, placement);
+            prop_assert_eq!(converted.phis, expected, "{:?}", placement);
+        }
+    }
+}

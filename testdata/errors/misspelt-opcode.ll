@@ -1,0 +1,4 @@
+define i32 @f() {
+  %x = ad i32 1, 2
+  ret i32 %x
+}

@@ -1,0 +1,4 @@
+; args: run
+define i32 @main() {
+  ret i32 0
+}

@@ -1,0 +1,5 @@
+declare void @helper()
+define void @f() {
+  call void @helpr()
+  ret void
+}

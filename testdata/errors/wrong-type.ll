@@ -1,0 +1,3 @@
+define i64 @f(i32 %x) {
+  ret i64 %x
+}
