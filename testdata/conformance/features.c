@@ -128,7 +128,7 @@ int main(void) {
   double zero = 0.0, minus = -zero;
   long double extended = 1.0L / 3;
   double complex z = (1 + 2 * I) * (3 - I);
-  printf("%g %g %g %d %.20Lg %g %a\n", 1 / minus, zero / zero, minus + zero, zero / zero == zero / zero, extended, cimag(z), (float)0.1);
+  printf("%g %d %g %d %.20Lg %g %a\n", 1 / minus, !!isnan(zero / zero), minus + zero, zero / zero == zero / zero, extended, cimag(z), (float)0.1);
 
   atomic_int counter = 1;
   int expected = 3, sum;

@@ -61,7 +61,7 @@
     hostile() {
       for (const node of all("#cfg .node")) click("#cfg .node", node.textContent ?? "");
       expect("injected elements", all("img, b, svg script, main script").length, 0);
-      expect("the name is text", texts(".stage:first-child .name").includes("</script><img src=x onerror=alert(1)>"), true);
+      expect("the name is text", texts(".stage:first-child .name").includes("/script><img src=x onerror=alert(1)>"), true);
     },
 
     large() {

@@ -91,6 +91,11 @@ impl<N: Node> Loops<N> {
         self.places[node.to_index()].depth as usize
     }
 
+    /// Whether an edge between these nodes leaves a loop.
+    pub fn is_exit(&self, from: N, to: N) -> bool {
+        self.innermost(from).is_some_and(|header| !self.contains(header, to))
+    }
+
     /// Whether `header` heads a loop that holds `node`.
     pub fn contains(&self, header: N, node: N) -> bool {
         let outer = &self.places[header.to_index()];

@@ -45,7 +45,11 @@ pub fn decode(
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let text = from_utf8(bytes);
     let format = format(&text.replace("\r", "\n"));
-    let text = if format == Format::Llvm { from_llvm(bytes) } else { text };
+    let text = match format {
+        Format::Llvm => from_llvm(bytes),
+        Format::BrilJson => with_plain_spaces(&text),
+        _ => text,
+    };
     Ok((Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")), format))
 }
 
@@ -106,6 +110,21 @@ fn from_utf8(bytes: &[u8]) -> String {
     text
 }
 
+fn is_odd_space(c: char) -> bool {
+    !c.is_ascii() && c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
+}
+
+/// JSON, with plain spaces between its tokens.
+fn with_plain_spaces(json: &str) -> String {
+    let (mut in_string, mut is_escaped) = (false, false);
+    let plain = |c| {
+        in_string ^= c == '"' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        if !in_string && is_odd_space(c) { ' ' } else { c }
+    };
+    json.chars().map(plain).collect()
+}
+
 /// LLVM's strings are bytes, so there a stray one is escaped; in a comment it is read as Latin-1.
 /// Unusual spaces between tokens, which LLVM itself would refuse, become plain ones.
 fn from_llvm(bytes: &[u8]) -> String {
@@ -123,9 +142,7 @@ fn from_llvm(bytes: &[u8]) -> String {
             match c {
                 _ if c.is_ascii() => text.push(c),
                 _ if in_string && is_stray => drop(write!(text, "\\{:02X}", c as u32)),
-                _ if !in_string && (c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')) => {
-                    text.push(' ')
-                }
+                _ if !in_string && is_odd_space(c) => text.push(' '),
                 _ => text.push(c),
             }
         }

@@ -23,7 +23,9 @@ fn filter(args: &[&str], input: impl AsRef<[u8]>) -> Ran {
 fn every_way_to_save_a_file_gives_the_same_result() {
     let json = filter(&["--passes=none", "--to=bril-json"], sample(SAMPLES[2])).stdout;
     for text in SAMPLES.map(sample).into_iter().chain([json]) {
-        let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| (mark.to_owned() + &text.replace('\n', "\r\n")).encode_utf16().flat_map(unit).collect();
+        let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| {
+            (mark.to_owned() + &text.replace('\n', "\r\n")).encode_utf16().flat_map(unit).collect()
+        };
         let saved: [Vec<u8>; 9] = [
             format!("\u{feff}{text}").into(),
             text.replace('\n', "\r\n").into(),
@@ -52,7 +54,9 @@ fn latin_1_is_harmless_in_comments_and_never_guessed_in_names() {
 #[test]
 fn content_decides_the_format_whatever_the_extension() {
     let (folder, llvm) = (tempdir().unwrap(), sample(SAMPLES[1]));
-    for (input, output) in [("in.ir", "out.ir"), ("IN.LL", "OUT.LL"), ("in", "out"), ("in.txt", "out.ll")] {
+    for (input, output) in
+        [("in.ir", "out.ir"), ("IN.LL", "OUT.LL"), ("in", "out"), ("in.txt", "out.ll")]
+    {
         write(folder.path().join(input), &llvm).unwrap();
         assert_eq!(feed(command().current_dir(&folder).args([input, "-o", output]), b"").status, 0);
         assert_eq!(read_to_string(folder.path().join(output)).unwrap(), filter(&[], &llvm).stdout);
@@ -66,7 +70,8 @@ fn bad_input_leaves_the_output_untouched() {
     let output = folder.path().join("out.ir");
     write(&output, "precious").unwrap();
     // The fault comes long after the first functions have been written.
-    let many: String = (0..20_000).map(|index| GOOD.replace("main", &format!("f{index}"))).collect();
+    let many: String =
+        (0..20_000).map(|index| GOOD.replace("main", &format!("f{index}"))).collect();
     let bad = many + "func @last() {\n  print missing\n}\n";
     assert_eq!(feed(command().arg("-o").arg(&output), bad.as_bytes()).status, 1);
     assert_eq!(read_to_string(&output).unwrap(), "precious");
@@ -87,19 +92,34 @@ fn output_may_replace_its_input() {
 fn output_is_the_same_for_any_number_of_threads() {
     let function = |index: usize| {
         let next = index % 900 + 1;
-        format!("define internal i32 @f{index}(i32 %0) {{\n  %2 = and i32 %0, {index}\n{}  %3 = call i32 @f{next}(i32 %2)\n  ret i32 %3\n}}\n", " ".repeat(index))
+        format!(
+            "define internal i32 @f{index}(i32 %0) {{\n  %2 = and i32 %0, {index}\n{}  %3 = call i32 @f{next}(i32 %2)\n  ret i32 %3\n}}\n",
+            " ".repeat(index)
+        )
     };
     let llvm = (0..=900).map(function).collect::<String>().replacen("internal ", "", 1);
-    let ir: String = (0..900).map(|index| sample("passes/licm.ir").replace("main", &format!("f{index}"))).collect();
-    for (text, flags) in [(&llvm, "-O1"), (&llvm, "-O2"), (&ir, "-O2"), (&ir, "--dump-phis"), (&ir, "--to=bril")] {
-        let [one, two, seven] = ["-j1", "-j2", "-j7"].map(|jobs| filter(&[flags, jobs, "--stats"], text));
+    let ir: String = (0..900)
+        .map(|index| sample("passes/licm.ir").replace("main", &format!("f{index}")))
+        .collect();
+    for (text, flags) in
+        [(&llvm, "-O1"), (&llvm, "-O2"), (&ir, "-O2"), (&ir, "--dump-phis"), (&ir, "--to=bril")]
+    {
+        let [one, two, seven] =
+            ["-j1", "-j2", "-j7"].map(|jobs| filter(&[flags, jobs, "--stats"], text));
         assert!(one.status == 0 && one == two && one == seven, "{flags}: {}", one.stderr);
     }
 }
 
 #[test]
 fn bad_usage_has_status_2() {
-    for args in [&["--bogus"][..], &["-O3"], &["--passes", "scpp"], &["--json"], &["--print-after", "gvn"], &["analyze", "lvie"]] {
+    for args in [
+        &["--bogus"][..],
+        &["-O3"],
+        &["--passes", "scpp"],
+        &["--json"],
+        &["--print-after", "gvn"],
+        &["analyze", "lvie"],
+    ] {
         assert_eq!(filter(args, GOOD).status, 2, "{args:?}");
     }
     assert!(filter(&["--passes", "scpp"], GOOD).stderr.contains("did you mean `sccp`?"));
@@ -108,7 +128,11 @@ fn bad_usage_has_status_2() {
 
 #[test]
 fn colour_is_for_terminals_and_respects_no_color() {
-    let has_colour = |settings: &[(&str, &str)]| feed(command().env_remove("NO_COLOR").envs(settings.iter().copied()), b"func").stderr.contains('\x1b');
+    let has_colour = |settings: &[(&str, &str)]| {
+        feed(command().env_remove("NO_COLOR").envs(settings.iter().copied()), b"func")
+            .stderr
+            .contains('\x1b')
+    };
     assert!(!has_colour(&[]));
     assert!(has_colour(&[("CLICOLOR_FORCE", "1")]));
     assert!(!has_colour(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]));
@@ -133,7 +157,9 @@ mod special_files {
         let [link, file] = ["link.ir", "file.ir"].map(|name| folder.path().join(name));
         symlink("file.ir", &link).unwrap();
         for mode in [None, Some(0o640)] {
-            mode.into_iter().for_each(|mode| std::fs::set_permissions(&file, PermissionsExt::from_mode(mode)).unwrap());
+            mode.into_iter().for_each(|mode| {
+                std::fs::set_permissions(&file, PermissionsExt::from_mode(mode)).unwrap()
+            });
             assert_eq!(feed(command().arg("-o").arg(&link), GOOD.as_bytes()).status, 0);
             assert!(link.is_symlink() && read_to_string(&file).unwrap() == OPTIMISED);
         }
@@ -153,7 +179,13 @@ mod special_files {
         for args in [&[][..], &["run"], &["analyze", "live"]] {
             let (reader, writer) = std::io::pipe().unwrap();
             drop(reader);
-            let ran = command().args(args).arg("testdata/examples/swap.ir").stdout(writer).stderr(Stdio::piped()).output().unwrap();
+            let ran = command()
+                .args(args)
+                .arg("testdata/examples/swap.ir")
+                .stdout(writer)
+                .stderr(Stdio::piped())
+                .output()
+                .unwrap();
             assert!(ran.status.success() && ran.stderr.is_empty(), "{ran:?}");
         }
     }

@@ -9,7 +9,10 @@ use common::{command, feed, root};
 
 fn transcript(folder: &Path, file: &str) -> String {
     let text = std::fs::read_to_string(folder.join(file)).unwrap();
-    let mut runs: Vec<_> = text.lines().filter_map(|line| line.strip_prefix(['#', ';'])?.strip_prefix(" args:")).collect();
+    let mut runs: Vec<_> = text
+        .lines()
+        .filter_map(|line| line.strip_prefix(['#', ';'])?.strip_prefix(" args:"))
+        .collect();
     if runs.is_empty() {
         runs.push("");
     }
@@ -23,7 +26,8 @@ fn transcript(folder: &Path, file: &str) -> String {
         args.insert(place, file);
         let verify = (place == 0).then_some("--verify-each");
         let ran = feed(command().current_dir(folder).args(&args).args(verify), b"");
-        let status = if ran.status == 0 { String::new() } else { format!("[exit status {}]\n", ran.status) };
+        let status =
+            if ran.status == 0 { String::new() } else { format!("[exit status {}]\n", ran.status) };
         format!("$ ssa-opt {}\n{}{}{status}", args.join(" "), ran.stdout, ran.stderr)
     };
     runs.into_iter().map(run).collect::<Vec<_>>().join("\n")
@@ -34,7 +38,10 @@ fn testdata() {
     insta::glob!(root().join("testdata"), "*/*.{ir,ll,bril,json}", |path| {
         let (folder, file) = (path.parent().unwrap(), path.file_name().unwrap().to_str().unwrap());
         let transcript = transcript(folder, file);
-        assert!(!folder.ends_with("errors") || transcript.ends_with("[exit status 1]\n"), "{transcript}");
+        assert!(
+            !folder.ends_with("errors") || transcript.ends_with("[exit status 1]\n"),
+            "{transcript}"
+        );
         let mut settings = insta::Settings::new();
         settings.set_snapshot_path(folder);
         settings.set_prepend_module_to_snapshot(false);

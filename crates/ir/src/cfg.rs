@@ -41,6 +41,16 @@ impl Cfg {
     pub fn dominators(&self) -> &DomTree<Block> {
         self.dominators.get_or_init(|| DomTree::new(&self.graph))
     }
+
+    /// The nearest block that dominates both, unless finding it would mean a long climb from `a`.
+    #[doc(hidden)]
+    pub fn nearby_common_dominator(&self, a: Block, b: Block) -> Option<Block> {
+        const LONGEST_CLIMB: usize = 64;
+        let tree = self.dominators();
+        std::iter::successors(Some(a), |&block| tree.idom(block))
+            .take(LONGEST_CLIMB)
+            .find(|&block| tree.dominates(block, b))
+    }
 }
 
 impl Deref for Cfg {

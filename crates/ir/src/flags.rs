@@ -60,5 +60,7 @@ bitflags::bitflags! {
         const REPLACEABLE = 1 << 5;
         /// It calls something like `setjmp`, which adds edges that its graph does not show.
         const REENTERED = 1 << 6;
+        /// It has been out of SSA form, and may still have copies, and values that share a name.
+        const WAS_DESTRUCTED = 1 << 7;
     }
 }

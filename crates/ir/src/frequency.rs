@@ -5,8 +5,9 @@ use ssa_opt_dom::Loops;
 use crate::entities::Table;
 use crate::{Block, Function};
 
-/// The trips that a loop is taken to make.
-const TRIPS: f32 = 8.0;
+/// The trips that a loop is taken to make. Guessing too few can cost a step on every trip, and
+/// guessing too many only one on the way in.
+const TRIPS: f32 = 32.0;
 
 /// Estimated runs of each block for one call. Branches split evenly, unless they leave a loop.
 #[doc(hidden)]
@@ -26,7 +27,10 @@ impl Frequencies {
         let mut this = Self { blocks: func.block_table(0.0), units: func.block_table(0.0), loops };
         this.blocks[func.entry()] = 1.0;
         for &block in dominators.reverse_postorder() {
-            if this.loops.innermost(block) == Some(block) {
+            let closes_cycle = |&pred: &Block| {
+                dominators.is_reachable(pred) && dominators.is_retreating(pred, block)
+            };
+            if cfg.predecessors(block).iter().any(closes_cycle) {
                 this.blocks[block] = (this.blocks[block] * TRIPS).min(1e30);
             }
             let total: f32 = cfg.successors(block).iter().map(|&to| this.weight(block, to)).sum();
@@ -44,13 +48,16 @@ impl Frequencies {
         self.blocks[block]
     }
 
-    pub fn edge(&self, from: Block, to: Block) -> f32 {
+    /// How often a copy for this edge runs: before the branch, unless the edge leaves a loop.
+    pub fn copy_on_edge(&self, from: Block, to: Block) -> f32 {
+        if self.loops.is_exit(from, to) { self.edge(from, to) } else { self.block(from) }
+    }
+
+    fn edge(&self, from: Block, to: Block) -> f32 {
         self.units[from] * self.weight(from, to)
     }
 
     fn weight(&self, from: Block, to: Block) -> f32 {
-        let leaves =
-            self.loops.innermost(from).is_some_and(|header| !self.loops.contains(header, to));
-        if leaves { 1.0 } else { TRIPS - 1.0 }
+        if self.loops.is_exit(from, to) { 1.0 } else { TRIPS - 1.0 }
     }
 }

@@ -8,6 +8,10 @@ use crate::promote::promote_slots;
 use crate::renamer::Renamer;
 use crate::{Placement, Program};
 
+/// Each round of promotion sees through one more level of pointers to slots, and costs a walk of
+/// the function. No program nests them this deep, but a chain as long as the function could.
+const MOST_ROUNDS: usize = 32;
+
 /// Why a variable got the phis that it did.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -64,14 +68,15 @@ pub fn rename_variables(func: &mut Function, placement: Placement) -> usize {
 
 fn in_rounds(func: &mut Function, mut rename: impl FnMut(&mut Function) -> usize) -> Tally {
     let mut tally = Tally::default();
-    loop {
+    for _ in 0..MOST_ROUNDS {
         let promotion = promote_slots(func);
         tally.add("slots promoted", promotion.slots);
         tally.add("phis placed", rename(func));
         if !promotion.try_again {
-            return tally;
+            break;
         }
     }
+    tally
 }
 
 fn with_renamer(func: &mut Function, convert: impl FnOnce(&mut Renamer)) -> usize {

@@ -1,6 +1,6 @@
 //! Names the definitions of a variable `x.1`, `x.2`, … in text order.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use ssa_opt_ir::internal::{Name, Spelling, Traits};
 use ssa_opt_ir::{Function, Value};
 
@@ -14,21 +14,30 @@ pub(crate) fn number_versions(func: &mut Function, versions: &[(Value, u32)], va
     let results = func.all_insts().filter_map(|inst| func.result(inst));
     let in_text_order = func.params().iter().copied().chain(results);
 
-    let needs_care =
-        versions.iter().any(|&(value, _)| func[value].name.spelling != Spelling::Numbered);
-    let taken = if needs_care { taken_versions(func) } else { HashSet::new() };
-    let mut last = vec![0; variables];
+    // Two variables may have one stem, if they were versions of another. They then count together.
+    let is_named = |value: Value| func[value].name.spelling != Spelling::Numbered;
+    let taken = if versions.iter().any(|&(value, _)| is_named(value)) {
+        taken_versions(func)
+    } else {
+        HashSet::new()
+    };
+    let (mut last_of_stem, mut last_of_variable) = (HashMap::new(), vec![0; variables]);
     let mut numbered = Vec::with_capacity(versions.len());
     for value in in_text_order {
         let Some(variable) = variable_of[value] else { continue };
-        let (stem, version) = (func.text(func[value].name.stem), &mut last[variable as usize]);
+        let stem = func.text(func[value].name.stem);
+        let version = if is_named(value) {
+            last_of_stem.entry(stem).or_insert(0)
+        } else {
+            &mut last_of_variable[variable as usize]
+        };
         *version += 1;
         while !taken.is_empty() && taken.contains(&(stem, *version)) {
             *version += 1;
         }
         numbered.push((value, *version));
     }
-    drop(taken);
+    drop((taken, last_of_stem));
     for (value, version) in numbered {
         func[value].name.version = version;
     }

@@ -42,12 +42,22 @@ impl Program for Sketch {
 fn sketches() -> impl Strategy<Value = Sketch> {
     (prop_oneof![Just(1usize), Just(80)], 1..14usize).prop_flat_map(|(first, count)| {
         let inside = || first..first + count;
-        let edges = prop::collection::vec((inside(), prop_oneof![9 => inside(), 1 => 1..first + 1]), 0..3 * count);
-        let blocks = prop::collection::vec(prop::collection::vec((any::<bool>(), 0..VARIABLES), 0..3), count);
+        let edges = prop::collection::vec(
+            (inside(), prop_oneof![9 => inside(), 1 => 1..first + 1]),
+            0..3 * count,
+        );
+        let blocks = prop::collection::vec(
+            prop::collection::vec((any::<bool>(), 0..VARIABLES), 0..3),
+            count,
+        );
         (edges, blocks).prop_map(move |(mut edges, blocks)| {
             edges.extend((0..first + count / 2).map(|block| (block, block + 1)));
             let blocks = std::iter::repeat_n(Vec::new(), first).chain(blocks).collect();
-            Sketch { graph: FlowGraph::from_edges(first + count, 0, &edges), blocks, phis: BTreeSet::new() }
+            Sketch {
+                graph: FlowGraph::from_edges(first + count, 0, &edges),
+                blocks,
+                phis: BTreeSet::new(),
+            }
         })
     })
 }
@@ -72,9 +82,13 @@ impl Sketch {
     /// The iterated frontier of the assignments, straight from the definition of a frontier.
     fn minimal(&self, variable: usize, tree: &DomTree<usize>) -> BTreeSet<usize> {
         let assigns = |block: &usize| self.blocks[*block].contains(&(true, variable));
-        let (mut phis, mut pending): (_, Vec<_>) = (BTreeSet::new(), (0..self.blocks.len()).filter(assigns).collect());
+        let (mut phis, mut pending): (_, Vec<_>) =
+            (BTreeSet::new(), (0..self.blocks.len()).filter(assigns).collect());
         while let Some(x) = pending.pop() {
-            let in_frontier = |&y: &usize| !tree.strictly_dominates(x, y) && self.graph.predecessors(y).iter().any(|&p| tree.dominates(x, p));
+            let in_frontier = |&y: &usize| {
+                !tree.strictly_dominates(x, y)
+                    && self.graph.predecessors(y).iter().any(|&p| tree.dominates(x, p))
+            };
             pending.extend((0..self.blocks.len()).filter(in_frontier).filter(|&y| phis.insert(y)));
         }
         phis

@@ -17,6 +17,7 @@ struct Use {
 }
 
 pub(super) fn materialise(func: &mut Function) {
+    borrow_variables(func);
     let uses = Groups::new(func.value_count(), &literal_uses(func));
     let (cfg, frequencies) = (func.cfg(), Frequencies::new(func));
     let dominators = cfg.dominators();
@@ -70,6 +71,61 @@ pub(super) fn materialise(func: &mut Function) {
     }
 }
 
+/// A block that assigns a literal to a variable anyway, as before a loop, can read it from there.
+fn borrow_variables(func: &mut Function) {
+    // For a variable, the index after its last mention; for a literal, its last copy and the
+    // index from which that could stand. Each holds for one block.
+    let (mut free_from, mut holders) = (func.value_table(None), func.value_table(None));
+    let mut last_write = func.value_table(None);
+    for block in func.blocks().to_vec() {
+        let insts = func.insts(block).to_vec();
+        for (index, &inst) in insts.iter().enumerate() {
+            if let (Op::Copy, &[literal], Some(variable)) =
+                (func.op(inst), func.args(inst), func.result(inst))
+            {
+                let earliest = free_from[variable]
+                    .filter(|&(home, _)| home == block)
+                    .map_or(0, |(_, from)| from);
+                let is_plain = func.bits(literal).is_some() && func[inst].flags.is_empty();
+                holders[literal] = is_plain.then_some((block, inst, index, earliest));
+            }
+            func.args(inst)
+                .iter()
+                .chain(&func.result(inst))
+                .for_each(|&value| free_from[value] = Some((block, index + 1)));
+            func.result(inst).into_iter().for_each(|variable| last_write[variable] = Some(inst));
+        }
+
+        let mut order: Vec<_> = (0..insts.len()).map(|index| (index, true)).collect();
+        for (index, &inst) in insts.iter().enumerate() {
+            for operand in 0..literal_operands(func, inst) {
+                if let Some((home, copy, at, earliest)) = holders[func.args(inst)[operand]]
+                    && let Some(variable) =
+                        func.result(copy).filter(|&variable| last_write[variable] == Some(copy))
+                    && home == block
+                    && earliest <= index
+                {
+                    func.args_mut(inst)[operand] = variable;
+                    order[at] = order[at].min((index, false));
+                }
+            }
+        }
+        let mut placed: Vec<_> = order.into_iter().zip(insts).collect();
+        placed.sort_unstable();
+        func.set_insts(block, &placed.into_iter().map(|(_, inst)| inst).collect::<Vec<_>>());
+    }
+}
+
+/// How many of the first operands of `inst` would need a `const`, were they literals. A copy of
+/// one is a `const` already, and a case is no operand in Bril.
+fn literal_operands(func: &Function, inst: Inst) -> usize {
+    match func.op(inst) {
+        Op::Copy | Op::Phi | Op::Debug(_) => 0,
+        Op::Switch => 1,
+        _ => func.args(inst).len(),
+    }
+}
+
 /// One block for all of a literal's uses, if that runs no more often than their own together.
 fn common_home(
     func: &Function,
@@ -77,19 +133,12 @@ fn common_home(
     frequencies: &Frequencies,
     cheapest: &Table<Block, Block>,
 ) -> Option<Block> {
-    const LONGEST_CLIMB: usize = 64;
-    let cfg = func.cfg();
-    let dominators = cfg.dominators();
-    let (first, last) = (uses.first()?.0, uses.last()?.0);
-    let mut above =
-        std::iter::successors(Some(first), |&block| dominators.idom(block)).take(LONGEST_CLIMB);
-    let shared = cheapest[above.find(|&block| dominators.dominates(block, last))?];
+    let shared = cheapest[func.cfg().nearby_common_dominator(uses.first()?.0, uses.last()?.0)?];
     let apart: f32 =
         uses.chunk_by(|a, b| a.0 == b.0).map(|group| frequencies.block(group[0].0)).sum();
     (frequencies.block(shared) < 0.99 * apart).then_some(shared)
 }
 
-/// A copy of a literal is a `const` already, and a callee or a case is no operand in Bril.
 /// An undefined operand is left for the listing, which knows the type that it must have.
 fn literal_uses(func: &Function) -> Vec<(u32, Use)> {
     let (inputs, mut uses) = (PhiInputs::new(func), Vec::new());
@@ -101,12 +150,7 @@ fn literal_uses(func: &Function) -> Vec<(u32, Use)> {
             }
         };
         for (index, &inst) in func.insts(block).iter().enumerate() {
-            let count = match func.op(inst) {
-                Op::Copy | Op::Phi | Op::Debug(_) => 0,
-                Op::Switch => 1,
-                _ => func.args(inst).len(),
-            };
-            (0..count).for_each(|operand| consider(index, inst, operand));
+            (0..literal_operands(func, inst)).for_each(|operand| consider(index, inst, operand));
         }
         let end = func.insts(block).len() - 1;
         inputs.from(block).iter().for_each(|input| consider(end, input.phi, input.index as usize));

@@ -8,7 +8,7 @@ mod operands;
 pub use block_numbers::BlockNumbers;
 pub(crate) use demote::{Slots, demote};
 pub(crate) use operands::{global_name, simple_type};
-use ssa_opt_ir::internal::{Name, Spelling, Table};
+use ssa_opt_ir::internal::{Name, Spelling, Table, Traits};
 use ssa_opt_ir::{Block, Function, Op, Value};
 
 use crate::outline::Outline;
@@ -29,7 +29,7 @@ struct Writer<'a> {
 impl Outline<'_> {
     /// Appends `func`, which was read from this file, and notes its blocks' new numbers.
     pub fn write(&self, func: &Function, out: &mut Vec<u8>, numbers: &mut BlockNumbers) {
-        if func.is_ssa() {
+        if func.is_ssa() && !func.traits.contains(Traits::WAS_DESTRUCTED) {
             return write_function(func, out, numbers);
         }
         let slots =

@@ -40,6 +40,7 @@ pub(super) struct Graph<'a, 's> {
     edges: Vec<Edge>,
     pool: Vec<Value>,
     next: Table<Inst, Option<Inst>>,
+    definitions: Table<Value, Option<Inst>>,
     replaced: Substitution,
     /// Never fewer than the real uses of each value.
     uses: Table<Value, u32>,
@@ -66,6 +67,7 @@ impl<'a, 's> Graph<'a, 's> {
             edges: Vec::with_capacity(2 * func.blocks().len()),
             pool: Vec::new(),
             next: func.inst_table(None),
+            definitions: func.value_table(None),
             replaced: Substitution::default(),
             uses: func.value_table(0),
             stale: Vec::new(),
@@ -106,6 +108,10 @@ impl<'a, 's> Graph<'a, 's> {
                 self.func.args(inst).iter().for_each(|&arg| self.uses[arg] += 1);
             }
             if inst != terminator {
+                self.func
+                    .result(inst)
+                    .into_iter()
+                    .for_each(|result| self.definitions[result] = Some(inst));
                 self.link(block, inst);
             }
         }
@@ -138,9 +144,11 @@ impl<'a, 's> Graph<'a, 's> {
     }
 
     pub fn body(&self, block: Block) -> impl Iterator<Item = Inst> {
-        std::iter::successors(self.nodes[block].body.ends.map(|(first, _)| first), |&inst| {
-            self.next[inst]
-        })
+        let all =
+            std::iter::successors(self.nodes[block].body.ends.map(|(first, _)| first), |&inst| {
+                self.next[inst]
+            });
+        all.filter(|&inst| !matches!(self.func.op(inst), Op::Removed))
     }
 
     pub fn param(&self, block: Block, index: usize) -> Value {
@@ -149,6 +157,26 @@ impl<'a, 's> Graph<'a, 's> {
 
     pub fn arg(&mut self, edge: Edge, index: usize) -> Value {
         self.replaced.resolve(self.pool[edge.args as usize + index])
+    }
+
+    pub fn resolve(&mut self, value: Value) -> Value {
+        self.replaced.resolve(value)
+    }
+
+    /// The instruction that computes `value`, if it was in a body from the start.
+    pub fn definition(&self, value: Value) -> Option<Inst> {
+        *self.definitions.get(value)?
+    }
+
+    /// Whether the body of `block` is the definition of `value`, and nothing else.
+    pub fn computes_only(&self, block: Block, value: Value) -> bool {
+        self.size(block) == 1 && self.body(block).any(|inst| Some(inst) == self.definition(value))
+    }
+
+    /// Deletes the definition of `value`. If that is all that `block` holds, the block is then empty.
+    pub fn remove(&mut self, block: Block, value: Value) {
+        self.nodes[block].body.size -= u32::from(self.computes_only(block, value));
+        self.definition(value).into_iter().for_each(|inst| self.func.remove(inst));
     }
 
     /// Debug notes must no longer speak of `value`, whose meaning has changed.
@@ -200,6 +228,19 @@ impl<'a, 's> Graph<'a, 's> {
                 pending.extend_from_slice(&self.edges[edges]);
             }
             next = pending.pop();
+        }
+    }
+
+    /// Keeps `block` alive until it is [unpinned](Self::unpin).
+    pub fn pin(&mut self, block: Block) {
+        self.nodes[block].incoming += 1;
+    }
+
+    pub fn unpin(&mut self, block: Block) {
+        self.nodes[block].incoming -= 1;
+        if !self.is_alive(block) {
+            std::mem::take(&mut self.nodes[block].edges)
+                .for_each(|edge| self.release(self.edges[edge]));
         }
     }
 

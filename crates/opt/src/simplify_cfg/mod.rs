@@ -7,6 +7,7 @@
 mod edges;
 mod graph;
 mod speculation;
+mod switches;
 
 use graph::Graph;
 use ssa_opt_ir::internal::{Environment, Native};
@@ -78,9 +79,15 @@ struct Pass<'a, 's> {
 impl Pass<'_, '_> {
     /// Applies rules to the end of `block` until none is left.
     fn visit(&mut self, block: Block) {
-        if !self.graph.is_alive(block) {
-            return;
+        // In a cycle that has been cut off, a block could otherwise vanish under its own rules.
+        if self.graph.is_alive(block) {
+            self.graph.pin(block);
+            self.apply_rules(block);
+            self.graph.unpin(block);
         }
+    }
+
+    fn apply_rules(&mut self, block: Block) {
         // A switch that comes with a merged block has been seen to, and may be large.
         if self.graph.op(block) == Op::Switch {
             self.thread_edges(block);
@@ -98,8 +105,10 @@ impl Pass<'_, '_> {
                 self.fold_branch(block)
                     || self.make_selects(block)
                     || thread(self)
+                    || self.join_cases(block)
                     || self.combine_conditions(block)
             }
+            Op::Switch => self.join_cases(block),
             _ => false,
         } {}
     }

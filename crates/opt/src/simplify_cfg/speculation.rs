@@ -26,7 +26,7 @@ impl Pass<'_, '_> {
     }
 
     /// Runs the body of `arm` at the end of `block`.
-    fn speculate(&mut self, block: Block, arm: Block) {
+    pub(super) fn speculate(&mut self, block: Block, arm: Block) {
         for inst in self.graph.body(arm).collect::<Vec<_>>() {
             match self.graph.func.op(inst) {
                 Op::Debug(_) => retire(self.graph.func, inst),
@@ -75,8 +75,16 @@ impl Pass<'_, '_> {
 
         arms().for_each(|arm| self.speculate(block, arm.target));
         let condition = self.graph.operand(block);
-        let choose = |(a, b)| if a == b { a } else { self.select(block, condition, a, b) };
-        let args: Vec<_> = pairs.into_iter().map(choose).collect();
+        let choose = |(index, (a, b))| {
+            if a == b {
+                return a;
+            }
+            let (chosen, param) =
+                (self.select(block, condition, a, b), self.graph.param(yes.target, index));
+            self.graph.func[chosen].name = self.graph.func[param].name.invented();
+            chosen
+        };
+        let args: Vec<_> = pairs.into_iter().enumerate().map(choose).collect();
         let joined = self.graph.new_edge(yes.target, &args);
         self.graph.terminate(block, Op::Jump, &[], &[joined]);
         self.counts.selects += 1;
@@ -122,9 +130,9 @@ impl Pass<'_, '_> {
     /// Flips the comparison that `block` makes only to branch on.
     fn negate_condition(&mut self, block: Block) -> bool {
         let condition = self.graph.operand(block);
-        let definition =
-            self.graph.body(block).find(|&inst| self.graph.func.result(inst) == Some(condition));
-        let Some(inst) = definition.filter(|_| self.graph.uses(condition) == 1) else {
+        let is_private =
+            self.graph.computes_only(block, condition) && self.graph.uses(condition) == 1;
+        let Some(inst) = self.graph.definition(condition).filter(|_| is_private) else {
             return false;
         };
         let Op::Compare(comparison) = self.graph.func.op(inst) else { return false };

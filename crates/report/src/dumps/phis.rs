@@ -53,7 +53,7 @@ pub fn phis(func: &Function, placement: Placement) -> Section {
         .collect();
     if !quiet.is_empty() {
         text += "\n";
-        text += &wrapped("  no assignments meet: ", quiet, "");
+        text += &wrapped("  no phi to consider: ", quiet, "");
     }
     Section { text, json: vec![("phis", Json::List(placed)), ("spared_phis", Json::List(spared))] }
 }

@@ -37,6 +37,8 @@ class Column {
   constructor(parent, stage) {
     this.stage = stage;
     const column = add(parent, "div", "stage");
+    const widest = stage.lines.reduce((most, line) => Math.max(most, plainText(line).length + 2), 20);
+    column.style.setProperty("--columns", String(Math.min(widest, 60)));
     const count = stage.lines.filter((line) => line[1].startsWith("  ")).length;
     add(add(column, "h3", "", `${stage.pass} `), "small", "", `${count} instruction${count === 1 ? "" : "s"}`);
     this.pane = add(column, "div", "lines");

@@ -47,8 +47,7 @@ pub(super) fn plan(
                 continue;
             }
             // A copy before a loop's exit test would run on every trip.
-            let leaves_loop =
-                loops.innermost(from).is_some_and(|header| !loops.contains(header, to));
+            let leaves_loop = loops.is_exit(from, to);
             if cfg.predecessors(to).len() == 1 {
                 edge.place = Place::StartOfTarget;
             } else if !leaves_loop && is_harmless_before_terminator(func, classes, &inputs, &edge) {

@@ -7,6 +7,7 @@ mod coalesce;
 mod edges;
 mod intervals;
 mod isolate;
+mod literals;
 mod parallel_copy;
 mod variables;
 
@@ -22,14 +23,16 @@ pub fn destruct(func: &mut Function) -> Tally {
     func.prune_blocks();
     let tally =
         if has_hidden_edges(func) { isolate::isolate_phis(func) } else { coalesce_phis(func) };
-    func.traits -= Traits::SSA;
+    func.traits = (func.traits - Traits::SSA) | Traits::WAS_DESTRUCTED;
     tally
 }
 
 fn coalesce_phis(func: &mut Function) -> Tally {
     let cfg = func.cfg();
     let loops = Loops::new(&cfg, cfg.dominators());
+    let shared = literals::share(func);
     let mut classes = coalesce::Classes::coalesce(func, &loops);
+    shared.undo_failures(func, &mut classes);
     let copies = edges::plan(func, &mut classes, &loops);
     let mut tally = variables::merge(func, &mut classes, &copies);
     tally.absorb(&edges::insert(func, copies));

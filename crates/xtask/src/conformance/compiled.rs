@@ -15,8 +15,14 @@ pub const VERSIONS: [u32; 3] = [14, 19, 22];
 
 type Pipelines = &'static [&'static [&'static str]];
 const OPTIMISING: Pipelines = &[&["-O1"], &["-O2"]];
-pub const EVERY: Pipelines =
-    &[&["--passes=none"], &["-O0", "--phis=minimal"], &["-O1"], &["-O2"], &["-O2", "--out-of-ssa"]];
+pub const EVERY: Pipelines = &[
+    &["--passes=none"],
+    &["-O0", "--phis=minimal"],
+    &["-O1"],
+    &["-O2"],
+    &["-O2", "--out-of-ssa"],
+    &["--passes=simplify-cfg,hoist,ssa,licm,out-of-ssa,gvn,licm,ipsccp"],
+];
 
 /// The result of ssa-opt with `flags`, which both verifiers have passed.
 pub fn optimized(

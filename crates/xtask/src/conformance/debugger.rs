@@ -11,10 +11,15 @@ use crate::programs::Program;
 use crate::tools::{Run, clang, tool};
 use crate::workspace::Workspace;
 
-/// The instructions of `file`, without the metadata and attribute numbers that `-g` shifts.
+/// The instructions of `file`, without what clang itself numbers otherwise under `-g`: metadata,
+/// attribute groups and anonymous types.
 fn code(file: &Path) -> Result<Vec<String>> {
     let bare = |line: &str| {
-        line.split(", !").next().and_then(|line| line.split(" #").next()).unwrap_or(line).to_owned()
+        let line =
+            line.split(", !").next().and_then(|line| line.split(" #").next()).unwrap_or(line);
+        line.split(".anon")
+            .map(|part| part.trim_start_matches(|c: char| c == '.' || c.is_ascii_digit()))
+            .collect()
     };
     Ok(instructions(&std::fs::read_to_string(file)?).map(bare).collect())
 }

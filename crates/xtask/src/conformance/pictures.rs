@@ -38,7 +38,8 @@ fn drive(workspace: &Workspace, input: &Path, flags: &[&str], scenario: &str) ->
     let script = read_to_string(workspace.testdata("conformance/page-test.js"))?;
     write(&page, format!("{}<script>{script}</script>", read_to_string(&page)?))?;
 
-    let mut chromium = tool("chromium", "chromium")?;
+    let mut chromium = tool("timeout", "coreutils")?;
+    chromium.arg("120").arg(tool("chromium", "chromium")?.get_program());
     chromium.args([
         "--headless",
         "--disable-gpu",
