@@ -35,10 +35,8 @@ impl Level {
                 "hoist",
                 "dce",
                 "simplify-cfg",
-                "gvn",
                 "copy-prop",
                 "dce",
-                "simplify-cfg",
             ],
         }
     }

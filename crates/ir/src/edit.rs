@@ -1,11 +1,12 @@
 //! Ways to change a function. Deletions and replacements are batched, so that a pass costs one
 //! walk of the function however many it makes.
 
-use cranelift_entity::{EntityList, EntityRef};
+use cranelift_entity::EntityRef;
 
 use crate::error::NO_POSITION;
 use crate::flags::Flags;
 use crate::function::{BlockData, InstData, ValueData, ValueKind};
+use crate::lists::List;
 use crate::names::Name;
 use crate::text::Text;
 use crate::{Block, Const, Function, Inst, Op, Type, Value};
@@ -101,7 +102,7 @@ impl Function<'_> {
     }
 
     /// An instruction, not yet in a block.
-    #[inline]
+    #[inline(always)]
     pub fn add_inst(
         &mut self,
         op: Op,
@@ -116,8 +117,8 @@ impl Function<'_> {
             position: NO_POSITION,
             annotations: Text::EMPTY,
             template: None.into(),
-            args: EntityList::from_slice(args, &mut self.operands),
-            targets: EntityList::from_slice(targets, &mut self.edges),
+            args: self.operands.add(args),
+            targets: self.edges.add(targets),
         })
     }
 
@@ -144,8 +145,8 @@ impl Function<'_> {
 
     /// A copy of `inst`, which has no targets, with other operands.
     pub fn clone_inst(&mut self, inst: Inst, args: &[Value]) -> Inst {
-        let args = EntityList::from_slice(args, &mut self.operands);
-        self.insts.push(InstData { args, targets: EntityList::new(), ..self.insts[inst] })
+        let args = self.operands.add(args);
+        self.insts.push(InstData { args, targets: List::default(), ..self.insts[inst] })
     }
 }
 
@@ -164,9 +165,7 @@ impl Function<'_> {
         if self.insts(block).last() != insts.last() {
             self.cfg.take();
         }
-        let body = &mut self.blocks[block].body;
-        body.clear(&mut self.bodies);
-        *body = EntityList::from_slice(insts, &mut self.bodies);
+        self.bodies.set(&mut self.blocks[block].body, insts);
     }
 
     /// Puts `insts` before the instruction at `index` of `block`.
@@ -174,9 +173,7 @@ impl Function<'_> {
         if index == self.insts(block).len() {
             self.cfg.take();
         }
-        let body = &mut self.blocks[block].body;
-        body.grow_at(index, insts.len(), &mut self.bodies);
-        body.as_mut_slice(&mut self.bodies)[index..index + insts.len()].copy_from_slice(insts);
+        self.bodies.insert(&mut self.blocks[block].body, index, insts);
     }
 
     pub fn insert_before_terminator(&mut self, block: Block, insts: &[Inst]) {
@@ -185,34 +182,31 @@ impl Function<'_> {
 
     #[inline]
     pub fn args_mut(&mut self, inst: Inst) -> &mut [Value] {
-        self.insts[inst].args.as_mut_slice(&mut self.operands)
+        &mut self.operands[self.insts[inst].args]
     }
 
     pub fn targets_mut(&mut self, inst: Inst) -> &mut [Block] {
         if self.op(inst).is_terminator() {
             self.cfg.take();
         }
-        self.insts[inst].targets.as_mut_slice(&mut self.edges)
+        &mut self.edges[self.insts[inst].targets]
     }
 
     #[inline]
     pub fn set_args(&mut self, inst: Inst, args: &[Value]) {
-        let list = &mut self.insts[inst].args;
-        list.clear(&mut self.operands);
-        *list = EntityList::from_slice(args, &mut self.operands);
+        self.operands.set(&mut self.insts[inst].args, args);
     }
 
     pub fn set_targets(&mut self, inst: Inst, targets: &[Block]) {
         self.targets_mut(inst);
-        let list = &mut self.insts[inst].targets;
-        list.clear(&mut self.edges);
-        *list = EntityList::from_slice(targets, &mut self.edges);
+        self.edges.set(&mut self.insts[inst].targets, targets);
     }
 
     /// Gives `phi` an operand for one more predecessor.
     pub fn add_incoming(&mut self, phi: Inst, pred: Block, value: Value) {
-        self.insts[phi].args.push(value, &mut self.operands);
-        self.insts[phi].targets.push(pred, &mut self.edges);
+        let end = self.args(phi).len();
+        self.operands.insert(&mut self.insts[phi].args, end, &[value]);
+        self.edges.insert(&mut self.insts[phi].targets, end, &[pred]);
     }
 
     /// Turns `inst` into another operation with the same result and source location.
@@ -240,16 +234,14 @@ impl Function<'_> {
     pub fn retain_insts(&mut self, mut keep: impl FnMut(Inst, &InstData) -> bool) {
         for &block in &self.layout {
             let body = &mut self.blocks[block].body;
-            let insts = body.as_mut_slice(&mut self.bodies);
+            let insts = &mut self.bodies[*body];
             let mut kept = 0;
             for index in 0..insts.len() {
                 let (inst, data) = (insts[index], &self.insts[insts[index]]);
                 insts[kept] = inst;
                 kept += usize::from(!matches!(data.op, Op::Removed) & keep(inst, data));
             }
-            if kept < insts.len() {
-                body.truncate(kept, &mut self.bodies);
-            }
+            self.bodies.resize(body, kept);
         }
     }
 
@@ -260,8 +252,8 @@ impl Function<'_> {
             return;
         }
         for &block in &self.layout {
-            for &inst in self.blocks[block].body.as_slice(&self.bodies) {
-                for arg in self.insts[inst].args.as_mut_slice(&mut self.operands) {
+            for &inst in &self.bodies[self.blocks[block].body] {
+                for arg in &mut self.operands[self.insts[inst].args] {
                     *arg = substitution.resolve(*arg);
                 }
             }
@@ -318,8 +310,8 @@ impl Function<'_> {
     /// Keeps the operands of `phi` whose predecessor satisfies `keep`.
     pub fn retain_incoming(&mut self, phi: Inst, mut keep: impl FnMut(Block) -> bool) {
         let InstData { args, targets, .. } = &mut self.insts[phi];
-        let values = args.as_mut_slice(&mut self.operands);
-        let preds = targets.as_mut_slice(&mut self.edges);
+        let values = &mut self.operands[*args];
+        let preds = &mut self.edges[*targets];
         let mut kept = 0;
         for index in 0..preds.len() {
             if keep(preds[index]) {
@@ -327,8 +319,8 @@ impl Function<'_> {
                 kept += 1;
             }
         }
-        args.truncate(kept, &mut self.operands);
-        targets.truncate(kept, &mut self.edges);
+        self.operands.resize(args, kept);
+        self.edges.resize(targets, kept);
     }
 
     /// Lets writers leave out every jump and return that falling through would serve for.

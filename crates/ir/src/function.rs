@@ -3,14 +3,15 @@
 use std::ops::{Index, IndexMut};
 use std::sync::{Arc, OnceLock};
 
+use cranelift_entity::PrimaryMap;
 use cranelift_entity::packed_option::PackedOption;
-use cranelift_entity::{EntityList, ListPool, PrimaryMap};
 
 use crate::constant::ConstPool;
 use crate::entities::Table;
 use crate::error::NO_POSITION;
 use crate::flags::{Flags, Traits};
 use crate::foreign::{ForeignTypes, Template};
+use crate::lists::{List, Pool};
 use crate::names::Name;
 use crate::op::Effect;
 use crate::text::{Text, Texts};
@@ -36,9 +37,9 @@ pub struct Function<'s> {
     pub(crate) blocks: PrimaryMap<Block, BlockData>,
     /// The blocks that exist, in text order.
     pub(crate) layout: Vec<Block>,
-    pub(crate) operands: ListPool<Value>,
-    pub(crate) edges: ListPool<Block>,
-    pub(crate) bodies: ListPool<Inst>,
+    pub(crate) operands: Pool<Value>,
+    pub(crate) edges: Pool<Block>,
+    pub(crate) bodies: Pool<Inst>,
     pub(crate) constants: ConstPool,
     pub(crate) texts: Texts<'s>,
     pub(crate) pieces: Vec<Text>,
@@ -81,8 +82,8 @@ pub struct InstData {
     /// Foreign text that follows the instruction, as `, item, item`: alignment and metadata.
     pub annotations: Text,
     pub(crate) template: PackedOption<Template>,
-    pub(crate) args: EntityList<Value>,
-    pub(crate) targets: EntityList<Block>,
+    pub(crate) args: List,
+    pub(crate) targets: List,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -91,7 +92,7 @@ pub struct BlockData {
     pub name: Name,
     /// Its address is taken, so it must keep its identity even if nothing branches to it.
     pub pinned: bool,
-    pub(crate) body: EntityList<Inst>,
+    pub(crate) body: List,
 }
 
 impl Function<'_> {
@@ -129,7 +130,7 @@ impl Function<'_> {
     /// The instructions of `block`: phis first, and a terminator last.
     #[inline]
     pub fn insts(&self, block: Block) -> &[Inst] {
-        self.blocks[block].body.as_slice(&self.bodies)
+        &self.bodies[self.blocks[block].body]
     }
 
     /// Every instruction, in text order.
@@ -159,13 +160,13 @@ impl Function<'_> {
     /// The values that `inst` reads.
     #[inline]
     pub fn args(&self, inst: Inst) -> &[Value] {
-        self.insts[inst].args.as_slice(&self.operands)
+        &self.operands[self.insts[inst].args]
     }
 
     /// A terminator's successors, or a phi's predecessors.
     #[inline]
     pub fn targets(&self, inst: Inst) -> &[Block] {
-        self.insts[inst].targets.as_slice(&self.edges)
+        &self.edges[self.insts[inst].targets]
     }
 
     /// The value that `inst` assigns.
@@ -225,9 +226,9 @@ impl<'s> Function<'s> {
             insts: PrimaryMap::with_capacity(insts),
             blocks: PrimaryMap::with_capacity(insts / 4),
             layout: Vec::with_capacity(insts / 4),
-            operands: ListPool::with_capacity(insts * 4),
-            edges: ListPool::with_capacity(insts),
-            bodies: ListPool::with_capacity(insts * 2),
+            operands: Pool::with_capacity(insts * 2),
+            edges: Pool::with_capacity(insts / 2),
+            bodies: Pool::with_capacity(insts * 2),
             constants: ConstPool::with_capacity((insts / 8).min(256)),
             texts,
             pieces: Vec::new(),

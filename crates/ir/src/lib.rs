@@ -29,6 +29,7 @@ mod flags;
 mod foreign;
 mod frequency;
 mod function;
+mod lists;
 mod module;
 mod names;
 mod op;
@@ -56,6 +57,7 @@ pub use verify::verify;
 #[doc(hidden)]
 pub mod internal {
     pub use cranelift_entity::EntityRef;
+    pub use cranelift_entity::packed_option::PackedOption;
     pub use ssa_opt_dom::Groups;
 
     pub use crate::call_graph::CallGraph;

@@ -46,7 +46,7 @@ impl Outline<'_> {
     /// Where `inst` came from.
     pub fn location(&self, func: &Function, inst: Inst) -> Option<SourceLocation> {
         let location = self.node(func.annotation(inst, "!dbg")?)?;
-        let number = |key| Cursor::new(self.field(location, key)?, 0).peek_word().parse().ok();
+        let number = |key| Cursor::probe(self.field(location, key)?, 0).peek_word().parse().ok();
         let scope = self.node(self.field(location, "scope")?)?;
         let file = self.node(self.field(scope, "file")?)?;
         let (name, directory) =
@@ -61,7 +61,7 @@ impl Outline<'_> {
 
     /// The offset of the node that `text` starts by naming.
     fn node(&self, text: &str) -> Option<usize> {
-        let id = Cursor::new(text, 0)
+        let id = Cursor::probe(text, 0)
             .expect_ident(b'!', "")
             .ok()
             .filter(|id| id.spelling == Spelling::Numbered)?;
@@ -70,7 +70,7 @@ impl Outline<'_> {
 
     /// The text from the value of `key` on, in a node such as `!DIFile(filename: "a.c")`.
     fn field(&self, node: usize, key: &str) -> Option<&str> {
-        let mut cursor = Cursor::new(self.source, node);
+        let mut cursor = Cursor::probe(self.source, node);
         cursor.eat_word("distinct");
         cursor.expect_ident(b'!', "").ok()?;
         cursor.expect(b'(').ok()?;
@@ -92,5 +92,5 @@ impl Outline<'_> {
 }
 
 fn string(text: &str) -> Option<String> {
-    Some(String::from_utf8_lossy(&unescape(Cursor::new(text, 0).string().ok()?)).into_owned())
+    Some(String::from_utf8_lossy(&unescape(Cursor::probe(text, 0).string().ok()?)).into_owned())
 }

@@ -350,20 +350,20 @@ impl<'a> Solver<'a> {
     /// Addresses within globals, and loads from constant ones.
     fn evaluate_memory(&mut self, inst: Inst, result: Value, block: Block) -> Fact {
         let func = self.func;
-        let facts: Vec<_> =
-            func.args(inst).iter().map(|&arg| self.read(arg, block, None)).collect();
-        if facts.contains(&Fact::Unreached) {
-            return Fact::Unreached;
+        let (mut args, mut is_unreached) = (Vec::new(), false);
+        for &arg in func.args(inst) {
+            match self.read(arg, block, None) {
+                Fact::Const(constant) => args.push(constant),
+                fact => is_unreached |= fact == Fact::Unreached,
+            }
         }
-        let constants = facts
-            .iter()
-            .map(|fact| if let Fact::Const(constant) = fact { Some(*constant) } else { None });
-        let folded =
-            constants.collect::<Option<Vec<_>>>().and_then(|args| match func.effect(inst) {
-                Effect::Pure => self.environment.address(func, inst, &args),
-                Effect::Read => self.environment.load(func, args[0], func.ty(result)),
-                _ => None,
-            });
+        let folded = match func.effect(inst) {
+            _ if is_unreached => return Fact::Unreached,
+            _ if args.len() < func.args(inst).len() => None,
+            Effect::Pure => self.environment.address(func, inst, &args),
+            Effect::Read => self.environment.load(func, args[0], func.ty(result)),
+            _ => None,
+        };
         folded.map_or(Fact::Varying, Fact::Const)
     }
 

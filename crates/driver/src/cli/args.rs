@@ -26,11 +26,11 @@ Exit status: 0 success, 1 bad input or a failed run, 2 bad usage.";
 pub struct Args {
     #[command(subcommand)]
     pub command: Option<Command>,
-    #[command(flatten)]
-    pub optimize: OptimizeArgs,
     /// Use N threads [default: one for each core]
     #[arg(short, long, value_name = "N", global = true)]
     pub jobs: Option<usize>,
+    #[command(flatten)]
+    pub optimize: OptimizeArgs,
 }
 
 #[derive(Debug, Subcommand)]

@@ -1,5 +1,6 @@
 //! The command line: a file for its grammar, one for each command, and what they share.
 
+mod allocator;
 mod analyze;
 mod args;
 mod check;
@@ -20,6 +21,9 @@ use ssa_opt::ir::internal::did_you_mean;
 use ssa_opt::ir::{Error, ErrorKind};
 use ssa_opt::report::internal::printable;
 use ssa_opt::report::render_error;
+
+#[global_allocator]
+static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
 /// Why a command did not succeed.
 #[derive(Debug)]

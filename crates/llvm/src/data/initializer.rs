@@ -59,7 +59,7 @@ impl Initializer {
     }
 
     fn flatten(&self, outline: &Outline) -> Option<Vec<Cell>> {
-        let mut cursor = Cursor::new(outline.source, self.start);
+        let mut cursor = Cursor::probe(outline.source, self.start);
         let shape = Shapes::new(outline).parse(&mut cursor)?;
         let mut cells = Vec::new();
         flatten(outline, &mut cursor, &shape, 0, &mut cells)?;

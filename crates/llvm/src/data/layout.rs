@@ -125,7 +125,7 @@ impl<'a, 's> Shapes<'a, 's> {
     }
 
     pub fn parse(&mut self, cursor: &mut Cursor) -> Option<Rc<Shape>> {
-        let mut inside = Cursor::new(self.outline.source, cursor.at);
+        let mut inside = Cursor::probe(self.outline.source, cursor.at);
         let ty = cursor.ty().ok()?.ty;
         let is_default_pointer =
             || !self.outline.source[inside.at..cursor.end].contains("addrspace");
@@ -153,7 +153,7 @@ impl<'a, 's> Shapes<'a, 's> {
             if let Some(shape) = self.named.get(&key) {
                 return Some(Rc::clone(shape));
             }
-            let shape = self.parse(&mut Cursor::new(source, *self.outline.types.get(&key)?))?;
+            let shape = self.parse(&mut Cursor::probe(source, *self.outline.types.get(&key)?))?;
             self.named.insert(key, Rc::clone(&shape));
             return Some(shape);
         }

@@ -27,7 +27,7 @@ impl Environment for Outline<'_> {
         };
         let indices: Vec<_> =
             operands.iter().zip(args).skip(1).map(index).collect::<Option<_>>()?;
-        let mut cursor = Cursor::new(self.source, func.template(inst).first()?.range().start);
+        let mut cursor = Cursor::probe(self.source, func.template(inst).first()?.range().start);
         let step = Shapes::new(self).parse(&mut cursor)?.offset_of(&indices)?;
         Some(Const::Symbol { name, offset: offset.checked_add(step)? })
     }
@@ -55,7 +55,7 @@ impl Outline<'_> {
         match address {
             Const::Symbol { name, offset } => Some((name, offset)),
             Const::Foreign(text) if func.bytes(text).starts_with(b"getelementptr") => {
-                self.constant_address(&mut Cursor::new(self.source, text.range().start))
+                self.constant_address(&mut Cursor::probe(self.source, text.range().start))
             }
             _ => None,
         }
@@ -63,7 +63,9 @@ impl Outline<'_> {
 
     /// `getelementptr inbounds (type, ptr @global, i64 0, i32 1)`
     fn constant_address(&self, cursor: &mut Cursor) -> Option<(Text, i64)> {
-        while cursor.word("").is_ok() {}
+        while let word @ [_, ..] = cursor.peek_word().as_bytes() {
+            cursor.advance(word.len());
+        }
         cursor.expect(b'(').ok()?;
         let shape = Shapes::new(self).parse(cursor)?;
         let mut next = || {

@@ -130,6 +130,18 @@ impl Scan<'_> {
 impl<'s> Outline<'s> {
     pub fn new(source: &'s str) -> Result<Self, Error> {
         check_size(source.len())?;
+        let (outline, addresses): (_, Vec<_>) =
+            rayon::join(|| Self::scan(source), || block_addresses(source).collect());
+        let mut outline = outline?;
+        for (function, label) in addresses {
+            if let Some(&index) = outline.symbol_index.get(&*function.key(source)) {
+                outline.symbols[index].taken_blocks.push(label);
+            }
+        }
+        Ok(outline)
+    }
+
+    fn scan(source: &'s str) -> Result<Self, Error> {
         let outline = Self {
             source,
             parts: Vec::new(),
@@ -164,7 +176,6 @@ impl<'s> Outline<'s> {
             }
         }
         cursor.mentions.into_iter().try_for_each(|mention| outline.check_mention(mention))?;
-        outline.find_taken_blocks();
         Ok(outline)
     }
 

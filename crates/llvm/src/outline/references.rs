@@ -64,14 +64,6 @@ impl Outline<'_> {
         Ok(())
     }
 
-    pub(super) fn find_taken_blocks(&mut self) {
-        for (function, label) in block_addresses(self.source) {
-            if let Some(&index) = self.symbol_index.get(&*function.key(self.source)) {
-                self.symbols[index].taken_blocks.push(label);
-            }
-        }
-    }
-
     /// Whether the file writes `i32*` where later dialects write `ptr`.
     pub(crate) fn has_typed_pointers(&self) -> bool {
         *self.has_typed_pointers.get_or_init(|| {
@@ -93,7 +85,7 @@ pub(crate) fn block_addresses(text: &str) -> impl Iterator<Item = (Ident, Ident)
     const KEYWORD: &str = "blockaddress";
     let mut quoted = Quoted::new(text, 0);
     memmem::find_iter(text.as_bytes(), KEYWORD).filter_map(move |at| {
-        let mut cursor = Cursor::new(text, at + KEYWORD.len());
+        let mut cursor = Cursor::probe(text, at + KEYWORD.len());
         cursor.expect(b'(').ok()?;
         let function = cursor.expect_ident(b'@', "").ok()?;
         cursor.expect(b',').ok()?;

@@ -66,6 +66,15 @@ impl Reader<'_, '_> {
         }
     }
 
+    /// The value with this number, if it is known to be a `ty`.
+    #[inline(always)]
+    pub(super) fn numbered_value(&self, number: u32, ty: Type) -> Option<Value> {
+        match self.locals.numbered.get(number)? {
+            Local::Value { value, .. } if self.func.ty(value) == ty => Some(value),
+            _ => None,
+        }
+    }
+
     fn use_new_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
         let entry = self.locals.entry(name, self.cursor.source);
         match *entry {
@@ -95,7 +104,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn define_value(&mut self, name: Option<Ident>, ty: Type) -> Result<Value, Error> {
         let name = self.claim(name);
         let entry = self.locals.entry(name, self.cursor.source);

@@ -1,13 +1,14 @@
 //! Reads one function definition, in one pass and with no allocation per instruction.
 
 mod calls;
+mod common_lines;
 mod instructions;
 mod locals;
 mod opaque;
 mod operands;
 
 use locals::Locals;
-use ssa_opt_ir::internal::{Flags, Spelling, Text, Traits, verify_function};
+use ssa_opt_ir::internal::{Flags, PackedOption, Spelling, Text, Traits, verify_function};
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
 use crate::outline::{Attributes, Definition, Linkage, Outline};
@@ -22,6 +23,8 @@ struct Reader<'a, 's> {
     func: Function<'s>,
     attributes: Attributes,
     locals: Locals<'s>,
+    /// The small integers that have been read so far.
+    small_literals: [PackedOption<Value>; 200],
     /// The block being filled, until its terminator, and what it has so far.
     block: Option<Block>,
     body: Vec<Inst>,
@@ -50,6 +53,7 @@ pub(crate) fn function<'s>(
         func: Function::new(source, &definition.name.key(source), Type::VOID, insts),
         attributes: symbol.attributes,
         locals: Locals::new(size, insts),
+        small_literals: [None.into(); 200],
         block: None,
         body: Vec::with_capacity(64),
         flags: Flags::empty(),
@@ -122,8 +126,15 @@ impl Reader<'_, '_> {
 
     fn body(&mut self) -> Result<(), Error> {
         loop {
+            while self.common_instruction()? {}
             let start = self.cursor.at;
             match self.cursor.peek() {
+                b'0'..=b'9'
+                    if self.block.is_none()
+                        && let Some(label) = self.common_label() =>
+                {
+                    self.start_block(Some(label))?;
+                }
                 b'%' => {
                     let name = self.cursor.ident()?;
                     self.cursor.expect(b'=')?;
@@ -232,11 +243,15 @@ impl Reader<'_, '_> {
         }
         self.body.push(inst);
         if op.is_terminator() {
-            self.func.set_insts(block, &self.body);
-            self.body.clear();
-            self.block = None;
+            self.end_block(block);
         }
         Ok(())
+    }
+
+    fn end_block(&mut self, block: Block) {
+        self.func.set_insts(block, &self.body);
+        self.body.clear();
+        self.block = None;
     }
 
     /// Whether the comma here starts annotations, not another operand.
@@ -249,7 +264,7 @@ impl Reader<'_, '_> {
     #[inline]
     fn annotations(&mut self) -> Result<Text, Error> {
         let start = self.cursor.at;
-        // More than half of all instructions end just so.
+        // Nearly every `alloca` and `store` ends just so.
         if let [b',', b' ', b'a', b'l', b'i', b'g', b'n', b' ', b'1'..=b'8', b'\n', ..] =
             self.cursor.rest()
         {

@@ -64,12 +64,37 @@ impl Reader<'_, '_> {
         let value = if self.cursor.peek() == b'%' {
             let name = self.cursor.ident()?;
             self.use_value(name, ty)?
+        } else if let Some((index, len)) = self.small_literal(ty) {
+            let value = match self.small_literals[index].expand() {
+                Some(value) => {
+                    self.cursor.advance(len);
+                    value
+                }
+                None => self.constant(ty)?,
+            };
+            self.small_literals[index] = value.into();
+            value
         } else {
             self.constant(ty)?
         };
         self.args.push(value);
         self.hole(start);
         Ok(())
+    }
+
+    /// If the literal here is an `i32` or `i64` below 100, as most are: its place in
+    /// `small_literals`, and its length.
+    #[inline(always)]
+    fn small_literal(&self, ty: Type) -> Option<(usize, usize)> {
+        let row = [Type::I32, Type::I64].iter().position(|&own| own == ty)?;
+        let (number, len) = match *self.cursor.rest().first_chunk()? {
+            [ones @ b'0'..=b'9', b',' | b'\n' | b')', _] => (ones - b'0', 1),
+            [tens @ b'1'..=b'9', ones @ b'0'..=b'9', b',' | b'\n' | b')'] => {
+                (10 * (tens - b'0') + ones - b'0', 2)
+            }
+            _ => return None,
+        };
+        Some((100 * row + usize::from(number), len))
     }
 
     fn constant(&mut self, ty: Type) -> Result<Value, Error> {

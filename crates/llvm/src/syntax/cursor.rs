@@ -48,13 +48,20 @@ pub(crate) struct Cursor<'s> {
     /// Where the last token ended.
     pub end: usize,
     pub mentions: Vec<Mention>,
+    is_probe: bool,
 }
 
 impl<'s> Cursor<'s> {
     pub fn new(source: &'s str, at: usize) -> Self {
-        let mut cursor = Self { source, at, end: at, mentions: Vec::new() };
+        let mut cursor = Self { source, at, end: at, mentions: Vec::new(), is_probe: false };
         cursor.advance(0);
         cursor
+    }
+
+    /// A cursor whose errors nobody will see. They get no position, since finding a line
+    /// number means counting from the top of the file.
+    pub fn probe(source: &'s str, at: usize) -> Self {
+        Self { is_probe: true, ..Self::new(source, at) }
     }
 
     /// The byte at `at`; 0 past the end.
@@ -292,7 +299,8 @@ impl<'s> Cursor<'s> {
         end: usize,
         text: impl Into<String>,
     ) -> Error {
-        Error::new(kind, text).at(self.source, start.min(self.source.len())..end)
+        let error = Error::new(kind, text);
+        if self.is_probe { error } else { error.at(self.source, start.min(self.source.len())..end) }
     }
 
     #[cold]

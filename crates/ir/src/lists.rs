@@ -1,0 +1,139 @@
+//! Many short lists of ids in one array.
+//!
+//! A list carries its own length, so reading it is one slice operation and making it is one
+//! append. Nearly every list is made once and read many times, which is where a pool of size
+//! classes with the length in the pool costs most.
+
+use std::ops::{Index, IndexMut, Range};
+
+use cranelift_entity::packed_option::ReservedValue;
+
+/// A stretch of a [`Pool`]. Only one holder may change it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct List {
+    start: u32,
+    len: u32,
+}
+
+impl List {
+    #[inline]
+    fn range(self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.len as usize
+    }
+}
+
+/// The reserved id marks a free cell, which the list before it may grow into.
+#[derive(Clone, Debug)]
+pub(crate) struct Pool<T>(Vec<T>);
+
+impl<T: Copy + ReservedValue> Pool<T> {
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self(Vec::with_capacity(capacity))
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, items: &[T]) -> List {
+        let list = List { start: self.0.len() as u32, len: items.len() as u32 };
+        // The common lengths need no call to `memcpy`.
+        match *items {
+            [] => {}
+            [a] => self.0.push(a),
+            [a, b] => self.0.extend([a, b]),
+            _ => self.0.extend_from_slice(items),
+        }
+        list
+    }
+
+    #[inline]
+    pub fn set(&mut self, list: &mut List, items: &[T]) {
+        if list.len == 0 {
+            return *list = self.add(items);
+        }
+        self.resize(list, items.len());
+        match (&mut self[*list], items) {
+            ([cell], &[item]) => *cell = item,
+            (cells, _) => cells.copy_from_slice(items),
+        }
+    }
+
+    /// Puts `items` before the one at `index`.
+    pub fn insert(&mut self, list: &mut List, index: usize, items: &[T]) {
+        let len = list.len as usize;
+        self.resize(list, len + items.len());
+        let cells = &mut self[*list];
+        cells.copy_within(index..len, index + items.len());
+        cells[index..index + items.len()].copy_from_slice(items);
+    }
+
+    /// The caller fills any new cells.
+    #[inline]
+    pub fn resize(&mut self, list: &mut List, len: usize) {
+        if len > list.len as usize {
+            self.make_room(list, len);
+        } else {
+            self[*list][len..].fill(T::reserved_value());
+        }
+        list.len = len as u32;
+    }
+
+    /// A list that must move gets as much room again as it had, so growing it is amortised.
+    fn make_room(&mut self, list: &mut List, len: usize) {
+        let wanted = self.0.get(list.range().end..list.start as usize + len);
+        if !wanted.is_some_and(|cells| cells.iter().all(T::is_reserved_value)) {
+            let start = self.0.len();
+            self.0.extend_from_within(list.range());
+            self.0.resize(start + len.max(2 * list.len as usize), T::reserved_value());
+            list.start = start as u32;
+        }
+    }
+}
+
+impl<T> Index<List> for Pool<T> {
+    type Output = [T];
+    #[inline]
+    fn index(&self, list: List) -> &[T] {
+        &self.0[list.range()]
+    }
+}
+
+impl<T> IndexMut<List> for Pool<T> {
+    #[inline]
+    fn index_mut(&mut self, list: List) -> &mut [T] {
+        &mut self.0[list.range()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Value;
+
+    #[test]
+    fn lists_that_share_a_pool_behave_like_vectors() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut pool = Pool::with_capacity(0);
+        let mut lists = vec![(List::default(), Vec::new()); 6];
+        for _ in 0..20_000 {
+            let items: Vec<_> =
+                (0..random.usize(..5)).map(|_| Value::from_u32(random.u32(..1000))).collect();
+            let (list, twin) = &mut lists[random.usize(..6)];
+            let index = random.usize(..=twin.len());
+            match random.u8(..5) {
+                0 => (*list, *twin) = (pool.add(&items), items),
+                1 => {
+                    pool.set(list, &items);
+                    *twin = items;
+                }
+                2 => {
+                    pool.resize(list, index);
+                    twin.truncate(index);
+                }
+                _ => {
+                    pool.insert(list, index, &items);
+                    twin.splice(index..index, items);
+                }
+            }
+            lists.iter().for_each(|(list, twin)| assert_eq!(&pool[*list], twin));
+        }
+    }
+}
