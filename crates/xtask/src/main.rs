@@ -4,6 +4,7 @@ mod bench;
 mod bril;
 mod conformance;
 mod counts;
+mod fuzz;
 mod programs;
 mod tools;
 mod workspace;
@@ -23,6 +24,8 @@ enum Task {
     Scale(bench::ScaleOptions),
     /// Print one such shape
     Shape { name: String, size: usize },
+    /// Fuzz the readers, with libFuzzer
+    Fuzz(fuzz::Options),
     /// Run a command, and print its wall time, CPU time and peak memory
     #[command(hide = true)]
     Measure {
@@ -37,6 +40,7 @@ fn main() -> Result<()> {
         Task::Bench(options) => bench::run(&options),
         Task::Scale(options) => bench::scale(&options),
         Task::Shape { name, size } => bench::print_shape(&name, size),
+        Task::Fuzz(options) => fuzz::run(&options),
         Task::Measure { command } => bench::measure_here(&command),
     }
 }

@@ -23,6 +23,13 @@ pub fn cargo() -> Command {
 impl Workspace {
     /// Builds the release binary.
     pub fn new() -> Result<Self> {
+        let status =
+            cargo().args(["build", "--quiet", "--release", "--package=ssa-opt"]).status()?;
+        ensure!(status.success(), "the build failed");
+        Self::unbuilt()
+    }
+
+    pub fn unbuilt() -> Result<Self> {
         let metadata: Value = serde_json::from_str(
             &cargo().args(["metadata", "--locked", "--format-version=1"]).text()?,
         )?;
@@ -30,13 +37,6 @@ impl Workspace {
             metadata[key].as_str().map(PathBuf::from).context("cargo's metadata lacks a path")
         };
         let (root, target) = (path("workspace_root")?, path("target_directory")?);
-        ensure!(
-            cargo()
-                .args(["build", "--quiet", "--release", "--package", "ssa-opt"])
-                .status()?
-                .success(),
-            "the build failed"
-        );
         Ok(Self { root, target, metadata, scratch: TempDir::with_prefix("ssa-opt-")? })
     }
 

@@ -32,7 +32,7 @@ pub fn both_ways(workspace: &Workspace) -> Result<String> {
             .and_then(|name| name.to_str()?.strip_suffix(version)?.strip_suffix('-'))
         {
             Some("ssa-opt") => args.push(format!("--path={}", folder.display())),
-            Some("xtask" | "ssa-opt-testkit") | None => {}
+            Some("xtask" | "ssa-opt-testkit" | "ssa-opt-fuzz" | "ssa-opt-rivals") | None => {}
             Some(name) => args.push(format!("--config=patch.crates-io.{name}.path={folder:?}")),
         }
     }
