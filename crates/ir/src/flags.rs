@@ -62,5 +62,7 @@ bitflags::bitflags! {
         const REENTERED = 1 << 6;
         /// It has been out of SSA form, and may still have copies, and values that share a name.
         const WAS_DESTRUCTED = 1 << 7;
+        /// It has a foreign constant that divides, so even naming an operand may trap.
+        const TRAPPING_CONSTANTS = 1 << 8;
     }
 }

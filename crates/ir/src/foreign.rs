@@ -47,6 +47,12 @@ impl Function<'_> {
         known.then(|| self.text(self.foreign_types.spellings[ty.foreign_index() - 1]))
     }
 
+    /// Whether memory can hold a value of type `ty`.
+    pub fn can_store(&self, ty: Type) -> bool {
+        self.type_spelling(ty)
+            .is_none_or(|text| !text.contains("x86_amx") && !text.contains("target("))
+    }
+
     /// The type for a message, whether or not it is foreign.
     pub fn type_name(&self, ty: Type) -> String {
         match self.type_spelling(ty) {

@@ -170,16 +170,23 @@ impl Pass<'_> {
         }
     }
 
-    /// Whether every operand is at hand in `branch`. Equal numbers then mean equal values.
+    /// Whether all have the same operands, at hand in `branch`. Equal numbers are not enough:
+    /// of two such operands, one may promise more, and be poison where the other is not.
     /// Loads must agree on their alignment as well, as none is known to run before the others.
     fn is_computable(&mut self, func: &Function, insts: &[Inst], branch: Block) -> bool {
-        let align = |inst| func.annotation(inst, "align");
-        let mut args = insts.iter().flat_map(|&inst| func.args(inst));
-        insts.iter().all(|&inst| align(inst) == align(insts[0]))
-            && args.all(|&arg| {
-                self.homes[self.replaced.resolve(arg)]
-                    .is_none_or(|home| self.cfg.dominators().dominates(home, branch))
-            })
+        let mut operands = |inst| -> Vec<_> {
+            func.args(inst).iter().map(|&arg| self.replaced.resolve(arg)).collect()
+        };
+        let first = operands(insts[0]);
+        let is_alike = |&inst: &Inst| {
+            let own = operands(inst);
+            (own == first || own.len() == 2 && own.iter().rev().eq(&first))
+                && func.annotation(inst, "align") == func.annotation(insts[0], "align")
+        };
+        let is_at_hand = |&arg: &Value| {
+            self.homes[arg].is_none_or(|home| self.cfg.dominators().dominates(home, branch))
+        };
+        insts[1..].iter().all(is_alike) && first.iter().all(is_at_hand)
     }
 
     /// One instruction to stand for all of `insts`.

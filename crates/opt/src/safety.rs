@@ -42,6 +42,9 @@ impl Safety {
         if func.result(inst).is_none() || matches!(op, Op::Phi) {
             return effect.max(Effect::Fresh);
         }
+        if func.traits.contains(Traits::TRAPPING_CONSTANTS) {
+            return effect.max(Effect::Partial);
+        }
         let Some(maybe_undefined) = &self.maybe_undefined else { return effect };
         let used = match op {
             Op::Copy => &[],

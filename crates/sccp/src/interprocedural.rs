@@ -5,7 +5,7 @@
 //! outcome does not depend on the number of threads.
 
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{CallGraph, Environment, Traits};
+use ssa_opt_ir::internal::{CallGraph, Environment, Flags, Traits};
 use ssa_opt_ir::{Const, Function, Inst, Tally, Value};
 
 use crate::solver::{Link, Message, Solver};
@@ -36,10 +36,14 @@ pub fn run_module_in(functions: &mut [Function], environment: &dyn Environment) 
 
 fn solve(functions: &[Function], environment: &dyn Environment) -> Vec<Solution> {
     let calls = CallGraph::new(functions, environment);
+    // The result of a guaranteed tail call must be returned as it is.
+    let receives = |func: &Function, call: Inst, callee| {
+        calls.has_known_body(callee) && !func[call].flags.contains(Flags::MUST_TAIL)
+    };
     let mut receivers = vec![Vec::new(); functions.len()];
     for (caller, func) in functions.iter().enumerate() {
         for &(call, callee) in
-            calls.sites(caller).iter().filter(|&&(_, callee)| calls.has_known_body(callee))
+            calls.sites(caller).iter().filter(|&&(call, callee)| receives(func, call, callee))
         {
             receivers[callee].extend(func.result(call).map(|result| (caller, result)));
         }
@@ -51,7 +55,7 @@ fn solve(functions: &[Function], environment: &dyn Environment) -> Vec<Solution>
         for &(call, callee) in calls.sites(index) {
             links[call] = Link {
                 sends_arguments: !calls.is_open(callee),
-                receives_result: calls.has_known_body(callee),
+                receives_result: receives(func, call, callee),
             };
         }
         solver.links = Some(links);

@@ -17,7 +17,7 @@ const DEEPEST: usize = 32;
 pub(crate) struct DataLayout {
     /// Without a layout, only types that need no padding have a certain shape.
     is_given: bool,
-    pointer_bytes: u64,
+    pointer_bytes: Option<u64>,
     /// ABI alignments in bytes, by the specification's letter and the width in bits.
     alignments: HashMap<(u8, u32), u64>,
     pub stack_space: u32,
@@ -25,7 +25,7 @@ pub(crate) struct DataLayout {
 
 impl Default for DataLayout {
     fn default() -> Self {
-        Self { is_given: false, pointer_bytes: 8, alignments: HashMap::new(), stack_space: 0 }
+        Self { is_given: false, pointer_bytes: Some(8), alignments: HashMap::new(), stack_space: 0 }
     }
 }
 
@@ -43,7 +43,7 @@ impl DataLayout {
             match (letter.as_bytes()[0], &fields[..]) {
                 (b'A', &[space]) => layout.stack_space = space,
                 (b'p', &[0, size, align, ..]) => {
-                    layout.pointer_bytes = bytes(size);
+                    layout.pointer_bytes = Some(bytes(size));
                     layout.alignments.insert((b'p', 0), bytes(align));
                 }
                 (letter @ (b'i' | b'f' | b'a'), &[bits, align, ..]) => {
@@ -55,10 +55,19 @@ impl DataLayout {
         layout
     }
 
+    /// Where no layout is given, LLVM takes the target's, which we know only for plain 64-bit ones.
+    pub fn note_target(&mut self, triple: &str) {
+        let is_64_bit = triple.split('-').next().is_some_and(|machine| machine.ends_with("64"))
+            && !triple.contains("32");
+        if !self.is_given && !is_64_bit {
+            self.pointer_bytes = None;
+        }
+    }
+
     /// The size and alignment of a scalar.
     pub fn scalar(&self, ty: Type) -> Option<(u64, u64)> {
         let (key, size) = match ty.bits() {
-            _ if ty == Type::PTR => ((b'p', 0), self.pointer_bytes),
+            _ if ty == Type::PTR => ((b'p', 0), self.pointer_bytes?),
             Some(bits @ (8 | 16 | 32 | 64)) => {
                 ((if ty.is_int() { b'i' } else { b'f' }, bits), u64::from(bits / 8))
             }

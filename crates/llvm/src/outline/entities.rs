@@ -66,8 +66,12 @@ impl Scan<'_> {
                     if word == "target" { cursor.word("`triple` or `datalayout`")? } else { word };
                 cursor.expect(b'=')?;
                 let value = cursor.string()?;
-                if key == "datalayout" {
-                    self.outline.layout = crate::data::DataLayout::parse(value);
+                match key {
+                    "datalayout" if !value.is_empty() => {
+                        self.outline.layout = crate::data::DataLayout::parse(value)
+                    }
+                    "triple" => self.outline.layout.note_target(value),
+                    _ => {}
                 }
                 Ok(())
             }

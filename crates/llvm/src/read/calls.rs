@@ -55,6 +55,12 @@ impl Reader<'_, '_> {
             ("invoke" | "callbr", _) => self.continuations(opcode)?,
             _ if callee.starts_with(b"@llvm.lifetime.") => Op::Lifetime,
             _ if is_special => Op::CALL,
+            // The callee reads only its own copy of such an argument, but the call reads the original.
+            (_, Effect::Partial)
+                if self.cursor.source[start..self.cursor.end].contains("byval") =>
+            {
+                Op::call(Effect::Read)
+            }
             // A coroutine may resume on another thread, where even `&errno` differs.
             (_, Effect::Partial) if self.attributes.contains(Attributes::COROUTINE) => {
                 Op::call(Effect::Read)

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use ssa_opt_ir::internal::Text;
+use ssa_opt_ir::internal::{Text, Traits};
 use ssa_opt_ir::{Const, Error, ErrorKind, Type, Value};
 
 use super::Reader;
@@ -109,7 +109,14 @@ impl Reader<'_, '_> {
         let constant = match scalar {
             Scalar::Known(constant) => constant,
             Scalar::Global(name) => Const::Symbol { name: self.global_name(name)?, offset: 0 },
-            Scalar::Foreign => Const::Foreign(text),
+            Scalar::Foreign => {
+                let written = self.func.text(text);
+                if ["div (", "rem (", "div exact"].iter().any(|division| written.contains(division))
+                {
+                    self.func.traits |= Traits::TRAPPING_CONSTANTS;
+                }
+                Const::Foreign(text)
+            }
         };
         // A callee's type is not spelled, and in the newer dialects is `ptr`.
         let value =

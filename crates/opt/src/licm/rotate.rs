@@ -4,7 +4,7 @@
 
 use ssa_opt_dom::Loops;
 use ssa_opt_ir::internal::{Effect, PhiInputs, Traits, ValueKind};
-use ssa_opt_ir::{Block, Cfg, Function, Op};
+use ssa_opt_ir::{Block, Cfg, Function, Op, Type};
 
 use super::preheaders;
 use crate::notes::retire;
@@ -27,7 +27,12 @@ pub(super) fn body_if_rotatable(
         func.insts(header).iter().filter(|&&inst| !matches!(func.op(inst), Op::Phi | Op::Debug(_)));
     let is_short = test.clone().count() <= LONGEST_TEST
         && test.clone().all(|&inst| func.effect(inst) <= Effect::Read);
+    // A phi must spell its type.
+    let mut results = test.filter_map(|&inst| func.result(inst));
+    let is_typed =
+        results.all(|result| !matches!(func.ty(result), Type::UNKNOWN | Type::UNKNOWN_POINTER));
     (is_short
+        && is_typed
         && !loops.contains(header, exit)
         && cfg.predecessors(body).len() == 1
         && !func[header].pinned)

@@ -10,7 +10,7 @@ mod speculation;
 mod switches;
 
 use graph::Graph;
-use ssa_opt_ir::internal::{Environment, Native};
+use ssa_opt_ir::internal::{Environment, Native, Traits};
 use ssa_opt_ir::{Block, Function, Op, Tally};
 
 use crate::safety::Safety;
@@ -35,7 +35,9 @@ pub fn simplify_cfg_in(func: &mut Function, environment: &dyn Environment) -> Ta
     let (cfg, before) = (func.cfg(), func.blocks().len());
     let postorder = cfg.dominators().reverse_postorder().iter().rev().copied();
 
-    let safety = environment.has_rich_output().then(|| Safety::new(func));
+    let may_speculate =
+        environment.has_rich_output() && !func.traits.contains(Traits::TRAPPING_CONSTANTS);
+    let safety = may_speculate.then(|| Safety::new(func));
     let mut pass = Pass { graph: Graph::new(func, &cfg), safety, counts: Counts::default() };
     for _ in 0..MOST_SWEEPS {
         let before = pass.counts;
@@ -71,7 +73,7 @@ struct Counts {
 
 struct Pass<'a, 's> {
     graph: Graph<'a, 's>,
-    /// Absent if the output format has no `select`, and so no use for speculation.
+    /// Absent if nothing may be speculated, or the output format has no `select` to make of it.
     safety: Option<Safety>,
     counts: Counts,
 }

@@ -108,8 +108,12 @@ impl Classes {
 
 fn affinities(func: &Function, loops: &Loops<Block>) -> Vec<Affinity> {
     let mut affinities = Vec::new();
+    // Lifetime markers must name a stack slot itself, so its address never becomes a variable.
+    let mut is_slot = func.value_table(false);
+    let slots = func.all_insts().filter(|&inst| matches!(func.op(inst), Op::Slot(_)));
+    slots.filter_map(|inst| func.result(inst)).for_each(|slot| is_slot[slot] = true);
     let mut relate = |a, b, reason, loop_depth| {
-        if !func.is_const(b) {
+        if !func.is_const(b) && !is_slot[a] && !is_slot[b] {
             affinities.push(Affinity { a, b, reason, loop_depth });
         }
     };

@@ -34,8 +34,9 @@ pub(super) fn plan(
         for operands in inputs.from(from).chunk_by(|a, b| a.block == b.block) {
             let to = operands[0].block;
             let copies = operands.iter().map(|input| copy_for(func, classes, input));
+            // An arbitrary value does need its copy: what is left in the variable may be worse.
             let is_needed = |&(to, from): &(Value, Value)| {
-                to != from && !func.constant(from).is_some_and(Const::is_undefined)
+                to != from && func.constant(from) != Some(Const::Undef)
             };
             let mut edge = EdgeCopies {
                 from,

@@ -6,14 +6,9 @@ use ssa_opt_ir::internal::{Name, ValueKind};
 use ssa_opt_ir::{Block, Function, Inst, Op, Tally};
 
 pub(super) fn isolate_phis(func: &mut Function) -> Tally {
-    let cfg = func.cfg();
+    let blocks = func.blocks().iter().copied().filter(|&block| !must_keep_phis(func, block));
     let (mut inserted, mut new_blocks) = (0, Vec::new());
-    for block in func.blocks().to_vec() {
-        // Windows' `catchswitch` blocks have no room for a copy, so their phis stay.
-        let has_room = |block| func.first_insertion_point(block).is_some();
-        if !has_room(block) || !cfg.predecessors(block).iter().all(|&pred| has_room(pred)) {
-            continue;
-        }
+    for block in blocks.collect::<Vec<_>>() {
         let phis = func.phis(block).to_vec();
         new_blocks.extend(split_result_edges(func, block, &phis));
 
@@ -35,6 +30,16 @@ pub(super) fn isolate_phis(func: &mut Function) -> Tally {
     }
     func.place_blocks_after(&new_blocks);
     Tally::of([("copies inserted", inserted), ("edges split", new_blocks.len())])
+}
+
+/// Windows' `catchswitch` blocks have no room for a copy, and some types fit in no variable.
+pub(super) fn must_keep_phis(func: &Function, block: Block) -> bool {
+    let has_room = |&block: &Block| func.first_insertion_point(block).is_some();
+    let can_go = |&phi: &Inst| {
+        func.targets(phi).iter().all(has_room)
+            && func.result(phi).is_some_and(|result| func.can_store(func.ty(result)))
+    };
+    !has_room(&block) || !func.phis(block).iter().all(can_go)
 }
 
 /// A terminator's result can only be copied after the terminator, in a block on its edge.

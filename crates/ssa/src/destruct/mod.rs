@@ -21,8 +21,9 @@ use ssa_opt_ir::{Function, Op, Tally};
 pub fn destruct(func: &mut Function) -> Tally {
     crate::rename_variables(func, crate::Placement::Pruned);
     func.prune_blocks();
-    let tally =
-        if has_hidden_edges(func) { isolate::isolate_phis(func) } else { coalesce_phis(func) };
+    let must_isolate = has_hidden_edges(func)
+        || func.blocks().iter().any(|&block| isolate::must_keep_phis(func, block));
+    let tally = if must_isolate { isolate::isolate_phis(func) } else { coalesce_phis(func) };
     func.traits = (func.traits - Traits::SSA) | Traits::WAS_DESTRUCTED;
     tally
 }

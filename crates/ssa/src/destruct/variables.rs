@@ -102,8 +102,7 @@ fn possibly_unassigned(
         let Some(class) = func.result(inst).map(|result| classes.of(result)) else { continue };
         match (func.op(inst), func.args(inst)) {
             (Op::Phi, args) => {
-                has_hole[class] |=
-                    args.iter().any(|&arg| func.constant(arg).is_some_and(Const::is_undefined));
+                has_hole[class] |= args.iter().any(|&arg| func.constant(arg) == Some(Const::Undef));
             }
             (Op::Copy, &[source]) if classes.of(source) == class => {}
             _ => is_assigned[class] = true,
