@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use ssa_opt_ir::internal::{EntityRef, Flags, Groups, Table, Traits, ValueKind};
-use ssa_opt_ir::{Block, Function, Inst, Op, Value};
+use ssa_opt_ir::{Block, Const, Function, Inst, Op, Value};
 
 /// Finding a path takes a search, so only so many warnings in a function get one.
 const MOST_PATHS: usize = 100;
@@ -110,16 +110,20 @@ impl<'s> Flows<'s> {
         let (mut forward, mut backward, mut undefined, mut read) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for &inst in cfg.dominators().preorder().iter().flat_map(|&block| ssa.insts(block)) {
-            match ssa.result(inst).filter(|_| inst.index() >= func.inst_count()) {
-                Some(phi) => ssa.incoming(inst).filter(|&(pred, _)| is_reachable(pred)).for_each(
-                    |(_, operand)| {
-                        undefined.extend(ssa.is_const(operand).then_some(phi));
-                        forward.push((operand.as_u32(), phi));
-                        backward.push((phi.as_u32(), operand));
-                    },
-                ),
-                None if ssa.op(inst).is_debug() => {}
-                None => read.extend(ssa.args(inst)),
+            let is_new = inst.index() >= func.inst_count();
+            if !is_new && !ssa.op(inst).is_debug() {
+                read.extend(ssa.args(inst));
+            }
+            let Some(phi) = ssa.result(inst).filter(|_| ssa.op(inst) == Op::Phi) else { continue };
+            // In LLVM's own phis, `undef` is the compiler's word and not the programmer's slip.
+            if is_new || !func.traits.contains(Traits::MACHINE) {
+                for (_, operand) in ssa.incoming(inst).filter(|&(pred, _)| is_reachable(pred)) {
+                    undefined.extend(
+                        ssa.constant(operand).is_some_and(Const::is_undefined).then_some(phi),
+                    );
+                    forward.push((operand.as_u32(), phi));
+                    backward.push((phi.as_u32(), operand));
+                }
             }
         }
         Self {
@@ -167,7 +171,12 @@ fn spread(func: &Function, mut pending: Vec<Value>, edges: &[(u32, Value)]) -> T
 }
 
 /// A shortest path from the entry to `end` on which no block before `end` assigns `variable`.
+/// There is none to show if a phi in the source is what leaves it undefined.
 fn path_without(func: &Function, variable: Value, end: Block) -> Vec<Block> {
+    if func.all_insts().any(|inst| func.op(inst) == Op::Phi && func.result(inst) == Some(variable))
+    {
+        return Vec::new();
+    }
     let cfg = func.cfg();
     let assigns = |block| func.insts(block).iter().any(|&inst| func.result(inst) == Some(variable));
     let (mut next, mut pending) = (func.block_table(None), VecDeque::from([end]));

@@ -47,6 +47,8 @@ fn every_way_to_save_a_file_gives_the_same_result() {
 fn latin_1_is_harmless_in_comments_and_never_guessed_in_names() {
     assert_eq!(filter(&[], [b"# caf\xe9\n", GOOD.as_bytes()].concat()).stdout, OPTIMISED);
     assert!(filter(&[], b"func @caf\xe9() {\n}\n").stderr.contains("not valid UTF-8"));
+    let json = filter(&[], b"{\"functions\": [{\"name\": \"caf\xe9\", \"instrs\": []}]}");
+    assert!(json.stderr.contains("not valid UTF-8"));
     let llvm = filter(&[], b"; caf\xe9\n@s = constant [1 x i8] c\"\xe9\"\n");
     assert_eq!(llvm.stdout, "; café\n@s = constant [1 x i8] c\"\\E9\"\n");
 }
@@ -119,10 +121,14 @@ fn bad_usage_has_status_2() {
         &["--json"],
         &["--print-after", "gvn"],
         &["analyze", "lvie"],
+        &["a.ir", "b.ir"],
+        &["a.ir", "--report", "./a.ir"],
+        &["-o", "a.html", "--report", "a.html"],
     ] {
         assert_eq!(filter(args, GOOD).status, 2, "{args:?}");
     }
     assert!(filter(&["--passes", "scpp"], GOOD).stderr.contains("did you mean `sccp`?"));
+    assert!(filter(&["chek", "a.ir"], GOOD).stderr.contains("did you mean `check`?"));
     assert_eq!(filter(&["missing.ir"], "").status, 1);
 }
 

@@ -15,7 +15,7 @@ pub(crate) enum Fault {
     Null,
     #[error("this memory has been freed")]
     Freed,
-    #[error("offset {0} is outside an allocation of {1} cells")]
+    #[error("offset {0} is outside an allocation of size {1}")]
     OutOfBounds(i64, usize),
     #[error("only the start of an allocation can be freed, and this is offset {0}")]
     Interior(i64),

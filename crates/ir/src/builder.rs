@@ -1,11 +1,14 @@
 //! Builds a function from code, with variables that may be assigned freely.
 
-use crate::flags::Flags;
+use crate::error::NO_POSITION;
+use crate::filler::Filler;
 use crate::function::ValueKind;
 use crate::names::Name;
 use crate::verify::verify_function;
 use crate::{BinaryOp, Block, CastOp, Comparison, Const, Error, FloatComparison, Function};
 use crate::{Op, Type, UnaryOp, Value};
+
+const NOWHERE: usize = NO_POSITION as usize;
 
 /// Appends instructions to a function, one block at a time.
 ///
@@ -32,14 +35,14 @@ use crate::{Op, Type, UnaryOp, Value};
 #[derive(Debug)]
 pub struct Builder {
     func: Function<'static>,
-    /// The block being filled, until its terminator.
-    current: Option<Block>,
+    filler: Filler,
 }
 
 impl Builder {
     /// Starts the function `@name`, and its entry block.
     pub fn new(name: &str, result: Type) -> Self {
-        let mut builder = Self { func: Function::new("", name, result, 16), current: None };
+        let mut builder =
+            Self { func: Function::new("", name, result, 16), filler: Filler::default() };
         let entry = builder.block("entry");
         builder.start(entry);
         builder
@@ -66,11 +69,7 @@ impl Builder {
 
     /// Starts to fill `block`. If the last block has no terminator, it falls through to this one.
     pub fn start(&mut self, block: Block) {
-        if self.current.is_some() {
-            self.emit(Op::Jump, None, &[], &[block], Flags::IMPLICIT);
-        }
-        self.func.layout_mut().push(block);
-        self.current = Some(block);
+        self.filler.start(&mut self.func, block, NOWHERE);
     }
 
     /// A literal of any type.
@@ -86,7 +85,7 @@ impl Builder {
 
     /// `variable = value`.
     pub fn assign(&mut self, variable: Value, value: Value) {
-        self.emit(Op::Copy, Some(variable), &[value], &[], Flags::empty());
+        self.emit(Op::Copy, Some(variable), &[value], &[]);
     }
 
     /// `op a`.
@@ -123,7 +122,7 @@ impl Builder {
     pub fn call(&mut self, callee: &str, result: Type, args: &[Value]) -> Option<Value> {
         let operands = [&[self.func.intern_symbol(callee)], args].concat();
         let result = (result != Type::VOID).then(|| self.temporary(result));
-        self.emit(Op::CALL, result, &operands, &[], Flags::empty());
+        self.emit(Op::CALL, result, &operands, &[]);
         result
     }
 
@@ -189,10 +188,7 @@ impl Builder {
 
     /// Verifies the function and hands it over. A last block with no terminator returns.
     pub fn finish(mut self) -> Result<Function<'static>, Error> {
-        if let Some(block) = self.current {
-            let end = self.func.add_implicit_end();
-            self.func.insert_insts(block, self.func.insts(block).len(), &[end]);
-        }
+        self.filler.finish(&mut self.func, NOWHERE);
         verify_function(&self.func)?;
         self.func.check_returns()?;
         Ok(self.func)
@@ -208,23 +204,16 @@ impl Builder {
 
     fn compute(&mut self, op: Op, ty: Type, args: &[Value]) -> Value {
         let result = self.temporary(ty);
-        self.emit(op, Some(result), args, &[], Flags::empty());
+        self.emit(op, Some(result), args, &[]);
         result
     }
 
     fn perform(&mut self, op: Op, args: &[Value], targets: &[Block]) {
-        self.emit(op, None, args, targets, Flags::empty());
+        self.emit(op, None, args, targets);
     }
 
-    fn emit(&mut self, op: Op, result: Option<Value>, args: &[Value], to: &[Block], flags: Flags) {
-        let block = self.current.unwrap_or_else(|| {
-            let block = self.func.add_block(Name::default());
-            self.func.layout_mut().push(block);
-            block
-        });
-        let inst = self.func.add_inst(op, result, args, to);
-        self.func[inst].flags = flags;
-        self.func.insert_insts(block, self.func.insts(block).len(), &[inst]);
-        self.current = (!op.is_terminator()).then_some(block);
+    fn emit(&mut self, op: Op, result: Option<Value>, args: &[Value], targets: &[Block]) {
+        let inst = self.func.add_inst(op, result, args, targets);
+        self.filler.append(&mut self.func, inst, NOWHERE);
     }
 }

@@ -25,6 +25,7 @@ mod entities;
 mod environment;
 mod error;
 mod eval;
+mod filler;
 mod flags;
 mod foreign;
 mod frequency;
@@ -67,6 +68,7 @@ pub mod internal {
     pub use crate::environment::{Environment, Native};
     pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, check_size, did_you_mean};
     pub use crate::eval::{Trap, evaluate, fit, float, fold, mask, signed};
+    pub use crate::filler::Filler;
     pub use crate::flags::{Flags, Traits};
     pub use crate::frequency::Frequencies;
     pub use crate::function::{BlockData, InstData, ValueData, ValueKind};

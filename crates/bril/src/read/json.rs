@@ -1,189 +1,164 @@
 //! Parses Bril's JSON form. One pass finds the functions, which are then read in parallel.
-//! Strings borrow from the source, and their addresses serve as positions.
-
-use std::borrow::Cow;
 
 use rayon::prelude::*;
-use serde::Deserialize;
-use serde_json::value::RawValue;
 use ssa_opt_ir::{Error, ErrorKind, Function, Type};
 
-use super::translate::{Instruction, Literal, Translator};
+use super::json_cursor::Cursor;
+use super::translate::{Instruction, Literal, Translator, Word};
 use super::{lacking, resolve_type};
 
-#[derive(Deserialize)]
-#[serde(expecting = "a Bril program")]
-struct Program<'s> {
-    #[serde(borrow)]
-    functions: Vec<&'s RawValue>,
-    #[serde(default)]
-    imports: Vec<&'s RawValue>,
-}
-
-#[derive(Deserialize)]
-#[serde(expecting = "a function")]
-struct Definition<'s> {
-    #[serde(borrow)]
-    name: Word<'s>,
-    #[serde(default)]
-    args: Vec<Param<'s>>,
-    #[serde(rename = "type")]
-    result: Option<&'s RawValue>,
-    instrs: Vec<Item<'s>>,
-}
-
-#[derive(Deserialize)]
-#[serde(expecting = "a parameter")]
-struct Param<'s> {
-    #[serde(borrow)]
-    name: Word<'s>,
-    #[serde(rename = "type")]
-    ty: &'s RawValue,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, expecting = "an instruction or a label")]
-struct Item<'s> {
-    #[serde(borrow)]
-    label: Option<Word<'s>>,
-    op: Option<Word<'s>>,
-    dest: Option<Word<'s>>,
-    #[serde(rename = "type")]
-    ty: Option<&'s RawValue>,
-    args: Vec<Word<'s>>,
-    funcs: Vec<Word<'s>>,
-    labels: Vec<Word<'s>>,
-    value: Option<&'s RawValue>,
-}
-
-/// Serde borrows a `Cow` only where it is a field.
-#[derive(Deserialize)]
-#[serde(transparent)]
-struct Word<'s>(#[serde(borrow)] Cow<'s, str>);
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a type")]
-struct Pointer<'s> {
-    #[serde(borrow)]
-    ptr: &'s RawValue,
-}
+/// A little less than the length of an instruction written on one line.
+const BYTES_PER_INSTRUCTION: usize = 64;
 
 pub(super) fn functions(source: &str) -> Result<Vec<Function<'_>>, Error> {
-    let json = Json(source);
-    let program: Program = json.parse(source.trim_start_matches('\u{feff}'))?;
-    if let Some(import) = program.imports.first() {
-        return Err(json.locate(lacking("imports"), import.get()));
+    // Decoding leaves this in place of a stray byte, and two names must not become one.
+    if let Some(at) = memchr::memmem::find(source.as_bytes(), "\u{fffd}".as_bytes()) {
+        let message = "this character is not valid UTF-8; save the file as UTF-8";
+        return Err(Cursor::new(source, 0).error(at, message));
     }
-    let functions: Vec<_> =
-        program.functions.par_iter().map(|text| json.function(text.get())).collect();
-    functions.into_iter().collect()
+    // A miscount of braces shows as an error, and so any error is worth a careful second look.
+    read(source, Cursor::skip_braces)
+        .or_else(|_| read(source, |cursor| cursor.raw_value().map(drop)))
 }
 
-#[derive(Clone, Copy)]
-struct Json<'s>(&'s str);
-
-impl<'s> Json<'s> {
-    fn offset(self, part: &str) -> Option<usize> {
-        part.as_ptr()
-            .addr()
-            .checked_sub(self.0.as_ptr().addr())
-            .filter(|&offset| offset <= self.0.len())
-    }
-
-    fn locate(self, error: Error, part: &str) -> Error {
-        let start = self.offset(part).unwrap_or(0);
-        error.at(self.0, start..start + 1)
-    }
-
-    fn parse<T: Deserialize<'s>>(self, part: &'s str) -> Result<T, Error> {
-        serde_json::from_str(part).map_err(|error| {
-            let lines_before: usize =
-                part.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            let at = part.floor_char_boundary(lines_before + error.column().saturating_sub(1));
-            let text = error.to_string();
-            let message = text.rsplit_once(" at line ").map_or(&*text, |(message, _)| message);
-            self.locate(
-                Error::new(ErrorKind::Syntax, message.replace("EOF", "the file ends")),
-                &part[at..],
-            )
-        })
-    }
-
-    fn ty(self, value: &'s RawValue) -> Result<Type, Error> {
-        let (mut text, mut depth) = (value.get(), 0);
-        while text.starts_with('{') && depth <= Type::MAX_POINTER_DEPTH as usize {
-            (text, depth) = (self.parse::<Pointer>(text)?.ptr.get(), depth + 1);
+fn read<'s>(
+    source: &'s str,
+    skip_function: fn(&mut Cursor<'s>) -> Result<(), Error>,
+) -> Result<Vec<Function<'s>>, Error> {
+    let mut cursor =
+        Cursor::new(source, source.len() - source.trim_start_matches('\u{feff}').len());
+    let (start, mut spans) = (cursor.at, None);
+    cursor.object("a Bril program", |cursor, key| match key {
+        "functions" => {
+            let spans = spans.get_or_insert_with(Vec::new);
+            cursor.array(|cursor| {
+                let start = cursor.at;
+                skip_function(cursor).map(|()| spans.push(start..cursor.at))
+            })
         }
-        let base = if text.starts_with('{') { "int" } else { text.trim_matches('"') };
-        resolve_type(base, depth).map_err(|error| self.locate(error, text))
-    }
-
-    fn function(self, text: &'s str) -> Result<Function<'s>, Error> {
-        let definition: Definition = self.parse(text)?;
-        let start = self.offset(text).unwrap_or(0);
-        let result = definition.result.map_or(Ok(Type::VOID), |ty| self.ty(ty))?;
-        let names = definition.args.iter().map(|param| &param.name).chain([&definition.name]);
-        self.check_names(names, start)?;
-        let mut translator =
-            Translator::new(self.0, start, &definition.name.0, result, definition.instrs.len());
-        for param in &definition.args {
-            translator.param(&param.name.0, self.ty(param.ty)?);
+        "imports" => {
+            cursor.array(|cursor| Err(lacking("imports").at(source, cursor.at..cursor.at + 1)))
         }
-
-        let mut position = start;
-        for item in definition.instrs {
-            position = item
-                .op
-                .as_ref()
-                .or(item.label.as_ref())
-                .and_then(|word| self.offset(&word.0))
-                .unwrap_or(position);
-            self.check_names(item.label.iter().chain(&item.dest), position)?;
-            match item {
-                Item { label: Some(label), op: None, .. } => {
-                    translator.label(position, &label.0)?
-                }
-                Item { label: None, op: Some(_), .. } => {
-                    translator.instruction(&self.instruction(position, item)?)?
-                }
-                _ => {
-                    let message = "each entry of `instrs` needs either `op` or `label`";
-                    return Err(
-                        Error::new(ErrorKind::Syntax, message).at(self.0, position..position)
-                    );
-                }
-            }
-        }
-        translator.finish(start + text.len() - 1)
+        _ => cursor.raw_value().map(drop),
+    })?;
+    if cursor.peek().is_some() {
+        return Err(cursor.expected("the end of the file"));
     }
+    let spans = spans.ok_or_else(|| cursor.error(start, "the program has no `functions`"))?;
+    let read_span = |span: std::ops::Range<usize>| {
+        function(Cursor::new(&source[..span.end], span.start), source)
+    };
+    // Making an error counts lines, so the first one stops the rest.
+    let functions: Vec<_> =
+        spans.clone().into_par_iter().map(|span| read_span(span).ok()).while_some().collect();
+    if functions.len() == spans.len() {
+        Ok(functions)
+    } else {
+        spans.into_iter().map(read_span).collect()
+    }
+}
 
-    fn check_names<'a>(
-        self,
-        mut names: impl Iterator<Item = &'a Word<'a>>,
-        position: usize,
-    ) -> Result<(), Error> {
-        if names.any(|name| name.0.is_empty()) {
-            return Err(Error::new(ErrorKind::Name, "a name cannot be empty")
-                .at(self.0, position..position));
+/// A label, or else an instruction.
+type Item<'s> = (Option<Word<'s>>, Instruction<'s>);
+
+/// Keys may come in any order, so all are read before anything is translated.
+fn function<'s>(mut cursor: Cursor<'s>, source: &'s str) -> Result<Function<'s>, Error> {
+    let (start, size) = (cursor.at, cursor.source.len() - cursor.at);
+    let (mut own_name, mut result, mut params, mut items) = (None, Type::VOID, Vec::new(), None);
+    cursor.object("a function", |cursor, key| match key {
+        "name" => name(cursor).map(|name| own_name = Some(name)),
+        "type" => ty(cursor).map(|ty| result = ty),
+        "args" => cursor.array(|cursor| param(cursor).map(|param| params.push(param))),
+        "instrs" => {
+            let items = items.insert(Vec::with_capacity(size / BYTES_PER_INSTRUCTION));
+            cursor.array(|cursor| item(cursor, items.push_mut(Item::default())))
+        }
+        _ => cursor.raw_value().map(drop),
+    })?;
+    if cursor.peek().is_some() {
+        return Err(cursor.expected("the end of the function"));
+    }
+    let Some((own_name, items)) = own_name.zip(items) else {
+        return Err(cursor.error(start, "a function needs `name` and `instrs`"));
+    };
+
+    let mut translator = Translator::new(source, start, &own_name, result, items.len());
+    params.iter().for_each(|(name, ty)| translator.param(name, *ty));
+    for (label, instruction) in &items {
+        match label {
+            Some(label) => translator.label(instruction.position, label)?,
+            None => translator.instruction(instruction)?,
+        }
+    }
+    translator.finish(cursor.source.trim_end().len() - 1)
+}
+
+fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Word<'s>, Type), Error> {
+    let (start, mut own_name, mut own_type) = (cursor.at, None, None);
+    cursor.object("a parameter", |cursor, key| match key {
+        "name" => name(cursor).map(|name| own_name = Some(name)),
+        "type" => ty(cursor).map(|ty| own_type = Some(ty)),
+        _ => cursor.raw_value().map(drop),
+    })?;
+    own_name.zip(own_type).ok_or_else(|| cursor.error(start, "a parameter needs `name` and `type`"))
+}
+
+fn item<'s>(cursor: &mut Cursor<'s>, (label, instruction): &mut Item<'s>) -> Result<(), Error> {
+    let start = cursor.at;
+    cursor.object("an instruction or a label", |cursor, key| {
+        let mut names =
+            |names: &mut Vec<_>| cursor.array(|cursor| name(cursor).map(|name| names.push(name)));
+        match key {
+            "args" => names(&mut instruction.args)?,
+            "funcs" => names(&mut instruction.funcs)?,
+            "labels" => names(&mut instruction.labels)?,
+            "op" => (instruction.position, instruction.op) = (cursor.at + 1, name(cursor)?),
+            "label" => (instruction.position, *label) = (cursor.at + 1, Some(name(cursor)?)),
+            "dest" => instruction.dest = Some(name(cursor)?),
+            "type" => instruction.ty = Some(ty(cursor)?),
+            "value" => instruction.value = Some(literal(cursor)?),
+            _ => drop(cursor.raw_value()?),
         }
         Ok(())
+    })?;
+    if label.is_some() != instruction.op.is_empty() {
+        return Err(cursor.error(start, "each entry of `instrs` needs either `op` or `label`"));
     }
+    Ok(())
+}
 
-    fn instruction(self, position: usize, item: Item<'s>) -> Result<Instruction<'s>, Error> {
-        let words = |words: Vec<Word<'s>>| words.into_iter().map(|word| word.0).collect();
-        let literal = |value: &'s RawValue| match value.get() {
-            text if text.starts_with('"') => self.parse(text).map(Literal::Char),
-            text => Ok(Literal::Word(text)),
-        };
-        Ok(Instruction {
-            position,
-            op: item.op.map(|op| op.0).unwrap_or_default(),
-            dest: item.dest.map(|dest| dest.0),
-            ty: item.ty.map(|ty| self.ty(ty)).transpose()?,
-            value: item.value.map(literal).transpose()?,
-            args: words(item.args),
-            funcs: words(item.funcs),
-            labels: words(item.labels),
-        })
+#[inline(always)]
+fn name<'s>(cursor: &mut Cursor<'s>) -> Result<Word<'s>, Error> {
+    let (start, name) = (cursor.at, cursor.string()?);
+    if name.is_empty() {
+        return Err(Error::new(ErrorKind::Name, "a name cannot be empty")
+            .at(cursor.source, start..start + 2));
     }
+    Ok(name)
+}
+
+/// `"int"`, or `{"ptr": type}`.
+fn ty(cursor: &mut Cursor) -> Result<Type, Error> {
+    let mut depth = 0;
+    while cursor.eat(b'{') {
+        let key = *cursor;
+        if cursor.string()? != "ptr" {
+            return Err(key.error(key.at, "the only key of a type is `ptr`"));
+        }
+        cursor.expect(b':', "`:`")?;
+        depth += 1;
+    }
+    let start = cursor.at;
+    let ty = resolve_type(&cursor.string()?, depth);
+    (0..depth).try_for_each(|_| cursor.expect(b'}', "`}`"))?;
+    ty.map_err(|error| error.at(cursor.source, start..start + 1))
+}
+
+fn literal<'s>(cursor: &mut Cursor<'s>) -> Result<Literal<'s>, Error> {
+    if cursor.peek() != Some(b'"') {
+        return cursor.raw_value().map(Literal::Word);
+    }
+    let start = cursor.at;
+    let character = cursor.string()?.parse();
+    character.map(Literal::Char).map_err(|_| cursor.error(start, "expected one character"))
 }

@@ -1,6 +1,7 @@
 //! Reading. Text and JSON each have a parser, and both hand their instructions to one translator.
 
 mod json;
+mod json_cursor;
 mod text;
 mod translate;
 
@@ -12,13 +13,13 @@ use crate::vocabulary::TYPES;
 /// Reads and verifies Bril's text form.
 pub fn parse_text(source: &str) -> Result<Module<'_>, Error> {
     check_size(source.len())?;
-    link(text::functions(source)?)
+    text::functions(source).and_then(link).map_err(in_brils_words)
 }
 
 /// Reads and verifies Bril's JSON form.
 pub fn parse_json(source: &str) -> Result<Module<'_>, Error> {
     check_size(source.len())?;
-    link(json::functions(source)?)
+    json::functions(source).and_then(link).map_err(in_brils_words)
 }
 
 fn link(mut functions: Vec<Function>) -> Result<Module, Error> {
@@ -29,6 +30,20 @@ fn link(mut functions: Vec<Function>) -> Result<Module, Error> {
     let signatures = ssa_opt_ir::internal::Signatures::of(&functions)?;
     functions.iter().try_for_each(|func| ssa_opt_ir::internal::verify_calls(func, &signatures))?;
     Ok(Module::new(functions))
+}
+
+/// The verifier speaks of `.ir`. Names are in backquotes, and stay as they are.
+fn in_brils_words(error: Error) -> Error {
+    if error.kind() != ErrorKind::Type {
+        return error;
+    }
+    let translate = |(index, piece): (usize, &str)| match (index % 2, piece) {
+        (0, _) => piece.replace("i64", "int").replace("f64", "float"),
+        (_, "branch") if index == 1 => "br".to_owned(),
+        _ => piece.to_owned(),
+    };
+    let pieces: Vec<_> = error.message().split('`').enumerate().map(translate).collect();
+    error.reworded(pieces.join("`"))
 }
 
 /// The type `base` inside `depth` levels of `ptr<…>`. The error has no position yet.

@@ -152,7 +152,9 @@ impl<'s> Parser<'s> {
             .into_iter()
             .for_each(Vec::clear);
         while !self.eat(';') {
-            if self.eat('@') {
+            if instruction.value.is_some() || self.at_next_statement() {
+                return Err(self.expected("`;`"));
+            } else if self.eat('@') {
                 instruction.funcs.push(self.name_after_sigil("a function name")?);
             } else if self.eat('.') {
                 instruction.labels.push(self.name_after_sigil("a label")?);
@@ -161,6 +163,14 @@ impl<'s> Parser<'s> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a line starts here with a word that starts statements, so that the last lacks its `;`.
+    fn at_next_statement(&self) -> bool {
+        let word = &self.rest[..self.run_of(continues_name)];
+        matches!(word, "print" | "jmp" | "br" | "ret" | "call" | "store" | "free" | "nop" | "set")
+            && self.source[..self.at()].trim_end_matches([' ', '\t']).ends_with('\n')
+            && !self.rest[word.len()..].starts_with(';')
     }
 
     fn literal(&mut self) -> Result<Literal<'s>, Error> {

@@ -6,7 +6,9 @@
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
-use ssa_opt_ir::internal::{Flags, Name, Substitution, ValueKind, did_you_mean, verify_function};
+use ssa_opt_ir::internal::{
+    Filler, Flags, Name, Substitution, ValueKind, did_you_mean, verify_function,
+};
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
 use super::lacking;
@@ -44,8 +46,7 @@ pub(super) struct Translator<'s> {
     labels: HashMap<Word<'s>, (Block, bool)>,
     /// The instructions whose operands Bril restricts more than the IR does.
     typed: Vec<(Inst, &'static str, Type)>,
-    block: Option<Block>,
-    body: Vec<Inst>,
+    filler: Filler,
     args: Vec<Value>,
     targets: Vec<Block>,
 }
@@ -60,8 +61,7 @@ impl<'s> Translator<'s> {
             shadows: HashMap::new(),
             labels: HashMap::new(),
             typed: Vec::with_capacity(insts / 2),
-            block: None,
-            body: Vec::new(),
+            filler: Filler::default(),
             args: Vec::new(),
             targets: Vec::new(),
         }
@@ -87,12 +87,7 @@ impl<'s> Translator<'s> {
                 format!("label `.{name}` is defined twice"),
             ));
         }
-        if self.block.is_some() {
-            let jump = self.func.add_jump(block);
-            self.append(jump, position);
-        }
-        self.func.layout_mut().push(block);
-        self.block = Some(block);
+        self.filler.start(&mut self.func, block, position);
         Ok(())
     }
 
@@ -101,22 +96,6 @@ impl<'s> Translator<'s> {
             let name = Name::plain(self.func.add_text(name));
             (self.func.add_block(name), false)
         })
-    }
-
-    fn append(&mut self, inst: Inst, position: usize) {
-        self.func[inst].position = position as u32;
-        let block = self.block.take().unwrap_or_else(|| {
-            let block = self.func.add_block(Name::default());
-            self.func.layout_mut().push(block);
-            block
-        });
-        self.body.push(inst);
-        if self.func.op(inst).is_terminator() {
-            self.func.set_insts(block, &self.body);
-            self.body.clear();
-        } else {
-            self.block = Some(block);
-        }
     }
 
     pub fn instruction(&mut self, instruction: &Instruction<'s>) -> Result<(), Error> {
@@ -178,7 +157,7 @@ impl<'s> Translator<'s> {
         let inst = self.func.add_inst(op, result, &self.args, &self.targets);
         self.func[inst].flags = flags;
         self.typed.extend(typed.map(|(word, ty)| (inst, word, ty)));
-        self.append(inst, position);
+        self.filler.append(&mut self.func, inst, position);
         Ok(())
     }
 
@@ -208,10 +187,7 @@ impl<'s> Translator<'s> {
 
     /// Ends the function at `position`, and verifies it.
     pub fn finish(mut self, position: usize) -> Result<Function<'s>, Error> {
-        if self.block.is_some() || self.func.blocks().is_empty() {
-            let end = self.func.add_implicit_end();
-            self.append(end, position);
-        }
+        self.filler.finish(&mut self.func, position);
         self.check_names()?;
         self.complete_ssa_operations();
         for &(inst, word, ty) in &self.typed {

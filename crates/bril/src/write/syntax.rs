@@ -105,8 +105,9 @@ fn instruction_json(out: &mut String, instruction: &Instruction) {
     );
 }
 
+/// Unescaped, the replacement character would read back as a decoding error.
 fn string(text: &str) -> String {
-    serde_json::to_string(text).expect("a string is valid JSON")
+    serde_json::to_string(text).expect("a string is valid JSON").replace('\u{fffd}', "\\ufffd")
 }
 
 fn type_json(ty: Type) -> String {

@@ -15,30 +15,49 @@ use crate::{Direction, Flat, FunctionAnalysis, Lattice, May};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ConstantFacts {
     varying: May,
-    known: BTreeMap<Value, Const>,
+    known: BTreeMap<usize, Const>,
+}
+
+fn slot(variable: Value) -> usize {
+    2 * variable.index()
+}
+
+/// Where a phi's operand waits, between the edge that reads it and the phi that assigns `variable`.
+fn waiting_slot(variable: Value) -> usize {
+    slot(variable) + 1
 }
 
 impl ConstantFacts {
     /// What is known of `variable`.
     pub fn get(&self, variable: Value) -> Flat<Const> {
-        let unknown =
-            if self.varying.contains(variable.index()) { Flat::Varying } else { Flat::Undefined };
-        self.known.get(&variable).map_or(unknown, |&constant| Flat::Exactly(constant))
+        self.at(slot(variable))
     }
 
     /// The variables that are not undefined.
     pub fn variables(&self) -> impl Iterator<Item = Value> {
-        self.known.keys().copied().chain(self.varying.iter().map(Value::new))
+        let slots = self.known.keys().copied().chain(self.varying.iter());
+        slots.filter(|slot| slot % 2 == 0).map(|slot| Value::new(slot / 2))
     }
 
     fn set(&mut self, variable: Value, fact: Flat<Const>) {
-        self.varying.remove(variable.index());
-        self.known.remove(&variable);
+        self.replace(slot(variable), fact);
+    }
+
+    fn at(&self, slot: usize) -> Flat<Const> {
+        let unknown = if self.varying.contains(slot) { Flat::Varying } else { Flat::Undefined };
+        self.known.get(&slot).map_or(unknown, |&constant| Flat::Exactly(constant))
+    }
+
+    fn replace(&mut self, slot: usize, fact: Flat<Const>) -> Flat<Const> {
+        let old = self.at(slot);
+        self.varying.remove(slot);
+        self.known.remove(&slot);
         match fact {
             Flat::Undefined => {}
-            Flat::Exactly(constant) => drop(self.known.insert(variable, constant)),
-            Flat::Varying => self.varying.insert(variable.index()),
+            Flat::Exactly(constant) => drop(self.known.insert(slot, constant)),
+            Flat::Varying => self.varying.insert(slot),
         }
+        old
     }
 }
 
@@ -49,12 +68,12 @@ impl Lattice for ConstantFacts {
 
     fn meet(&mut self, other: &Self) {
         self.varying.meet(&other.varying);
-        for (&variable, constant) in &other.known {
-            if self.known.entry(variable).or_insert(*constant) != constant {
-                self.varying.insert(variable.index());
+        for (&slot, constant) in &other.known {
+            if self.known.entry(slot).or_insert(*constant) != constant {
+                self.varying.insert(slot);
             }
         }
-        self.known.retain(|variable, _| !self.varying.contains(variable.index()));
+        self.known.retain(|&slot, _| !self.varying.contains(slot));
     }
 }
 
@@ -120,25 +139,26 @@ impl FunctionAnalysis for Constants<'_> {
 
     fn boundary(&self) -> ConstantFacts {
         ConstantFacts {
-            varying: self.func.params().iter().map(|param| param.index()).collect(),
+            varying: self.func.params().iter().copied().map(slot).collect(),
             known: BTreeMap::new(),
         }
     }
 
     fn transfer(&self, inst: Inst, facts: &mut ConstantFacts) {
-        if let Some(result) = self.func.result(inst).filter(|_| self.func.op(inst) != Op::Phi) {
-            facts.set(result, self.evaluate(inst, result, facts));
-        }
+        let Some(result) = self.func.result(inst) else { return };
+        let fact = match self.func.op(inst) {
+            Op::Phi => facts.replace(waiting_slot(result), Flat::Undefined),
+            _ => self.evaluate(inst, result, facts),
+        };
+        facts.set(result, fact);
     }
 
     fn transfer_edge(&self, from: Block, to: Block, facts: &mut ConstantFacts) {
-        let inputs = self.inputs.on_edge(from, to);
-        let arriving: Vec<_> = inputs
-            .iter()
-            .map(|input| self.read(self.func.args(input.phi)[input.index as usize], facts))
-            .collect();
-        let results = inputs.iter().filter_map(|input| self.func.result(input.phi));
-        results.zip(arriving).for_each(|(result, fact)| facts.set(result, fact));
+        for input in self.inputs.on_edge(from, to) {
+            let operand = self.read(self.func.args(input.phi)[input.index as usize], facts);
+            let result = self.func.result(input.phi).expect("a phi has a result");
+            facts.replace(waiting_slot(result), operand);
+        }
     }
 }
 

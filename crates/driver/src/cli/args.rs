@@ -3,7 +3,9 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
+use ssa_opt::ir::internal::did_you_mean;
 use ssa_opt::{Format, Pipeline};
 
 const EXAMPLES: &str = "\
@@ -257,8 +259,31 @@ impl Args {
     pub fn from_environment() -> Self {
         let args: Vec<_> = std::env::args_os().collect();
         let is_run = args.get(1).is_some_and(|command| command == "run");
-        Self::parse_from(args.into_iter().map(|arg| respell(arg, is_run)))
+        let first =
+            args.get(1).map(|first| first.to_string_lossy().into_owned()).unwrap_or_default();
+        let parsed = Self::try_parse_from(args.into_iter().map(|arg| respell(arg, is_run)));
+        parsed.unwrap_or_else(|error| explain(error, &first).exit())
     }
+}
+
+/// To clap, any word after the input file is a subcommand that conflicts with it.
+fn explain(error: clap::Error, first: &str) -> clap::Error {
+    let word = error.get(ContextKind::InvalidSubcommand);
+    let Some(word) = word.filter(|_| error.kind() == ErrorKind::ArgumentConflict) else {
+        return error;
+    };
+    let mut command = Args::command();
+    let message = match did_you_mean(
+        "",
+        first,
+        command.get_subcommands().map(clap::Command::get_name),
+    ) {
+        Some(advice) => format!("unknown command '{first}'; {advice}"),
+        None => format!(
+            "unexpected argument '{word}': a command comes first, there is one input file, and the output follows `-o`"
+        ),
+    };
+    command.error(ErrorKind::UnknownArgument, message)
 }
 
 /// Gives `opt`'s long flags their second dash, and shields a program's negative arguments.

@@ -114,6 +114,12 @@ impl Output {
     }
 }
 
+/// Whether two paths lead to one regular file, which need not exist yet.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    let resolve = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+    resolve(a) == resolve(b) && (a.is_file() || !a.exists())
+}
+
 /// Where the symbolic links from `path` end, even if nothing is there yet. Nothing, if they
 /// loop or lead to an open descriptor, as `/dev/stdout` does.
 fn follow_links(path: &Path) -> Option<PathBuf> {

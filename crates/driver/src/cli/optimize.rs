@@ -10,7 +10,7 @@ use ssa_opt::ssa::Placement;
 use ssa_opt::{Format, Level, Pipeline};
 
 use super::args::{OptimizeArgs, Phis};
-use super::files::Output;
+use super::files::{Output, is_same_file};
 use super::measures::Measures;
 use super::progress::Progress;
 use super::reports::Reports;
@@ -25,6 +25,16 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
         return Err(Stop::Usage(
             "`--json` is for the `--dump-…` reports; for Bril's JSON form, give `--to bril-json`"
                 .to_owned(),
+        ));
+    }
+    if let Some(report) = args.reports.report.as_deref().filter(|&path| path != "-")
+        && [args.input.path(), args.output.as_deref()]
+            .into_iter()
+            .flatten()
+            .any(|other| is_same_file(report, other))
+    {
+        return Err(Stop::Usage(
+            "`--report` needs a file of its own, not the input or the output".to_owned(),
         ));
     }
     let pipeline = pipeline(args);

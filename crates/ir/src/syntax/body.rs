@@ -9,11 +9,25 @@ use super::infer;
 use super::literal::Literal;
 use super::scanner::{Scanner, Word};
 use crate::error::did_you_mean;
-use crate::flags::Flags;
+use crate::filler::Filler;
 use crate::function::ValueKind;
 use crate::module::Signatures;
 use crate::names::Name;
-use crate::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
+use crate::{Block, Error, ErrorKind, Function, Op, Type, Value};
+
+/// What Bril, LLVM or C call some operations, and what `.ir` does.
+const FOREIGN_WORDS: &[(&str, &str)] = &[
+    ("ret", "return"),
+    ("br", "branch"),
+    ("if", "branch"),
+    ("jmp", "jump"),
+    ("goto", "jump"),
+    ("sdiv", "div"),
+    ("srem", "rem"),
+    ("mod", "rem"),
+    ("ashr", "shr"),
+    ("lshr", "ushr"),
+];
 
 /// A literal operand. Until its type is inferred, a stand-in value takes its place.
 pub(super) struct Pending<'s> {
@@ -35,9 +49,7 @@ struct Reader<'s> {
     variables: HashMap<Cow<'s, str>, Mention<Value>>,
     labels: HashMap<Cow<'s, str>, Mention<Block>>,
     literals: Vec<Pending<'s>>,
-    /// The block being filled, until its terminator, and what it has so far.
-    block: Option<Block>,
-    body: Vec<Inst>,
+    filler: Filler,
     args: Vec<Value>,
     targets: Vec<Block>,
 }
@@ -52,14 +64,16 @@ pub(super) fn read<'s>(
         let name = Cow::Owned(func.text(func[id].name.stem).to_owned());
         (name, Mention { id, first_use: 0..0, defined: true })
     });
+    let blocks = func.layout.capacity();
+    let mut variables = HashMap::with_capacity(2 * blocks.min(512));
+    variables.extend(params);
     let mut reader = Reader {
         scanner,
-        variables: params.collect(),
-        labels: HashMap::new(),
+        variables,
+        labels: HashMap::with_capacity(blocks.min(512) / 2),
         func,
         literals: Vec::new(),
-        block: None,
-        body: Vec::new(),
+        filler: Filler::default(),
         args: Vec::new(),
         targets: Vec::new(),
     };
@@ -95,10 +109,7 @@ impl<'s> Reader<'s> {
         loop {
             self.scanner.skip_blank_lines();
             if self.scanner.peek() == Some(b'}') {
-                if self.block.is_some() || self.func.blocks().is_empty() {
-                    let end = self.func.add_implicit_end();
-                    self.append(end, self.scanner.at);
-                }
+                self.filler.finish(&mut self.func, self.scanner.at);
                 return Ok(());
             }
             self.line()?;
@@ -127,24 +138,8 @@ impl<'s> Reader<'s> {
             (self.operation(&first, false)?, None)
         };
         let inst = self.func.add_inst(op, result, &self.args, &self.targets);
-        self.append(inst, first.start);
+        self.filler.append(&mut self.func, inst, first.start);
         Ok(())
-    }
-
-    fn append(&mut self, inst: Inst, position: usize) {
-        self.func[inst].position = position as u32;
-        let block = self.block.take().unwrap_or_else(|| {
-            let block = self.func.add_block(Name::default());
-            self.func.layout_mut().push(block);
-            block
-        });
-        self.body.push(inst);
-        if self.func.op(inst).is_terminator() {
-            self.func.set_insts(block, &self.body);
-            self.body.clear();
-        } else {
-            self.block = Some(block);
-        }
     }
 
     fn label_definition(&mut self, word: &Word<'s>) -> Result<(), Error> {
@@ -157,13 +152,7 @@ impl<'s> Reader<'s> {
                 format!("label `{}` is defined twice", word.text),
             ));
         }
-        if self.block.is_some() {
-            let jump = self.func.add_inst(Op::Jump, None, &[], &[block]);
-            self.func[jump].flags = Flags::IMPLICIT;
-            self.append(jump, word.start);
-        }
-        self.func.layout_mut().push(block);
-        self.block = Some(block);
+        self.filler.start(&mut self.func, block, word.start);
         Ok(())
     }
 
@@ -207,9 +196,21 @@ impl<'s> Reader<'s> {
         let op =
             Op::from_name(&word.text).or_else(|| Op::from_name(&word.text.to_ascii_lowercase()));
         let Some(op) = op.filter(|_| !word.quoted) else {
-            let help = match word.is("func") {
-                true => Some("the function before this one lacks its `}`".to_owned()),
-                false => did_you_mean("", &word.text, Op::names()),
+            let is_infix =
+                self.scanner.rest().starts_with(['+', '-', '*', '/', '%', '<', '>', '&', '|', '=']);
+            let help = match &*word.text {
+                _ if word.is("func") => {
+                    Some("the function before this one lacks its `}`".to_owned())
+                }
+                _ if is_infix && self.variables.contains_key(&word.text) => {
+                    Some("the operation comes first, as in `add x, 1`".to_owned())
+                }
+                text if let Some((_, ours)) =
+                    FOREIGN_WORDS.iter().find(|(theirs, _)| *theirs == text) =>
+                {
+                    Some(format!("did you mean `{ours}`?"))
+                }
+                text => did_you_mean("", text, Op::names()),
             };
             let message = format!("unknown operation `{}`", word.text);
             return Err(self.error(ErrorKind::Name, word, message).with_help(help));
@@ -337,6 +338,7 @@ impl<'s> Reader<'s> {
         Ok(())
     }
 
+    #[inline]
     fn variable_mention(&mut self, word: &Word<'s>) -> &mut Mention<Value> {
         self.variables.entry(word.text.clone()).or_insert_with(|| {
             let name = Name::plain(self.func.add_text(&word.text));

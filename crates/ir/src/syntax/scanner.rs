@@ -16,6 +16,7 @@ pub(super) struct Word<'s> {
 
 impl Word<'_> {
     /// Whether this is `keyword`, in any letter case.
+    #[inline(always)]
     pub fn is(&self, keyword: &str) -> bool {
         !self.quoted && self.text.eq_ignore_ascii_case(keyword)
     }
@@ -28,6 +29,15 @@ pub(super) fn starts_name(c: char) -> bool {
 pub(super) fn continues_name(c: char) -> bool {
     c == '.' || unicode_ident::is_xid_continue(c)
 }
+
+static IS_ASCII_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.');
+        byte += 1;
+    }
+    table
+};
 
 /// A cursor that always rests on a token or a line's end.
 #[derive(Clone)]
@@ -53,9 +63,18 @@ impl<'s> Scanner<'s> {
     }
 
     /// Steps over `bytes` bytes, and the space and comment after them.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, bytes: usize) {
         self.at += bytes;
+        while self.peek() == Some(b' ') {
+            self.at += 1;
+        }
+        if matches!(self.peek(), Some(b'\t' | b'\r' | b'\x0c' | b'#' | 0x80..)) {
+            self.skip_rare_space();
+        }
+    }
+
+    fn skip_rare_space(&mut self) {
         loop {
             match self.peek() {
                 Some(b' ' | b'\t' | b'\r' | b'\x0c') => self.at += 1,
@@ -102,8 +121,30 @@ impl<'s> Scanner<'s> {
     }
 
     /// A plain or quoted name, if one starts here.
-    #[inline]
+    #[inline(always)]
     pub fn word(&mut self) -> Result<Option<Word<'s>>, Error> {
+        let (start, bytes) = (self.at, self.source.as_bytes());
+        let mut end = start;
+        while bytes.get(end).is_some_and(|&byte| IS_ASCII_NAME[usize::from(byte)]) {
+            end += 1;
+        }
+        match (self.peek(), bytes.get(end)) {
+            (Some(b'0'..=b'9'), _) => Ok(None),
+            (Some(b'"'), _) | (_, Some(0x80..)) => self.rare_word(),
+            _ if start == end => Ok(None),
+            _ => {
+                self.advance(end - start);
+                Ok(Some(Word {
+                    text: Cow::Borrowed(&self.source[start..end]),
+                    quoted: false,
+                    start,
+                    end,
+                }))
+            }
+        }
+    }
+
+    fn rare_word(&mut self) -> Result<Option<Word<'s>>, Error> {
         let (start, rest) = (self.at, self.rest());
         if self.peek() == Some(b'"') {
             let (text, end) = self.string('"')?;
@@ -115,16 +156,12 @@ impl<'s> Scanner<'s> {
         if !rest.starts_with(starts_name) {
             return Ok(None);
         }
-        let ascii = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.');
-        let mut len = rest.bytes().take_while(ascii).count();
-        if rest.as_bytes().get(len).is_some_and(|byte| !byte.is_ascii()) {
-            len = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
-        }
+        let len = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
         self.advance(len);
         Ok(Some(Word { text: Cow::Borrowed(&rest[..len]), quoted: false, start, end: start + len }))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn name(&mut self, what: &str) -> Result<Word<'s>, Error> {
         self.word()?.ok_or_else(|| self.expected(what))
     }

@@ -67,14 +67,6 @@ pub fn verify_calls(func: &Function, signatures: &Signatures) -> Result<(), Erro
 
 #[doc(hidden)]
 impl Function<'_> {
-    /// The terminator of a last block that was written without one.
-    pub fn add_implicit_end(&mut self) -> crate::Inst {
-        let op = if self.result == Type::VOID { Op::Return } else { Op::Unreachable };
-        let end = self.add_inst(op, None, &[], &[]);
-        self[end].flags = Flags::IMPLICIT;
-        end
-    }
-
     /// Refuses a function that has a result and can run off its end.
     pub(crate) fn check_returns(&self) -> Result<(), Error> {
         let last = self.layout[self.layout.len() - 1];

@@ -81,7 +81,12 @@ pub(super) fn check_phis(func: &Function) -> Result<(), Error> {
                 return fail(func, Some(phi), format!("the phi lists `{}` {problem}", label(pred)));
             }
             if let Some(&pred) = preds.iter().find(|&&pred| !expected[pred].1) {
-                let message = format!("the phi has no entry for predecessor `{}`", label(pred));
+                let message = match func[pred].name.stem.is_empty() {
+                    true => {
+                        "the phi has no entry for a predecessor, which needs a label".to_owned()
+                    }
+                    false => format!("the phi has no entry for predecessor `{}`", label(pred)),
+                };
                 return fail(func, Some(phi), message);
             }
             if let Some(variable) = func.result(phi).filter(|&result| func.is_variable(result)) {

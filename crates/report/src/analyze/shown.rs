@@ -58,7 +58,7 @@ pub(super) struct Labels<'a> {
 impl<'a> Labels<'a> {
     pub fn new<'f>(analysis: &'a impl Shown<'f>, lines: &Lines) -> Self {
         let printer = Printer::new(analysis.function());
-        let members = analysis.members(&printer, lines);
+        let mut members = analysis.members(&printer, lines);
         // `x@9` comes before `x@10`.
         let key = |label: &'_ str| {
             let stem = label.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -66,6 +66,12 @@ impl<'a> Labels<'a> {
         };
         let mut sorted: Vec<_> = (0..members.len()).collect();
         sorted.sort_by_cached_key(|&member| key(&members[member]));
+        // Two assignments may share a line, and two casts their text.
+        let namesakes: Vec<_> = sorted.chunk_by(|&a, &b| members[a] == members[b]).collect();
+        for (&member, number) in namesakes.into_iter().flat_map(|group| group[1..].iter().zip(2..))
+        {
+            members[member] += &format!("#{number}");
+        }
         let mut ranks = vec![0; members.len()];
         sorted.into_iter().enumerate().for_each(|(rank, member)| ranks[member] = rank);
         Self { printer, members, ranks }

@@ -1,0 +1,53 @@
+//! Sorts a stream of labels and instructions into blocks, for formats in which a block may
+//! fall through, and code may follow a terminator without a label.
+
+use crate::flags::Flags;
+use crate::names::Name;
+use crate::{Block, Function, Inst, Op, Type};
+
+/// Positions are offsets into the source, for errors.
+#[derive(Debug, Default)]
+#[doc(hidden)]
+pub struct Filler {
+    /// The block being filled, until its terminator, and what it has so far.
+    block: Option<Block>,
+    body: Vec<Inst>,
+}
+
+impl Filler {
+    /// Starts `block`. If the last one has no terminator, it falls through to this one.
+    pub fn start(&mut self, func: &mut Function, block: Block, position: usize) {
+        if self.block.is_some() {
+            let jump = func.add_jump(block);
+            self.append(func, jump, position);
+        }
+        func.layout_mut().push(block);
+        self.block = Some(block);
+    }
+
+    #[inline]
+    pub fn append(&mut self, func: &mut Function, inst: Inst, position: usize) {
+        func[inst].position = position as u32;
+        let block = *self.block.get_or_insert_with(|| {
+            let block = func.add_block(Name::default());
+            func.layout_mut().push(block);
+            block
+        });
+        self.body.push(inst);
+        if func.op(inst).is_terminator() {
+            func.set_insts(block, &self.body);
+            self.body.clear();
+            self.block = None;
+        }
+    }
+
+    /// Gives the last block a terminator, if it has none.
+    pub fn finish(&mut self, func: &mut Function, position: usize) {
+        if self.block.is_some() || func.blocks().is_empty() {
+            let op = if func.result == Type::VOID { Op::Return } else { Op::Unreachable };
+            let end = func.add_inst(op, None, &[], &[]);
+            func[end].flags = Flags::IMPLICIT;
+            self.append(func, end, position);
+        }
+    }
+}
