@@ -5,7 +5,8 @@ mod json_cursor;
 mod text;
 mod translate;
 
-use ssa_opt_ir::internal::{Traits, check_size, did_you_mean};
+use rayon::prelude::*;
+use ssa_opt_ir::internal::{Signatures, Traits, check_size, did_you_mean, verify_calls};
 use ssa_opt_ir::{Error, ErrorKind, Function, Module, Type};
 
 use crate::vocabulary::TYPES;
@@ -27,8 +28,11 @@ fn link(mut functions: Vec<Function>) -> Result<Module, Error> {
     for func in &mut functions {
         func.traits.set(Traits::OPEN, !is_program || func.name() == "main");
     }
-    let signatures = ssa_opt_ir::internal::Signatures::of(&functions)?;
-    functions.iter().try_for_each(|func| ssa_opt_ir::internal::verify_calls(func, &signatures))?;
+    let signatures = Signatures::of(&functions)?;
+    let verify = |func: &Function| verify_calls(func, &signatures).err();
+    if let Some(error) = functions.par_iter().find_map_first(verify) {
+        return Err(error);
+    }
     Ok(Module::new(functions))
 }
 

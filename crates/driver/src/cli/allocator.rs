@@ -10,20 +10,16 @@ use std::cell::Cell;
 use std::ptr;
 
 const ALIGN: usize = 16;
-const LARGEST: usize = 32 << 10;
+const LARGEST: usize = 128 << 10;
 const CLASSES: usize = class_of(LARGEST) + 1;
-/// Blocks are cut from chunks of this layout.
-const CHUNK: Layout = match Layout::from_size_align(8 * LARGEST, ALIGN) {
-    Ok(layout) => layout,
-    Err(_) => unreachable!(),
-};
+const HUGE_PAGE: usize = 2 << 20;
 
 pub struct Recycling;
 
 struct Cache {
     /// For each class, a list of free blocks, linked through their first words.
     free: [Cell<*mut u8>; CLASSES],
-    /// The start and length of what is left of the newest chunk.
+    /// The start and length of what is left of the newest chunk, from which blocks are cut.
     fresh: Cell<(*mut u8, usize)>,
 }
 
@@ -52,14 +48,32 @@ fn class(layout: Layout) -> Option<usize> {
     (layout.size() <= LARGEST && layout.align() <= ALIGN).then(|| class_of(layout.size()))
 }
 
+/// Asks for any whole huge pages within `block`. Without them, page faults are a sixth of `-O2`.
+fn in_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
+    #[cfg(target_os = "linux")]
+    if size >= HUGE_PAGE && !block.is_null() {
+        let skipped = block.align_offset(HUGE_PAGE);
+        let whole = (size - skipped) / HUGE_PAGE * HUGE_PAGE;
+        // SAFETY: the range lies within the block, and this advice changes no contents.
+        unsafe { libc::madvise(block.wrapping_add(skipped).cast(), whole, libc::MADV_HUGEPAGE) };
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = size;
+    block
+}
+
 impl Cache {
     /// A block that has never been used; null if memory has run out.
     #[cold]
     fn cut(&self, size: usize) -> *mut u8 {
         let (mut start, mut left) = self.fresh.get();
         if left < size {
-            // SAFETY: the layout's size is not zero.
-            (start, left) = (unsafe { System.alloc(CHUNK) }, CHUNK.size());
+            // A small run should not pay for clearing a huge page.
+            let (bytes, align) =
+                if start.is_null() { (4 * LARGEST, ALIGN) } else { (HUGE_PAGE, HUGE_PAGE) };
+            // SAFETY: the size is not zero, and is a multiple of the alignment, a power of two.
+            let chunk = unsafe { System.alloc(Layout::from_size_align_unchecked(bytes, align)) };
+            (start, left) = (in_huge_pages(chunk, bytes), bytes);
         }
         if !start.is_null() {
             self.fresh.set((start.wrapping_add(size), left - size));
@@ -74,8 +88,10 @@ impl Cache {
 unsafe impl GlobalAlloc for Recycling {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are passed on.
-        let Some(class) = class(layout) else { return unsafe { System.alloc(layout) } };
+        let Some(class) = class(layout) else {
+            // SAFETY: the caller's promises are passed on.
+            return in_huge_pages(unsafe { System.alloc(layout) }, layout.size());
+        };
         CACHE.with(|cache| {
             let block = cache.free[class].get();
             if block.is_null() {
@@ -101,7 +117,7 @@ unsafe impl GlobalAlloc for Recycling {
         // SAFETY: the caller's promises are passed on, and a block has `layout.size()` bytes.
         unsafe {
             if class(layout).is_none() {
-                return System.alloc_zeroed(layout);
+                return in_huge_pages(System.alloc_zeroed(layout), layout.size());
             }
             let block = self.alloc(layout);
             if !block.is_null() {
