@@ -66,7 +66,8 @@
 
     large() {
       const nodes = all("#cfg .node");
-      expect("every block is drawn", nodes.length > 2000, true);
+      expect("every block is drawn", nodes.length, JSON.parse(texts("#data")).functions[0].blocks.length);
+      expect("the function is large", nodes.length > 1000, true);
       click("#cfg .node", nodes[nodes.length - 50].textContent ?? "");
       expect("dominators are lit", all("#cfg .dominator").length > 0, true);
       expect("the code follows", all(".stage:first-child .line.here").length > 0, true);
