@@ -8,6 +8,7 @@ use ssa_opt_ir::{Const, Error, ErrorKind, Type, Value};
 
 use super::Reader;
 use crate::mnemonics::FLAGS;
+use crate::outline::Attributes;
 use crate::syntax::{Ident, Scalar, Spelled, starts_constant};
 
 impl Reader<'_, '_> {
@@ -128,7 +129,16 @@ impl Reader<'_, '_> {
     /// A global's name, as a slice of its definition wherever possible: then the constants of
     /// different functions are equal exactly if they name the same global.
     fn global_name(&mut self, name: Ident) -> Result<Text, Error> {
-        let symbol = self.outline.global(name)?;
+        let key = name.key(self.outline.source);
+        let symbol = match self.outline.symbol(&key) {
+            Some(symbol) => symbol,
+            // Newer LLVMs declare intrinsics by themselves.
+            None if key.starts_with("llvm.") => {
+                self.callee_attributes = Attributes::empty();
+                return Ok(self.func.add_text(&key));
+            }
+            None => self.outline.global(name)?,
+        };
         self.callee_attributes = symbol.attributes;
         Ok(match symbol.name.key(self.outline.source) {
             Cow::Borrowed(_) => symbol.name.text,

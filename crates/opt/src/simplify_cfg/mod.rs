@@ -103,6 +103,8 @@ impl Pass<'_, '_> {
         };
         while match self.graph.op(block) {
             Op::Jump => self.merge_successor(block) || thread(self),
+            // If its exit came to close an outer loop, that loop would inherit its promises.
+            Op::Branch if self.has_loop_promises(block) => self.fold_branch(block),
             Op::Branch => {
                 self.fold_branch(block)
                     || self.make_selects(block)
@@ -113,6 +115,10 @@ impl Pass<'_, '_> {
             Op::Switch => self.join_cases(block),
             _ => false,
         } {}
+    }
+
+    fn has_loop_promises(&self, block: Block) -> bool {
+        self.graph.func.annotation(self.graph.nodes[block].terminator, "!llvm.loop").is_some()
     }
 
     fn merge_successor(&mut self, block: Block) -> bool {
