@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use ssa_opt_ir::internal::{EntityRef, Flags, Groups, Table, Traits, ValueKind};
+use ssa_opt_ir::internal::{Flags, Groups, Table, Traits, ValueKind};
 use ssa_opt_ir::{Block, Const, Function, Inst, Op, Value};
 
 /// Finding a path takes a search, so only so many warnings in a function get one.
@@ -21,7 +21,8 @@ pub struct Warning {
     pub inst: Inst,
     /// The variable that it concerns, if any.
     pub variable: Option<Value>,
-    /// For a read, blocks from the entry to it that never assign the variable.
+    /// For a read, blocks from the entry to it that never assign the variable. It is empty
+    /// if the function has a great many warnings, or a phi in the source is the cause.
     pub path: Vec<Block>,
 }
 

@@ -57,15 +57,15 @@ pub enum Solver {
     /// Reduces sequences, conditionals and loops to composed functions, and iterates on the rest.
     Structural,
     /// The exact meet over all paths, which may be sharper than the others. It carries every
-    /// distinct fact to every point, up to [`MOST_FACTS`](Self::MOST_FACTS) at each.
+    /// distinct fact to every point, up to a limit.
     Mop,
 }
 
 impl Solver {
     /// The most distinct facts that [`Mop`](Self::Mop) carries to one point.
-    pub const MOST_FACTS: usize = 10_000;
+    pub(crate) const MOST_FACTS: usize = 10_000;
     /// The most times that one node's fact may fall.
-    pub const MOST_CHANGES: u32 = 1_000_000;
+    pub(crate) const MOST_CHANGES: u32 = 1_000_000;
 }
 
 /// Why, and where, a solver gave up.
@@ -86,10 +86,10 @@ pub enum Problem {
     /// A fact rose.
     #[error("a transfer function is not monotone")]
     NotMonotone,
-    /// A fact fell more than [`Solver::MOST_CHANGES`] times.
+    /// A fact fell so many times that it may never stop.
     #[error("a fact keeps falling, so the lattice may have no finite height")]
     NoFixedPoint,
-    /// Paths bring more than [`Solver::MOST_FACTS`] facts to one point, or 20 times that in all.
+    /// Paths bring too many distinct facts to one point, or to all together.
     #[error("paths bring too many distinct facts (the limit is {} at a point)", Solver::MOST_FACTS)]
     TooManyFacts,
 }

@@ -101,6 +101,7 @@ impl<'a, N: Node> Frontiers<'a, N> {
     }
 
     /// Like [`iterated`](Self::iterated), but replaces the contents of `joins`.
+    #[doc(hidden)]
     pub fn iterated_into(&mut self, nodes: impl IntoIterator<Item = N>, joins: &mut Vec<Join<N>>) {
         joins.clear();
         self.restart();

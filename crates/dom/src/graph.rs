@@ -83,6 +83,10 @@ impl<N: Node> FlowGraph<N> {
     }
 
     /// The graph on nodes `0..node_count` with these `(from, to)` edges.
+    ///
+    /// # Panics
+    ///
+    /// If an edge names any other node.
     pub fn from_edges(node_count: usize, entry: N, edges: &[(N, N)]) -> Self {
         let edges: Vec<_> = edges.iter().map(|&(from, to)| (from.to_index() as u32, to)).collect();
         Self::new(&EdgeList { node_count, entry, targets: Groups::new(node_count, &edges) })

@@ -92,6 +92,7 @@ impl<N: Node> Loops<N> {
     }
 
     /// Whether an edge between these nodes leaves a loop.
+    #[doc(hidden)]
     pub fn is_exit(&self, from: N, to: N) -> bool {
         self.innermost(from).is_some_and(|header| !self.contains(header, to))
     }

@@ -104,6 +104,7 @@ impl<N: Node> DomTree<N> {
     /// The part of [`preorder`](Self::preorder) that `node` dominates, itself first.
     /// It is empty for an unreachable node.
     #[inline]
+    #[doc(hidden)]
     pub fn subtree(&self, node: N) -> Range<usize> {
         let Place { start, size, .. } = *self.place(node);
         if size == 0 { 0..0 } else { start as usize..(start + size) as usize }

@@ -3,18 +3,16 @@
 use std::path::Path;
 
 /// A format that is both read and written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
     /// ssa-opt's own text.
     Ir,
     /// LLVM IR text.
-    #[value(name = "ll", alias = "llvm")]
     Llvm,
     /// Bril's text form.
     Bril,
     /// Bril's JSON form.
-    #[value(alias = "json")]
     BrilJson,
 }
 

@@ -103,6 +103,8 @@ impl Pipeline {
 
     /// Runs the passes on a module that was built, or read from `.ir` or Bril, and says what they
     /// did. It fails only if [`verify_each`](Self::verify_each) finds a fault.
+    ///
+    /// It optimises for `.ir` output. [`optimize`](crate::optimize) suits the code to any format.
     pub fn run(&self, module: &mut Module) -> Result<Tally, Error> {
         let context =
             Context { placement: self.placement, environment: &ssa_opt_ir::internal::Native };

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use ssa_opt_ir::internal::{EntityRef, PhiInputs, Signatures, Table, evaluate, verify_calls};
+use ssa_opt_ir::internal::{PhiInputs, Signatures, Table, evaluate, verify_calls};
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Module, Op, Type, Value};
 
 use crate::cell::Cell;

@@ -55,7 +55,8 @@ impl Builder {
         param
     }
 
-    /// Declares a variable. It is undefined until [assigned](Self::assign).
+    /// Declares a variable. It is undefined until [assigned](Self::assign). It is read where it
+    /// is used, so to keep its present value, assign it to another.
     pub fn variable(&mut self, name: &str, ty: Type) -> Value {
         let name = self.name(name);
         self.func.add_value(ty, ValueKind::Variable, name)

@@ -31,9 +31,12 @@ impl CallGraph {
         let index: HashMap<_, _> = functions.iter().map(Function::name).zip(0..).collect();
         let callers: Vec<_> =
             functions.par_iter().map(|func| find_calls(func, functions, &index)).collect();
+        // Without linkage, a module with `main` is a whole program, and any other exports everything.
+        let is_program = index.contains_key("main");
         let is_open = |func: &Function| {
             func.traits.intersects(Traits::OPEN | Traits::OPTNONE)
-                || environment.is_mentioned_elsewhere(func.name())
+                || !func.traits.contains(Traits::MACHINE) && (!is_program || func.name() == "main")
+                || environment.is_mentioned_elsewhere(func)
         };
         let mut open: Vec<_> = functions.iter().map(is_open).collect();
         callers.iter().flat_map(|calls| &calls.escaped).for_each(|&callee| open[callee] = true);

@@ -3,7 +3,6 @@
 use std::ops::Deref;
 use std::sync::OnceLock;
 
-use cranelift_entity::EntityRef;
 use ssa_opt_dom::{DomTree, FlowGraph, Graph, Groups};
 
 use crate::{Block, Function, Inst};

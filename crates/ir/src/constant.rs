@@ -8,6 +8,14 @@ use crate::text::{Text, Texts};
 use crate::{Type, Value};
 
 /// A value that is known without running the program. Its [`Type`] says how to read it.
+///
+/// ```
+/// use ssa_opt_ir::{Const, Type};
+///
+/// assert_eq!(Const::int(Type::I8, 255).as_int(Type::I8), Some(-1));
+/// assert_eq!(Const::f32(1.5).as_float(Type::F32), Some(1.5));
+/// assert_eq!(Const::char('a').bits(), Some(97));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Const {
@@ -43,6 +51,26 @@ impl Const {
     /// An `f64`.
     pub const fn f64(value: f64) -> Self {
         Self::Bits(value.to_bits() as u128)
+    }
+
+    /// An `f32`.
+    pub const fn f32(value: f32) -> Self {
+        Self::Bits(value.to_bits() as u128)
+    }
+
+    /// A character.
+    pub const fn char(value: char) -> Self {
+        Self::Bits(value as u128)
+    }
+
+    /// The signed number that this is, if it is a defined integer of type `ty`.
+    pub fn as_int(self, ty: Type) -> Option<i128> {
+        self.bits().filter(|_| ty.is_int()).map(|bits| crate::eval::signed(ty, bits))
+    }
+
+    /// The number that this is, if it is a defined float of type `ty`.
+    pub fn as_float(self, ty: Type) -> Option<f64> {
+        self.bits().filter(|_| ty.is_float()).map(|bits| crate::eval::float(ty, bits))
     }
 
     /// The bits of a number, `bool` or character.

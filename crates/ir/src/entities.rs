@@ -3,22 +3,70 @@
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
-use cranelift_entity::{EntityRef, entity_impl};
+use cranelift_entity::EntityRef;
+use cranelift_entity::packed_option::ReservedValue;
 
-/// A constant, a parameter, a variable or an instruction's result, within one function.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Value(u32);
-entity_impl!(Value, "value");
+/// Unlike `cranelift_entity::entity_impl`, this keeps that crate out of our stable interface.
+macro_rules! ids {
+    ($($(#[$doc:meta])* $id:ident $prefix:literal),*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $id(u32);
 
-/// An instruction, within one function.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Inst(u32);
-entity_impl!(Inst, "inst");
+        impl $id {
+            /// Its number. A function's ids of one kind count up from 0, so they can index an array.
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
 
-/// A basic block, within one function.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Block(u32);
-entity_impl!(Block, "block");
+            #[doc(hidden)]
+            #[inline]
+            pub fn as_u32(self) -> u32 {
+                self.0
+            }
+        }
+
+        #[doc(hidden)]
+        impl EntityRef for $id {
+            #[inline]
+            fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+            #[inline]
+            fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        #[doc(hidden)]
+        impl ReservedValue for $id {
+            #[inline]
+            fn reserved_value() -> Self {
+                Self(u32::MAX)
+            }
+            #[inline]
+            fn is_reserved_value(&self) -> bool {
+                self.0 == u32::MAX
+            }
+        }
+
+        impl std::fmt::Debug for $id {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                write!(f, "{}{}", $prefix, self.0)
+            }
+        }
+    )*};
+}
+
+ids! {
+    /// A constant, a parameter, a variable or an instruction's result, within one function.
+    Value "value",
+    /// An instruction, within one function.
+    Inst "inst",
+    /// A basic block, within one function.
+    Block "block"
+}
 
 impl ssa_opt_dom::Node for Block {
     #[inline]

@@ -1,5 +1,6 @@
 //! What a pass may ask about the world outside a function, without knowing its file format.
 
+use crate::flags::Traits;
 use crate::{Const, Function, Inst, Type};
 
 /// Facts that only a format's reader or writer has. The defaults are those of `.ir`.
@@ -19,9 +20,10 @@ pub trait Environment: Sync {
         false
     }
 
-    /// Whether the function `name` is mentioned somewhere other than as an operand.
-    fn is_mentioned_elsewhere(&self, _name: &str) -> bool {
-        false
+    /// Whether `func` may be mentioned somewhere other than as an operand. A machine's function
+    /// that is away from its file may be.
+    fn is_mentioned_elsewhere(&self, func: &Function) -> bool {
+        func.traits.contains(Traits::MACHINE)
     }
 
     /// Whether the output format has `select`, `switch` and literal operands. Without them,

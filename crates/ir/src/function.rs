@@ -15,10 +15,12 @@ use crate::lists::{List, Pool};
 use crate::names::Name;
 use crate::op::Effect;
 use crate::text::{Text, Texts};
-use crate::{BinaryOp, Block, CastOp, Cfg, Const, Error, ErrorKind, Inst, Op, Type, Value};
+use crate::{
+    BinaryOp, Block, CastOp, Cfg, Const, Error, ErrorKind, Inst, Op, Position, Type, Value,
+};
 
 /// A function: blocks of instructions over typed values. It borrows its names from the
-/// source `'s` that it was read from.
+/// source `'s` that it was read from; [`Names`](crate::Names) gives those of its values and blocks.
 #[derive(Clone, Debug)]
 pub struct Function<'s> {
     pub(crate) name: Text,
@@ -204,6 +206,43 @@ impl Function<'_> {
         }
     }
 
+    /// The targets of the terminator of `block`, repeats included.
+    #[inline]
+    pub fn successors(&self, block: Block) -> &[Block] {
+        self.targets(self.terminator(block))
+    }
+
+    /// Whether `inst` only computes a result from its operands, and cannot fail on defined ones.
+    pub fn is_pure(&self, inst: Inst) -> bool {
+        self.result(inst).is_some() && self.effect(inst) == Effect::Pure
+    }
+
+    /// Where `inst` was read from. Finding out takes a scan of the source up to there.
+    pub fn source_position(&self, inst: Inst) -> Option<Position> {
+        let is_read = self.insts[inst].position != NO_POSITION;
+        self.error(Some(inst), ErrorKind::Structure, "").position().filter(|_| is_read)
+    }
+
+    /// Every value ever made, in order of [index](Value::index), whether or not the code still mentions it.
+    pub fn values(&self) -> impl Iterator<Item = Value> + use<> {
+        self.values.keys()
+    }
+
+    /// More than the index of any value.
+    pub fn value_count(&self) -> usize {
+        self.values.len()
+    }
+
+    /// More than the index of any instruction.
+    pub fn inst_count(&self) -> usize {
+        self.insts.len()
+    }
+
+    /// More than the index of any block.
+    pub fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
     /// The control-flow graph and its dominators. They are kept until an edge changes.
     pub fn cfg(&self) -> Arc<Cfg> {
         Arc::clone(self.cfg.get_or_init(|| Arc::new(Cfg::new(self))))
@@ -251,23 +290,6 @@ impl<'s> Function<'s> {
         self.texts.bytes(text)
     }
 
-    pub fn value_count(&self) -> usize {
-        self.values.len()
-    }
-
-    pub fn inst_count(&self) -> usize {
-        self.insts.len()
-    }
-
-    pub fn block_count(&self) -> usize {
-        self.blocks.len()
-    }
-
-    /// Every value ever made, whether or not the code still mentions it.
-    pub fn values(&self) -> impl Iterator<Item = Value> + use<> {
-        self.values.keys()
-    }
-
     pub fn value_table<T: Clone>(&self, initial: T) -> Table<Value, T> {
         Table::new(self.values.len(), initial)
     }
@@ -296,12 +318,6 @@ impl<'s> Function<'s> {
         self.constant(value)?.bits()
     }
 
-    /// The targets of the terminator of `block`, repeats included.
-    #[inline]
-    pub fn successors(&self, block: Block) -> &[Block] {
-        self.targets(self.terminator(block))
-    }
-
     /// The index in `block` before which nothing new may go: after its phis and its pad.
     /// A block that ends in a pad has no such place.
     pub fn first_insertion_point(&self, block: Block) -> Option<usize> {
@@ -324,17 +340,6 @@ impl<'s> Function<'s> {
             }
         }
         definitions
-    }
-
-    /// How many operands name each value, debug notes aside.
-    pub fn use_counts(&self) -> Table<Value, u32> {
-        let mut counts = self.value_table(0);
-        for inst in self.all_insts().filter(|&inst| !self.op(inst).is_debug()) {
-            for &arg in self.args(inst) {
-                counts[arg] += 1;
-            }
-        }
-        counts
     }
 
     /// How freely `inst` may be moved, merged or removed. Terminators aside, this is all that a

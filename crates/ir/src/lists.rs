@@ -114,8 +114,9 @@ mod tests {
         let mut pool = Pool::with_capacity(0);
         let mut lists = vec![(List::default(), Vec::new()); 6];
         for _ in 0..20_000 {
-            let items: Vec<_> =
-                (0..random.usize(..5)).map(|_| Value::from_u32(random.u32(..1000))).collect();
+            let items: Vec<Value> = (0..random.usize(..5))
+                .map(|_| cranelift_entity::EntityRef::new(random.usize(..1000)))
+                .collect();
             let (list, twin) = &mut lists[random.usize(..6)];
             let index = random.usize(..=twin.len());
             match random.u8(..5) {

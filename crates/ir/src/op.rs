@@ -328,6 +328,7 @@ impl BinaryOp {
     }
 
     /// Whether a zero second operand is an error.
+    #[doc(hidden)]
     pub const fn is_division(self) -> bool {
         matches!(self, Self::Div | Self::Rem | Self::UDiv | Self::URem)
     }

@@ -1,6 +1,7 @@
 //! Counts of what a pass did.
 
-/// Counts, each under a short description such as "branches folded".
+/// Counts, each under a short description such as "branches folded". The descriptions are for
+/// people, and may change.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tally(Vec<(&'static str, usize)>);
 

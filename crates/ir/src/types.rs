@@ -37,6 +37,7 @@ impl Type {
     pub const PTR: Self = Self(132);
 
     /// How deeply `ptr<…>` may nest.
+    #[doc(hidden)]
     pub const MAX_POINTER_DEPTH: u32 = 255;
 
     /// The integer type of 1 to 128 bits.

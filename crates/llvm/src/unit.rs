@@ -31,7 +31,8 @@ impl<'s> Unit<'s> {
         &self.functions
     }
 
-    /// The functions, for passes to change.
+    /// The functions, for single passes to change. For a whole pipeline use `ssa_opt::optimize`,
+    /// which also knows the file's globals.
     pub fn functions_mut(&mut self) -> &mut [Function<'s>] {
         &mut self.functions
     }

@@ -10,7 +10,7 @@ use ssa_opt_ir::{Block, Function, Op, Tally};
 /// The most instructions in a block that is copied.
 const LONGEST_COPY: usize = 8;
 
-/// Orders the blocks of a function that has no phis so that it executes fewer jumps.
+/// Orders the blocks of a function that is not in SSA form, so that it executes fewer jumps.
 /// LLVM IR never falls through, and is left alone.
 pub fn layout(func: &mut Function) -> Tally {
     let has_phis = func.blocks().iter().any(|&block| !func.phis(block).is_empty());

@@ -1,6 +1,6 @@
 //! Whether an instruction may run where it would not have.
 
-use ssa_opt_ir::internal::{Effect, EntityRef, Groups, Table, Traits};
+use ssa_opt_ir::internal::{Effect, Groups, Table, Traits};
 use ssa_opt_ir::{Const, Function, Inst, Op, Value};
 
 /// In `.ir` and Bril, computing with an undefined value is an error, so even an `add` can trap.

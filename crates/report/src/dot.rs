@@ -38,7 +38,7 @@ pub fn cfg_dot(func: &Function) -> String {
                 .map(|&inst| format!("  {}\\l", escape(&printer.inst(inst)))),
         );
         label += if code.count() > MOST_LINES { "  …\\l" } else { "" };
-        let _ = writeln!(body, "  {block} [label=\"{label}\"];");
+        let _ = writeln!(body, "  {block:?} [label=\"{label}\"];");
 
         let end = func.terminator(block);
         for (index, target) in func.targets(end).iter().enumerate() {
@@ -48,7 +48,7 @@ pub fn cfg_dot(func: &Function) -> String {
                 (Op::Switch, _) => escape(&printer.operand(func.args(end)[index])),
                 _ => String::new(),
             };
-            let _ = writeln!(body, "  {block} -> {target} [label=\"{label}\"];");
+            let _ = writeln!(body, "  {block:?} -> {target:?} [label=\"{label}\"];");
         }
     }
     digraph(func, &body)
@@ -59,8 +59,8 @@ pub fn cfg_dot(func: &Function) -> String {
 pub fn dom_dot(func: &Function) -> String {
     let (cfg, printer, mut body) = (func.cfg(), Printer::new(func), String::new());
     for &block in cfg.dominators().preorder() {
-        let _ = writeln!(body, "  {block} [label=\"{}\"];", escape(&printer.label(block)));
-        body.extend(cfg.dominators().idom(block).map(|idom| format!("  {idom} -> {block};\n")));
+        let _ = writeln!(body, "  {block:?} [label=\"{}\"];", escape(&printer.label(block)));
+        body.extend(cfg.dominators().idom(block).map(|idom| format!("  {idom:?} -> {block:?};\n")));
     }
     digraph(func, &body)
 }

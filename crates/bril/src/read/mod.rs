@@ -6,7 +6,7 @@ mod text;
 mod translate;
 
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{Signatures, Traits, check_size, did_you_mean, verify_calls};
+use ssa_opt_ir::internal::{Signatures, check_size, did_you_mean, verify_calls};
 use ssa_opt_ir::{Error, ErrorKind, Function, Module, Type};
 
 use crate::vocabulary::TYPES;
@@ -23,11 +23,7 @@ pub fn parse_json(source: &str) -> Result<Module<'_>, Error> {
     json::functions(source).and_then(link).map_err(in_brils_words)
 }
 
-fn link(mut functions: Vec<Function>) -> Result<Module, Error> {
-    let is_program = functions.iter().any(|func| func.name() == "main");
-    for func in &mut functions {
-        func.traits.set(Traits::OPEN, !is_program || func.name() == "main");
-    }
+fn link(functions: Vec<Function>) -> Result<Module, Error> {
     let signatures = Signatures::of(&functions)?;
     let verify = |func: &Function| verify_calls(func, &signatures).err();
     if let Some(error) = functions.par_iter().find_map_first(verify) {

@@ -1,7 +1,7 @@
 //! Bril's pointers say what they point to. Where a `.ir` program wrote plain `ptr`, unification
 //! across the whole module works that out.
 
-use ssa_opt_ir::internal::{EntityRef, Signatures, UnionFind};
+use ssa_opt_ir::internal::{Signatures, UnionFind};
 use ssa_opt_ir::{Error, ErrorKind, Function, Inst, Op, Type, Value};
 
 /// A type being solved for. Nodes borrow the id type of values.

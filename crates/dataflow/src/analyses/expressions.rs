@@ -1,7 +1,7 @@
 //! Available expressions (forward, must) and very busy expressions (backward, must).
 
 use hashbrown::HashMap;
-use ssa_opt_ir::internal::{EntityRef, Groups, Lines, Printer, Table, ValueKind};
+use ssa_opt_ir::internal::{Groups, Lines, Printer, Table, ValueKind};
 use ssa_opt_ir::{Const, Function, Inst, Op, Type, Value};
 
 use super::{GenKill, bindings};

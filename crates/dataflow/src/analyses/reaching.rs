@@ -1,6 +1,6 @@
 //! Reaching definitions: forward, may.
 
-use ssa_opt_ir::internal::{EntityRef, Groups, Lines, Printer, Table};
+use ssa_opt_ir::internal::{Groups, Lines, Printer, Table};
 use ssa_opt_ir::{Function, Inst, Value};
 
 use super::GenKill;

@@ -71,7 +71,7 @@ pub struct Must {
 }
 
 impl Must {
-    /// The set with none of the numbers below `universe`.
+    /// The set with none of the numbers below `universe`. Those from there up count as members.
     pub fn none_of(universe: usize) -> Self {
         Self { missing: (0..universe).collect() }
     }

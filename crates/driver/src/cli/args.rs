@@ -56,7 +56,7 @@ pub struct InputArgs {
     file: Option<PathBuf>,
     /// The input's format [default: from its content, else its extension]
     #[arg(long, value_name = "FORMAT")]
-    pub from: Option<Format>,
+    pub from: Option<FormatName>,
 }
 
 impl InputArgs {
@@ -78,9 +78,9 @@ pub struct OptimizeArgs {
     pub output: Option<PathBuf>,
     /// The output's format [default: from its extension, else the input's]
     #[arg(long, value_name = "FORMAT")]
-    pub to: Option<Format>,
+    pub to: Option<FormatName>,
 
-    /// 0: SSA form alone; 1: also sccp, copy-prop and dce; 2: every pass [default: 1]
+    /// 0: SSA form alone; 1: also sccp, copy-prop and dce; 2: every optimisation [default: 1]
     #[arg(short = 'O', value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=2), help_heading = "Pipeline")]
     pub level: Option<u8>,
     /// Run these passes, such as `ssa,gvn,dce`; `none` only reads and writes
@@ -263,6 +263,31 @@ impl Args {
             args.get(1).map(|first| first.to_string_lossy().into_owned()).unwrap_or_default();
         let parsed = Self::try_parse_from(args.into_iter().map(|arg| respell(arg, is_run)));
         parsed.unwrap_or_else(|error| explain(error, &first).exit())
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum FormatName {
+    /// ssa-opt's own text
+    Ir,
+    /// LLVM IR text
+    #[value(alias = "llvm")]
+    Ll,
+    /// Bril's text form
+    Bril,
+    /// Bril's JSON form
+    #[value(alias = "json")]
+    BrilJson,
+}
+
+impl From<FormatName> for Format {
+    fn from(name: FormatName) -> Self {
+        match name {
+            FormatName::Ir => Self::Ir,
+            FormatName::Ll => Self::Llvm,
+            FormatName::Bril => Self::Bril,
+            FormatName::BrilJson => Self::BrilJson,
+        }
     }
 }
 

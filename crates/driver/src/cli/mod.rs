@@ -135,7 +135,7 @@ fn with_source(
     let path = args.path();
     let name = path.map_or("<stdin>".into(), |path| path.to_string_lossy());
     let bytes = files::read(path).map_err(|error| Stop::File(format!("read {name}"), error))?;
-    let decoded = decode(&bytes, args.from, path.and_then(Format::of_path));
+    let decoded = decode(&bytes, args.from.map(Format::from), path.and_then(Format::of_path));
     let (text, format) =
         decoded.map_err(|error| Stop::Rendered(render_error(&error, &name, "", wants_colour())))?;
     let outcome = command(&Source { name: &name, text: &text, format });

@@ -76,7 +76,7 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
     let named = path
         .and_then(Format::of_path)
         .filter(|&format| Some(format) != args.input.path().and_then(Format::of_path));
-    let to = args.to.or(named).unwrap_or(source.format);
+    let to = args.to.map(Format::from).or(named).unwrap_or(source.format);
 
     let progress = Progress::start(source.text.len());
     let input = source.input()?;

@@ -6,7 +6,6 @@ use super::body;
 use super::literal::Literal;
 use super::scanner::Scanner;
 use crate::error::check_size;
-use crate::flags::Traits;
 use crate::function::ValueKind;
 use crate::module::Signatures;
 use crate::names::Name;
@@ -58,10 +57,7 @@ impl<'s> Outline<'s> {
     /// Reads and verifies one function.
     pub fn function(&self, index: usize) -> Result<Function<'s>, Error> {
         let mut scanner = Scanner::new(self.source, self.starts[index]);
-        let mut func = header(&mut scanner, self.sizes[index] / 16)?;
-        if func.name() == "main" || self.signatures.get("main").is_none() {
-            func.traits |= Traits::OPEN;
-        }
+        let func = header(&mut scanner, self.sizes[index] / 16)?;
         let func = body::read(scanner, func, &self.signatures)?;
         verify_calls(&func, &self.signatures)?;
         verify_function(&func)?;

@@ -43,7 +43,8 @@ impl Environment for Outline<'_> {
             .is_some_and(|symbol| !symbol.linkage.contains(Linkage::MAYBE_NULL))
     }
 
-    fn is_mentioned_elsewhere(&self, name: &str) -> bool {
+    fn is_mentioned_elsewhere(&self, func: &Function) -> bool {
+        let name = func.name();
         self.symbol(name).is_none_or(|symbol| symbol.is_mentioned.load(Ordering::Relaxed))
             || self.assembly.iter().any(|text| text.contains(name))
     }

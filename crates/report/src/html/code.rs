@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use ssa_opt_ir::internal::{EntityRef, Environment, Printer, printable_name};
+use ssa_opt_ir::internal::{Environment, Printer, printable_name};
 use ssa_opt_ir::{Block, Function, Inst};
 
 use crate::dumps::{defined_values, describe};

@@ -5,7 +5,7 @@
 //! neighbours, which also undoes most crossings.
 
 use ssa_opt_ir::Block;
-use ssa_opt_ir::internal::{EntityRef, Table};
+use ssa_opt_ir::internal::Table;
 
 use crate::json::Json;
 

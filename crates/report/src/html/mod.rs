@@ -5,7 +5,7 @@ mod code;
 mod layout;
 
 pub use code::Snapshot;
-use ssa_opt_ir::internal::{EntityRef, Environment, Printer};
+use ssa_opt_ir::internal::{Environment, Printer};
 use ssa_opt_ir::{Block, Function};
 use ssa_opt_ssa::{PhiStory, Placement, VariableStory, construct_explained};
 

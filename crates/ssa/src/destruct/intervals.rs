@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use ssa_opt_ir::internal::{EntityRef, Groups, Table};
+use ssa_opt_ir::internal::{Groups, Table};
 use ssa_opt_ir::{Block, Cfg, Function, Op, Value};
 
 /// Disjoint half-open intervals, from start to end.

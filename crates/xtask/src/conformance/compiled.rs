@@ -151,7 +151,7 @@ pub fn other_targets(workspace: &Workspace) -> Result<String> {
     Ok(format!("{} targets verify, Windows funclets among them", targets.len()))
 }
 
-/// The hand-written files of the golden tests, which say on their first line if they are older than LLVM 22.
+/// The sample files of the golden tests, which say on their first line if they are older than LLVM 22.
 pub fn samples(workspace: &Workspace) -> Result<String> {
     let samples = files(&workspace.testdata("llvm"), "ll")?;
     samples.par_iter().try_for_each(|sample| {
@@ -160,7 +160,7 @@ pub fn samples(workspace: &Workspace) -> Result<String> {
         verify(version, sample)?;
         EVERY.iter().try_for_each(|flags| optimized(workspace, sample, version, flags).map(drop))
     })?;
-    Ok(format!("{} hand-written files verify before and after", samples.len()))
+    Ok(format!("{} sample files verify before and after", samples.len()))
 }
 
 pub fn rust(workspace: &Workspace) -> Result<String> {
