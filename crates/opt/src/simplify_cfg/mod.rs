@@ -99,26 +99,47 @@ impl Pass<'_, '_> {
         let mut thread = |pass: &mut Self| {
             let threaded = hops < edges::MOST_HOPS && pass.thread_edges(block);
             hops += usize::from(threaded);
+            if threaded && pass.edges_to_headers(block) > 1 {
+                pass.forget_loop_promises(block);
+            }
             threaded
         };
         while match self.graph.op(block) {
             Op::Jump => self.merge_successor(block) || thread(self),
-            // If its exit came to close an outer loop, that loop would inherit its promises.
-            Op::Branch if self.has_loop_promises(block) => self.fold_branch(block),
             Op::Branch => {
                 self.fold_branch(block)
-                    || self.make_selects(block)
+                    || self.joining(block, Self::make_selects)
                     || thread(self)
-                    || self.join_cases(block)
-                    || self.combine_conditions(block)
+                    || self.joining(block, Self::join_cases)
+                    || self.joining(block, Self::combine_conditions)
             }
             Op::Switch => self.join_cases(block),
             _ => false,
         } {}
     }
 
-    fn has_loop_promises(&self, block: Block) -> bool {
-        self.graph.func.annotation(self.graph.nodes[block].terminator, "!llvm.loop").is_some()
+    /// Applies a rule that makes one terminator of `block`'s and a successor's.
+    fn joining(&mut self, block: Block, rule: fn(&mut Self, Block) -> bool) -> bool {
+        let (was_latch, joined) = (self.edges_to_headers(block) > 0, rule(self, block));
+        if joined && was_latch {
+            self.forget_loop_promises(block);
+        }
+        joined
+    }
+
+    fn edges_to_headers(&self, block: Block) -> usize {
+        self.graph
+            .edges(block)
+            .iter()
+            .filter(|edge| self.graph.nodes[edge.target].is_loop_header)
+            .count()
+    }
+
+    /// A terminator that comes to close a second loop must not promise for it, say, that it ends.
+    /// Declining the change instead would let `-g`, which annotates every loop, change the code.
+    fn forget_loop_promises(&mut self, block: Block) {
+        let terminator = self.graph.nodes[block].terminator;
+        self.graph.func.retain_annotations(terminator, |kind, _| kind != "!llvm.loop");
     }
 
     fn merge_successor(&mut self, block: Block) -> bool {
