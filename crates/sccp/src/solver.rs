@@ -83,6 +83,9 @@ pub(crate) enum Message {
 struct State {
     /// One more than the index of the first watcher.
     watchers: u32,
+    /// A task has read it. That task may not be a watcher yet: a latch's branch feeds the very
+    /// phi that it tests before its first run is over.
+    is_read: bool,
     growth: u8,
     queued: bool,
     /// It may be LLVM's `undef`. A constant will replace it, and so make the fact true; a range
@@ -269,7 +272,7 @@ impl<'a> Solver<'a> {
                 new = if state.growth > PATIENCE { Fact::of_range(range.widened()) } else { new };
             }
         }
-        if state.watchers != 0 && new != *old && !std::mem::replace(&mut state.queued, true) {
+        if state.is_read && new != *old && !std::mem::replace(&mut state.queued, true) {
             self.changed.push(value);
         }
         *old = new;
@@ -281,6 +284,7 @@ impl<'a> Solver<'a> {
         let fact = self.solution.facts[value];
         if !fact.is_varying() && !self.func.is_const(value) {
             self.dependencies.push(value);
+            self.states[value].is_read = true;
         }
         if self.guards.mention(value) && !self.func.is_const(value) {
             self.refine(value, fact, block, next)
@@ -299,6 +303,7 @@ impl<'a> Solver<'a> {
                     let bound = self.solution.facts[other];
                     if !bound.is_varying() && !self.func.is_const(other) {
                         self.dependencies.push(other);
+                        self.states[other].is_read = true;
                     }
                     bound.range(ty).and_then(|bound| bound.satisfying(op))
                 }

@@ -1,5 +1,6 @@
 //! Seeded random programs, and the checks that the tests, the fuzzers and the conformance run
 //! apply to them.
+#![doc(hidden)]
 
 mod differential;
 mod generate;
