@@ -1,6 +1,6 @@
 //! Spells out what Bril lacks but can compute, such as `ne`, `rem`, `select` and `switch`.
 
-use ssa_opt_ir::{BinaryOp, Comparison, FloatComparison, Op, Type, UnaryOp, Value};
+use ssa_opt_ir::{BinaryOp, CastOp, Comparison, FloatComparison, Op, Type, UnaryOp, Value};
 
 use super::listing::{Line, Lister};
 use crate::vocabulary::TYPED;
@@ -28,6 +28,11 @@ impl Lister<'_> {
         };
         match (op, from) {
             (Op::Select, _) => self.select(dest, args),
+            // `gvn` makes this of a `select`, which Bril could take.
+            (Op::Cast(CastOp::ZExt), Type::BOOL) if dest.1 == Type::I64 => {
+                let [one, zero] = [1, 0].map(|bits| self.literal(Type::I64, bits));
+                self.select(dest, vec![a, one, zero]);
+            }
             (Op::Unary(UnaryOp::Neg), Type::I64) => {
                 let zero = self.literal(from, 0);
                 self.value("sub", dest, [zero, a]);
