@@ -36,6 +36,11 @@ pub(crate) const TYPED: &[(&str, Op, Type)] = &[
     ("bits2float", Op::Cast(CastOp::Bitcast), Type::I64),
 ];
 
+/// Bril's word for `op` on operands of type `from`, if it is one of the [`TYPED`] operations.
+pub(crate) fn typed_word(op: Op, from: Type) -> Option<&'static str> {
+    TYPED.iter().find(|&&(_, known, operand)| known == op && operand == from).map(|entry| entry.0)
+}
+
 /// The operations that take operands of more than one type.
 pub(crate) const GENERIC: &[(&str, Op)] = &[
     ("id", Op::Copy),

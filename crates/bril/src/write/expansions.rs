@@ -3,7 +3,7 @@
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, FloatComparison, Op, Type, UnaryOp, Value};
 
 use super::listing::{Line, Lister};
-use crate::vocabulary::TYPED;
+use crate::vocabulary::typed_word;
 
 impl Lister<'_> {
     pub(super) fn spell_out(
@@ -88,8 +88,8 @@ impl Lister<'_> {
         dest: (String, Type),
         args: Vec<String>,
     ) -> Option<()> {
-        match TYPED.iter().find(|&&(_, known, operand)| known == op && operand == from) {
-            Some(&(word, ..)) => self.value(word, dest, args),
+        match typed_word(op, from) {
+            Some(word) => self.value(word, dest, args),
             None => self.spell_out(op, from, dest, args)?,
         }
         Some(())

@@ -6,7 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use ssa_opt_ir::internal::{Flags, PhiInputs, Spelling};
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Names, Op, Type, Value};
 
-use crate::vocabulary::{GENERIC, TYPED, type_text};
+use crate::vocabulary::{GENERIC, type_text, typed_word};
 
 /// Each function's name in the output, and its result type.
 pub(super) type Callees<'a> = HashMap<&'a str, (String, Type)>;
@@ -172,15 +172,11 @@ impl Lister<'_> {
             _ => {
                 let from = args.first().map_or(Type::VOID, |&arg| func.ty(arg));
                 let args = self.operands(args, ty)?;
-                let typed = TYPED
-                    .iter()
-                    .find(|&&(_, known, operand)| known == op && operand == from)
-                    .map(|entry| entry.0);
                 let generic = GENERIC
                     .iter()
                     .find(|&&(_, known)| known == op && !op.is_arithmetic())
                     .map(|entry| entry.0);
-                match typed.or(generic) {
+                match typed_word(op, from).or(generic) {
                     _ if matches!(op, Op::Cast(_)) && from == ty => self.value("id", dest?, args),
                     Some(op) => {
                         self.push(Instruction { op, dest, args, labels, ..Instruction::default() })
