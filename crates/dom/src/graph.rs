@@ -1,5 +1,7 @@
 //! The trait that a client's graph implements, and the compact copy that algorithms run on.
 
+use std::ops::Range;
+
 use crate::Groups;
 
 /// A node's identity: a small index.
@@ -29,7 +31,7 @@ impl Node for u32 {
 }
 
 /// A directed graph with an entry. It may have repeated edges, edges into the entry,
-/// irreducible loops and unreachable nodes, and fewer than 2^32 nodes and edges.
+/// irreducible loops and unreachable nodes, and fewer than 2^31 nodes and edges.
 pub trait Graph {
     /// How nodes are named.
     type Node: Node;
@@ -55,31 +57,50 @@ pub trait Graph {
 #[derive(Clone, Debug)]
 pub struct FlowGraph<N> {
     entry: N,
-    node_count: usize,
-    successors: Groups<N>,
-    predecessors: Groups<N>,
+    nodes: Vec<Neighbours>,
+    /// Every node's successors, and then every node's predecessors.
+    lists: Vec<N>,
+}
+
+/// Where a node's two lists are.
+#[derive(Clone, Debug)]
+struct Neighbours {
+    successors: Range<u32>,
+    predecessors: Range<u32>,
 }
 
 impl<N: Node> FlowGraph<N> {
     /// Copies `graph`.
     pub fn new(graph: &impl Graph<Node = N>) -> Self {
-        let node_count = graph.node_count();
-        let mut last_source = vec![u32::MAX; node_count];
-        let mut edges = Vec::with_capacity(node_count * 2);
+        let mut nodes =
+            vec![Neighbours { successors: 0..0, predecessors: 0..0 }; graph.node_count()];
+        let (mut lists, mut sources) =
+            (Vec::with_capacity(4 * nodes.len()), Vec::with_capacity(2 * nodes.len()));
+        // For now, `predecessors` holds one more than the last that was seen, and their number.
         for from in graph.nodes() {
-            let source = from.to_index() as u32;
+            let (start, source) = (lists.len() as u32, from.to_index() as u32 + 1);
             for to in graph.successors(from) {
-                if std::mem::replace(&mut last_source[to.to_index()], source) != source {
-                    edges.push((source, to));
+                let Range { start: last, end: count } = &mut nodes[to.to_index()].predecessors;
+                if std::mem::replace(last, source) != source {
+                    *count += 1;
+                    lists.push(to);
+                    sources.push(from);
                 }
             }
+            nodes[from.to_index()].successors = start..lists.len() as u32;
         }
-        let successors = Groups::new(node_count, &edges);
-        for edge in &mut edges {
-            *edge = (edge.1.to_index() as u32, N::from_index(edge.0 as usize));
+
+        let mut next = lists.len() as u32;
+        for Neighbours { predecessors, .. } in &mut nodes {
+            (*predecessors, next) = (next..next, next + predecessors.end);
         }
-        let predecessors = Groups::new(node_count, &edges);
-        Self { entry: graph.entry(), node_count, successors, predecessors }
+        lists.extend_from_slice(&sources);
+        for (edge, &from) in sources.iter().enumerate() {
+            let end = &mut nodes[lists[edge].to_index()].predecessors.end;
+            lists[*end as usize] = from;
+            *end += 1;
+        }
+        Self { entry: graph.entry(), nodes, lists }
     }
 
     /// The graph on nodes `0..node_count` with these `(from, to)` edges.
@@ -99,19 +120,24 @@ impl<N: Node> FlowGraph<N> {
 
     /// One more than the largest node index.
     pub fn node_count(&self) -> usize {
-        self.node_count
+        self.nodes.len()
     }
 
     /// The distinct targets of the edges that leave `node`.
     #[inline]
     pub fn successors(&self, node: N) -> &[N] {
-        self.successors.get(node.to_index())
+        self.list(&self.nodes[node.to_index()].successors)
     }
 
     /// The distinct sources of the edges that enter `node`, unreachable ones included.
     #[inline]
     pub fn predecessors(&self, node: N) -> &[N] {
-        self.predecessors.get(node.to_index())
+        self.list(&self.nodes[node.to_index()].predecessors)
+    }
+
+    #[inline]
+    fn list(&self, place: &Range<u32>) -> &[N] {
+        &self.lists[place.start as usize..place.end as usize]
     }
 }
 
@@ -119,7 +145,7 @@ impl<N: Node> Graph for FlowGraph<N> {
     type Node = N;
 
     fn node_count(&self) -> usize {
-        self.node_count
+        self.nodes.len()
     }
     fn entry(&self) -> N {
         self.entry

@@ -7,13 +7,17 @@ pub struct Groups<T> {
     items: Vec<T>,
 }
 
+impl<T> Default for Groups<T> {
+    fn default() -> Self {
+        Self { starts: Vec::new(), items: Vec::new() }
+    }
+}
+
 impl<T: Copy> Groups<T> {
     /// Groups `pairs` by their key. Each list keeps the order of `pairs`.
     pub fn new(keys: usize, pairs: &[(u32, T)]) -> Self {
+        let Some(&(_, filler)) = pairs.first() else { return Self::default() };
         let mut starts = vec![0u32; keys + 1];
-        let Some(&(_, filler)) = pairs.first() else {
-            return Self { starts, items: Vec::new() };
-        };
         for &(key, _) in pairs {
             starts[key as usize] += 1;
         }
@@ -31,9 +35,12 @@ impl<T: Copy> Groups<T> {
         Self { starts, items }
     }
 
-    /// The list for `key`.
+    /// The list for `key`; empty for a key that is out of range.
     #[inline]
     pub fn get(&self, key: usize) -> &[T] {
-        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+        match self.starts.get(key..key + 2) {
+            Some(&[start, end]) => &self.items[start as usize..end as usize],
+            _ => &[],
+        }
     }
 }

@@ -83,29 +83,31 @@ impl CallGraph {
 }
 
 fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usize>) -> Calls {
-    let named = |value| match func.constant(value) {
-        Some(Const::Symbol { name, .. }) => {
-            index.get(func.text(name)).map(|&function| function as u32)
+    let mut named: Table<Value, Option<u32>> = func.value_table(None);
+    for (value, constant) in func.constants() {
+        if let Const::Symbol { name, .. } = constant {
+            named[value] = index.get(func.text(name)).map(|&function| function as u32);
         }
-        _ => None,
-    };
-    let named: Table<Value, _> = func.values().map(named).collect();
+    }
     let named = |value: Value| named[value].map(|function| function as usize);
     let mut calls = Calls { sites: Vec::new(), escaped: Vec::new() };
-    for inst in func.all_insts() {
-        let mut args = func.args(inst);
-        match func.op(inst) {
-            Op::Debug(_) => continue,
-            Op::Call { .. }
-                if let Some(callee) =
-                    named(args[0]).filter(|&f| fits(func, inst, &functions[f])) =>
-            {
-                calls.sites.push((inst, callee));
-                args = &args[1..];
+    for &block in func.blocks() {
+        for (inst, data, mut args) in func.code(block) {
+            match data.op {
+                Op::Debug(_) => continue,
+                Op::Call { .. }
+                    if let Some(callee) =
+                        named(args[0]).filter(|&f| fits(func, inst, &functions[f])) =>
+                {
+                    calls.sites.push((inst, callee));
+                    args = &args[1..];
+                }
+                _ => {}
             }
-            _ => {}
+            args.iter()
+                .filter_map(|&arg| named(arg))
+                .for_each(|function| calls.escaped.push(function));
         }
-        calls.escaped.extend(args.iter().filter_map(|&arg| named(arg)));
     }
     calls.sites.sort_unstable();
     calls
@@ -113,10 +115,12 @@ fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usi
 
 /// Whether the call has the callee's own signature. In C it need not.
 fn fits(caller: &Function, call: Inst, callee: &Function) -> bool {
-    let same = |a: Type, b: Type| match (caller.type_spelling(a), callee.type_spelling(b)) {
-        (None, None) => a == b,
-        (a, b) => a == b,
-    };
+    let same =
+        |a: Type, b: Type| match (a.is_foreign(), caller.type_spelling(a), callee.type_spelling(b))
+        {
+            (false, ..) | (_, None, None) => a == b,
+            (_, a, b) => a == b,
+        };
     let args = &caller.args(call)[1..];
     args.len() == callee.params().len()
         && args

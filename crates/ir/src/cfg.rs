@@ -81,8 +81,9 @@ impl PhiInputs {
     pub fn new(func: &Function) -> Self {
         let mut inputs = Vec::new();
         let mut blocks: Vec<_> =
-            func.blocks().iter().copied().filter(|&block| !func.phis(block).is_empty()).collect();
+            func.blocks().iter().copied().filter(|&block| func.has_phis(block)).collect();
         blocks.sort_unstable();
+        inputs.reserve(4 * blocks.len());
         for block in blocks {
             for &phi in func.phis(block) {
                 let preds = (0..).zip(func.targets(phi));

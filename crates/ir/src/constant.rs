@@ -89,6 +89,8 @@ impl Const {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ConstPool {
     constants: Vec<Const>,
+    /// The value that stands for each.
+    values: Vec<Value>,
     index: HashTable<Entry>,
     hasher: DefaultHashBuilder,
 }
@@ -103,8 +105,17 @@ struct Entry {
 
 impl ConstPool {
     pub fn with_capacity(capacity: usize) -> Self {
-        let (constants, index) = (Vec::with_capacity(capacity), HashTable::with_capacity(capacity));
-        Self { constants, index, hasher: DefaultHashBuilder::default() }
+        Self {
+            constants: Vec::with_capacity(capacity),
+            values: Vec::with_capacity(capacity),
+            index: HashTable::with_capacity(capacity),
+            hasher: DefaultHashBuilder::default(),
+        }
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Value, Const)> {
+        self.values.iter().copied().zip(self.constants.iter().copied())
     }
 
     #[inline]
@@ -113,7 +124,7 @@ impl ConstPool {
     }
 
     /// The value that stands for `constant`; `create` makes it from its slot if it is new.
-    #[inline]
+    #[inline(always)]
     pub fn intern(
         &mut self,
         texts: &Texts,
@@ -145,6 +156,7 @@ impl ConstPool {
         let slot = self.constants.len() as u32;
         self.constants.push(constant);
         let value = create(slot);
+        self.values.push(value);
         let entry = Entry { hash, ty, slot, value };
         self.index.insert_unique(spread(hash), entry, |entry| spread(entry.hash));
         value

@@ -1,156 +1,13 @@
 //! Ways to change a function. Deletions and replacements are batched, so that a pass costs one
 //! walk of the function however many it makes.
 
-use cranelift_entity::EntityRef;
-
-use crate::error::NO_POSITION;
 use crate::flags::Flags;
-use crate::function::{BlockData, InstData, ValueData, ValueKind};
-use crate::lists::List;
+use crate::function::InstData;
+use crate::make::ValueMaker;
 use crate::names::Name;
-use crate::text::Text;
-use crate::{Block, Const, Function, Inst, Op, Type, Value};
+use crate::substitution::Substitution;
+use crate::{Block, Function, Inst, Op, Value};
 
-/// Values to be replaced by others, which may be replaced in turn.
-#[derive(Clone, Debug, Default)]
-#[doc(hidden)]
-pub struct Substitution {
-    /// Grown on demand; a value that stays maps to itself.
-    replacements: Vec<Value>,
-}
-
-impl Substitution {
-    pub fn is_empty(&self) -> bool {
-        self.replacements.is_empty()
-    }
-
-    /// Arranges for `new` to replace `old`, unless that would close a cycle, which only
-    /// unreachable code can ask for. Returns whether it did.
-    #[inline]
-    pub fn replace(&mut self, old: Value, new: Value) -> bool {
-        let new = self.resolve(new);
-        let len = self.replacements.len();
-        if old.index() >= len {
-            self.replacements.extend((len..old.index() + 1 + len).map(Value::new));
-        }
-        self.replacements[old.index()] = new;
-        old != new
-    }
-
-    /// What `value` ends up as.
-    #[inline]
-    pub fn resolve(&mut self, mut value: Value) -> Value {
-        while let Some(&next) = self.replacements.get(value.index())
-            && next != value
-        {
-            let after = self.replacements.get(next.index()).copied().unwrap_or(next);
-            self.replacements[value.index()] = after;
-            value = after;
-        }
-        value
-    }
-}
-
-/// Making things.
-#[doc(hidden)]
-impl Function<'_> {
-    pub fn add_text(&mut self, text: &str) -> Text {
-        self.texts.add(text)
-    }
-
-    #[inline]
-    pub fn add_value(&mut self, ty: Type, kind: ValueKind, name: Name) -> Value {
-        self.values.push(ValueData { ty, kind, name })
-    }
-
-    /// A nameless register.
-    pub fn add_register(&mut self, ty: Type) -> Value {
-        self.add_value(ty, ValueKind::Register, Name::default())
-    }
-
-    pub fn add_param(&mut self, param: Value) {
-        self.params.push(param);
-    }
-
-    pub fn params_mut(&mut self) -> &mut [Value] {
-        &mut self.params
-    }
-
-    pub fn set_result_type(&mut self, ty: Type) {
-        self.result = ty;
-    }
-
-    /// The one value that stands for `constant` at type `ty`.
-    #[inline]
-    pub fn intern(&mut self, ty: Type, constant: Const) -> Value {
-        self.constants.intern(&self.texts, ty, constant, |slot| {
-            self.values.push(ValueData { ty, kind: ValueKind::Const(slot), name: Name::default() })
-        })
-    }
-
-    /// The address of the function called `name`.
-    pub fn intern_symbol(&mut self, name: &str) -> Value {
-        let name = self.add_text(name);
-        self.intern(Type::PTR, Const::Symbol { name, offset: 0 })
-    }
-
-    /// An empty block, not yet in the layout.
-    #[inline]
-    pub fn add_block(&mut self, name: Name) -> Block {
-        self.cfg.take();
-        self.blocks.push(BlockData { name, ..BlockData::default() })
-    }
-
-    /// An instruction, not yet in a block.
-    #[inline(always)]
-    pub fn add_inst(
-        &mut self,
-        op: Op,
-        result: Option<Value>,
-        args: &[Value],
-        targets: &[Block],
-    ) -> Inst {
-        self.insts.push(InstData {
-            op,
-            flags: Flags::empty(),
-            result: result.into(),
-            position: NO_POSITION,
-            annotations: Text::EMPTY,
-            template: None.into(),
-            args: self.operands.add(args),
-            targets: self.edges.add(targets),
-        })
-    }
-
-    /// An instruction that computes a new register, and reports errors at `like`.
-    pub fn add_computation(
-        &mut self,
-        like: Inst,
-        op: Op,
-        ty: Type,
-        args: &[Value],
-    ) -> (Inst, Value) {
-        let result = self.add_register(ty);
-        let inst = self.add_inst(op, Some(result), args, &[]);
-        self.insts[inst].position = self.insts[like].position;
-        (inst, result)
-    }
-
-    /// A jump that a writer may leave out where control falls through.
-    pub fn add_jump(&mut self, target: Block) -> Inst {
-        let jump = self.add_inst(Op::Jump, None, &[], &[target]);
-        self.insts[jump].flags = Flags::IMPLICIT;
-        jump
-    }
-
-    /// A copy of `inst`, which has no targets, with other operands.
-    pub fn clone_inst(&mut self, inst: Inst, args: &[Value]) -> Inst {
-        let args = self.operands.add(args);
-        self.insts.push(InstData { args, targets: List::default(), ..self.insts[inst] })
-    }
-}
-
-/// Changing things.
 #[doc(hidden)]
 impl Function<'_> {
     #[inline]
@@ -197,6 +54,11 @@ impl Function<'_> {
         self.operands.set(&mut self.insts[inst].args, args);
     }
 
+    #[inline]
+    pub fn drop_first_arg(&mut self, inst: Inst) {
+        self.insts[inst].args.drop_first();
+    }
+
     pub fn set_targets(&mut self, inst: Inst, targets: &[Block]) {
         self.targets_mut(inst);
         self.edges.set(&mut self.insts[inst].targets, targets);
@@ -226,38 +88,61 @@ impl Function<'_> {
 
     /// Takes the [removed](Self::remove) instructions out of their blocks.
     pub fn sweep(&mut self) {
-        self.retain_insts(|_, _| true);
+        self.retain_insts(|_| true);
+    }
+
+    pub fn sweep_block(&mut self, block: Block) {
+        self.edit_block(block, |_, _, _, _| true);
     }
 
     /// Sweeps, and removes the instructions for which `keep` says no as well.
-    #[inline]
-    pub fn retain_insts(&mut self, mut keep: impl FnMut(Inst, &InstData) -> bool) {
-        for &block in &self.layout {
-            let body = &mut self.blocks[block].body;
-            let insts = &mut self.bodies[*body];
-            let mut kept = 0;
-            for index in 0..insts.len() {
-                let (inst, data) = (insts[index], &self.insts[insts[index]]);
-                insts[kept] = inst;
-                kept += usize::from(!matches!(data.op, Op::Removed) & keep(inst, data));
-            }
-            self.bodies.resize(body, kept);
+    pub fn retain_insts(&mut self, mut keep: impl FnMut(Inst) -> bool) {
+        for index in 0..self.layout.len() {
+            self.edit_block(self.layout[index], |inst, _, _, _| keep(inst));
         }
+    }
+
+    /// Sweeps `block`, and lets `edit` change each instruction that is left, and its operands.
+    /// Those for which it says no are removed too.
+    #[inline(always)]
+    pub fn edit_block(
+        &mut self,
+        block: Block,
+        mut edit: impl FnMut(Inst, &mut InstData, &mut [Value], &mut ValueMaker) -> bool,
+    ) {
+        let Self { values, constants, texts, .. } = self;
+        let mut maker = ValueMaker { values, constants, texts };
+        let (insts, operands) = (self.insts.values_mut().into_slice(), self.operands.cells_mut());
+        let list = &mut self.blocks[block].body;
+        let (body, mut kept) = (&mut self.bodies[*list], 0);
+        for index in 0..body.len() {
+            let inst = body[index];
+            let data = &mut insts[inst.index()];
+            let args = &mut operands[data.args.range()];
+            if !matches!(data.op, Op::Removed) && edit(inst, data, args, &mut maker) {
+                body[kept] = inst;
+                kept += 1;
+            }
+        }
+        self.bodies.resize(list, kept);
     }
 
     /// Applies `substitution` to every operand, and sweeps.
     pub fn substitute(&mut self, substitution: &mut Substitution) {
-        self.sweep();
-        if substitution.is_empty() {
-            return;
+        let replacements = substitution.resolve_all();
+        for index in 0..self.layout.len() {
+            self.edit_block(self.layout[index], |_, _, args, _| {
+                args.iter_mut()
+                    .for_each(|arg| *arg = *replacements.get(arg.index()).unwrap_or(arg));
+                true
+            });
         }
-        for &block in &self.layout {
-            for &inst in &self.bodies[self.blocks[block].body] {
-                for arg in &mut self.operands[self.insts[inst].args] {
-                    *arg = substitution.resolve(*arg);
-                }
-            }
-        }
+    }
+
+    /// Removes the blocks that the entry does not reach, if there are any. Returns their number.
+    pub fn remove_unreachable_blocks(&mut self) -> usize {
+        let reachable = self.cfg().dominators().preorder().len();
+        if reachable < self.layout.len() { self.prune_blocks() } else { 0 }
     }
 
     /// Removes the blocks that the entry no longer reaches, and the phi operands of every edge
@@ -294,8 +179,10 @@ impl Function<'_> {
         let mut precedes = self.block_table(None);
         for index in 0..self.layout.len() {
             let block = self.layout[index];
-            let preds = cfg.predecessors(block);
-            let phis = self.phis(block);
+            if !self.has_phis(block) {
+                continue;
+            }
+            let (preds, phis) = (cfg.predecessors(block), self.phis(block));
             if phis.iter().all(|&phi| self.args(phi).len() == preds.len()) {
                 continue;
             }

@@ -20,6 +20,17 @@ pub trait Environment: Sync {
         false
     }
 
+    /// Whether two constant addresses are equal, if that is certain.
+    fn same_address(&self, _func: &Function, _a: Const, _b: Const) -> Option<bool> {
+        None
+    }
+
+    /// The type and first value of the scalar variable at `address`, if nothing but the operands
+    /// of this module's instructions can name it. Every function must have been read.
+    fn private_variable(&self, _func: &Function, _address: Const) -> Option<(Type, Const)> {
+        None
+    }
+
     /// Whether `func` may be mentioned somewhere other than as an operand. A machine's function
     /// that is away from its file may be.
     fn is_mentioned_elsewhere(&self, func: &Function) -> bool {

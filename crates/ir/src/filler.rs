@@ -9,9 +9,10 @@ use crate::{Block, Function, Inst, Op, Type};
 #[derive(Debug, Default)]
 #[doc(hidden)]
 pub struct Filler {
-    /// The block being filled, until its terminator, and what it has so far.
+    /// The block being filled, until its terminator.
     block: Option<Block>,
-    body: Vec<Inst>,
+    /// The number of instructions in the blocks before it.
+    filled: usize,
 }
 
 impl Filler {
@@ -25,6 +26,7 @@ impl Filler {
         self.block = Some(block);
     }
 
+    /// Every instruction must be appended before the next is made.
     #[inline]
     pub fn append(&mut self, func: &mut Function, inst: Inst, position: usize) {
         func[inst].position = position as u32;
@@ -33,11 +35,9 @@ impl Filler {
             func.layout_mut().push(block);
             block
         });
-        self.body.push(inst);
         if func.op(inst).is_terminator() {
-            func.set_insts(block, &self.body);
-            self.body.clear();
-            self.block = None;
+            func.fill_block(block, self.filled);
+            (self.block, self.filled) = (None, func.inst_count());
         }
     }
 

@@ -64,5 +64,7 @@ bitflags::bitflags! {
         const WAS_DESTRUCTED = 1 << 7;
         /// It has a foreign constant that divides, so even naming an operand may trap.
         const TRAPPING_CONSTANTS = 1 << 8;
+        /// Null may be the address of an object, even of a stack slot.
+        const NULL_IS_AN_ADDRESS = 1 << 9;
     }
 }

@@ -62,8 +62,13 @@ impl Function<'_> {
         }
     }
 
+    /// Makes room for so many pieces of templates.
+    pub fn reserve_pieces(&mut self, count: usize) {
+        self.pieces.reserve(count);
+    }
+
     /// Records the text around the operands, and then the targets, of `inst`.
-    #[inline]
+    #[inline(always)]
     pub fn set_template(&mut self, inst: Inst, pieces: &[Text]) {
         debug_assert_eq!(pieces.len(), self.args(inst).len() + self.targets(inst).len() + 1);
         self.insts[inst].template = Template::new(self.pieces.len()).into();

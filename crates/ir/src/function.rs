@@ -1,4 +1,4 @@
-//! A function's storage, and how to read it. [`crate::edit`] holds the ways to change it.
+//! A function's storage, and how to read it. [`crate::make`] and [`crate::edit`] change it.
 
 use std::ops::{Index, IndexMut};
 use std::sync::{Arc, OnceLock};
@@ -46,8 +46,9 @@ pub struct Function<'s> {
     pub(crate) texts: Texts<'s>,
     pub(crate) pieces: Vec<Text>,
     pub(crate) foreign_types: ForeignTypes,
-    /// Emptied by every edit that might move an edge.
-    pub(crate) cfg: OnceLock<Arc<Cfg>>,
+    /// Emptied by every edit that might move an edge. It is boxed so that the compiler knows
+    /// that nothing else behind a `&Function` can change, and need not reload it in every loop.
+    pub(crate) cfg: Box<OnceLock<Arc<Cfg>>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -272,7 +273,7 @@ impl<'s> Function<'s> {
             texts,
             pieces: Vec::new(),
             foreign_types: ForeignTypes::default(),
-            cfg: OnceLock::new(),
+            cfg: Box::default(),
         }
     }
 
@@ -288,6 +289,31 @@ impl<'s> Function<'s> {
     #[inline]
     pub fn bytes(&self, text: Text) -> &[u8] {
         self.texts.bytes(text)
+    }
+
+    /// The instructions of `block`, each with its data and operands. In a hot loop this is
+    /// cheaper than asking for them one by one.
+    #[inline(always)]
+    pub fn code(
+        &self,
+        block: Block,
+    ) -> impl DoubleEndedIterator<Item = (Inst, &InstData, &[Value])> {
+        let (insts, operands) = (self.insts.as_values_slice(), self.operands.cells());
+        self.insts(block).iter().map(move |&inst| {
+            let data = &insts[inst.index()];
+            (inst, data, &operands[data.args.range()])
+        })
+    }
+
+    #[inline]
+    pub fn has_phis(&self, block: Block) -> bool {
+        self.insts(block).first().is_some_and(|&first| matches!(self.op(first), Op::Phi))
+    }
+
+    /// Every constant ever made, whether or not the code still mentions it.
+    #[inline]
+    pub fn constants(&self) -> impl ExactSizeIterator<Item = (Value, Const)> {
+        self.constants.iter()
     }
 
     pub fn value_table<T: Clone>(&self, initial: T) -> Table<Value, T> {

@@ -31,9 +31,11 @@ mod foreign;
 mod frequency;
 mod function;
 mod lists;
+mod make;
 mod module;
 mod names;
 mod op;
+mod substitution;
 mod syntax;
 mod tally;
 mod text;
@@ -63,7 +65,6 @@ pub mod internal {
 
     pub use crate::call_graph::CallGraph;
     pub use crate::cfg::{PhiInput, PhiInputs};
-    pub use crate::edit::Substitution;
     pub use crate::entities::{Table, UnionFind};
     pub use crate::environment::{Environment, Native};
     pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, check_size, did_you_mean};
@@ -72,10 +73,12 @@ pub mod internal {
     pub use crate::flags::{Flags, Traits};
     pub use crate::frequency::Frequencies;
     pub use crate::function::{BlockData, InstData, ValueData, ValueKind};
+    pub use crate::make::{Details, ValueMaker};
     pub use crate::module::{Signature, Signatures};
     pub use crate::names::{Name, Spelling};
     pub use crate::op::{DebugNote, Effect};
+    pub use crate::substitution::Substitution;
     pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
     pub use crate::text::Text;
-    pub use crate::verify::{verify_calls, verify_function};
+    pub use crate::verify::{verify_calls, verify_function, verify_partly};
 }

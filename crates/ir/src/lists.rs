@@ -17,8 +17,13 @@ pub(crate) struct List {
 
 impl List {
     #[inline]
-    fn range(self) -> Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.len as usize
+    }
+
+    #[inline]
+    pub fn drop_first(&mut self) {
+        (self.start, self.len) = (self.start + 1, self.len - 1);
     }
 }
 
@@ -31,6 +36,23 @@ impl<T: Copy + ReservedValue> Pool<T> {
         Self(Vec::with_capacity(capacity))
     }
 
+    #[inline]
+    pub fn cells(&self) -> &[T] {
+        &self.0
+    }
+
+    #[inline]
+    pub fn cells_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+
+    #[inline]
+    pub fn collect(&mut self, items: impl Iterator<Item = T>) -> List {
+        let start = self.0.len();
+        self.0.extend(items);
+        List { start: start as u32, len: (self.0.len() - start) as u32 }
+    }
+
     #[inline(always)]
     pub fn add(&mut self, items: &[T]) -> List {
         let list = List { start: self.0.len() as u32, len: items.len() as u32 };
@@ -39,6 +61,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
             [] => {}
             [a] => self.0.push(a),
             [a, b] => self.0.extend([a, b]),
+            [a, b, c] => self.0.extend([a, b, c]),
             _ => self.0.extend_from_slice(items),
         }
         list
@@ -70,7 +93,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
     pub fn resize(&mut self, list: &mut List, len: usize) {
         if len > list.len as usize {
             self.make_room(list, len);
-        } else {
+        } else if len < list.len as usize {
             self[*list][len..].fill(T::reserved_value());
         }
         list.len = len as u32;

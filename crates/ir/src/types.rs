@@ -101,6 +101,12 @@ impl Type {
     /// Likewise, but known to be a pointer.
     pub const UNKNOWN_POINTER: Self = Self::foreign(0, true);
 
+    /// A number that is small for the simple types, so that it can index a table.
+    #[inline]
+    pub const fn code(self) -> usize {
+        self.0 as usize
+    }
+
     pub(crate) const fn foreign(index: usize, is_pointer: bool) -> Self {
         Self(FOREIGN | if is_pointer { FOREIGN_POINTER } else { 0 } | index as u32)
     }

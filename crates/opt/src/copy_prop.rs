@@ -22,11 +22,15 @@ pub fn copy_prop(func: &mut Function) -> Tally {
         Pass { func, cfg: &cfg, replaced: Substitution::default(), phis: Vec::new(), homes: None };
     let copies = pass.remove_copies();
     let phis = pass.phis.len();
-    pass.remove_phi_cycles();
-    // Removing these can expose more cycles, though hardly ever a third time.
-    if pass.remove_local_phis() {
+    // Removing local phis can expose more cycles, though hardly ever a third time.
+    for _ in 0..2 {
+        if pass.phis.is_empty() {
+            break;
+        }
         pass.remove_phi_cycles();
-        pass.remove_local_phis();
+        if !pass.remove_local_phis() {
+            break;
+        }
     }
     let phis = phis - pass.phis.len();
     if copies + phis > 0 {
@@ -53,32 +57,33 @@ struct Pass<'a, 's> {
 
 impl Pass<'_, '_> {
     fn remove_copies(&mut self) -> usize {
-        let mut copies = 0;
+        let mut copies = Vec::new();
         for &block in self.cfg.dominators().reverse_postorder() {
-            for index in 0..self.func.insts(block).len() {
-                let inst = self.func.insts(block)[index];
+            for &inst in self.func.insts(block) {
                 match (self.func.op(inst), self.func.result(inst)) {
                     (Op::Phi, Some(result)) => self.phis.push(Phi { inst, result, block }),
-                    (Op::Copy, Some(result)) => {
-                        self.replaced.replace(result, self.func.args(inst)[0]);
-                        self.func.remove(inst);
-                        copies += 1;
-                    }
+                    (Op::Copy, Some(result)) => copies.push((inst, result)),
                     _ => {}
                 }
             }
         }
-        copies
+        for &(inst, result) in &copies {
+            self.replaced.replace(result, self.func.args(inst)[0]);
+            self.func.remove(inst);
+        }
+        copies.len()
     }
 
     /// Fills `operands` with what `phi` gets along each edge that can be taken.
+    #[inline]
     fn operands(&mut self, phi: Phi, operands: &mut Vec<(Block, Value)>) {
         operands.clear();
-        let live = self
-            .func
-            .incoming(phi.inst)
-            .filter(|&(pred, _)| self.cfg.dominators().is_reachable(pred));
-        operands.extend(live.map(|(pred, value)| (pred, self.replaced.resolve(value))));
+        let dominators = self.cfg.dominators();
+        for (pred, value) in self.func.incoming(phi.inst) {
+            if dominators.is_reachable(pred) {
+                operands.push((pred, self.replaced.resolve(value)));
+            }
+        }
     }
 
     fn replace(&mut self, phi: Phi, value: Value) {
@@ -86,35 +91,54 @@ impl Pass<'_, '_> {
         self.func.remove(phi.inst);
     }
 
-    fn remove_phi_cycles(&mut self) {
-        if self.phis.is_empty() {
-            return;
+    /// The phis that might be redundant. One is not if two different values flow into it, and
+    /// neither is such a phi. That settles nearly all, for far less than a dominator tree.
+    fn suspects(&mut self) -> Vec<Phi> {
+        let (mut suspects, mut operands) = (self.phis.clone(), Vec::new());
+        let mut is_suspect = self.func.value_table(false);
+        suspects.iter().for_each(|phi| is_suspect[phi.result] = true);
+        // The second round sees what the first settled further down a loop.
+        for _ in 0..2 {
+            suspects.retain(|&phi| {
+                self.operands(phi, &mut operands);
+                let mut sources =
+                    operands.iter().map(|&(_, value)| value).filter(|&value| !is_suspect[value]);
+                is_suspect[phi.result] =
+                    sources.next().is_none_or(|first| sources.all(|other| other == first));
+                is_suspect[phi.result]
+            });
         }
-        // Node 0 is the root, and the phis come next.
+        suspects
+    }
+
+    fn remove_phi_cycles(&mut self) {
+        let suspects = self.suspects();
+        let Some(first) = suspects.first() else { return };
+        // Node 0 is the root, and the suspects come next.
         let mut values: Vec<_> =
-            [self.phis[0]].iter().chain(&self.phis).map(|phi| phi.result).collect();
+            [first].into_iter().chain(&suspects).map(|phi| phi.result).collect();
         let mut nodes = self.func.value_table(0u32);
-        (1..).zip(&self.phis).for_each(|(node, phi)| nodes[phi.result] = node);
-        let (mut edges, mut operands) = (Vec::with_capacity(4 * self.phis.len()), Vec::new());
-        for index in 0..self.phis.len() {
-            self.operands(self.phis[index], &mut operands);
+        (1..).zip(&suspects).for_each(|(node, phi)| nodes[phi.result] = node);
+        let (mut edges, mut operands) = (Vec::with_capacity(4 * suspects.len()), Vec::new());
+        for &phi in &suspects {
+            self.operands(phi, &mut operands);
             for &(_, value) in &operands {
                 if nodes[value] == 0 {
                     nodes[value] = values.len() as u32;
                     values.push(value);
                     edges.push((0, nodes[value]));
                 }
-                edges.push((nodes[value], index as u32 + 1));
+                edges.push((nodes[value], nodes[phi.result]));
             }
         }
 
         let tree = DomTree::new(&FlowGraph::from_edges(values.len(), 0, &edges));
-        let mut phis = std::mem::take(&mut self.phis);
-        phis.retain(|&phi| {
-            let source = tree.idom(nodes[phi.result]).filter(|&node| node != 0);
-            source.inspect(|&node| self.replace(phi, values[node as usize])).is_none()
-        });
-        self.phis = phis;
+        for phi in suspects {
+            if let Some(source) = tree.idom(nodes[phi.result]).filter(|&node| node != 0) {
+                self.replace(phi, values[source as usize]);
+            }
+        }
+        self.phis.retain(|phi| !matches!(self.func.op(phi.inst), Op::Removed));
     }
 
     /// Removes the phis that have one defined operand, and those that repeat another.
@@ -122,22 +146,27 @@ impl Pass<'_, '_> {
         let mut phis = std::mem::take(&mut self.phis);
         let (before, hasher) = (phis.len(), DefaultHashBuilder::default());
         let (mut operands, mut others, mut seen) =
-            (Vec::new(), Vec::new(), HashTable::<(u64, Phi)>::new());
+            (Vec::new(), Vec::new(), HashTable::<(u64, Phi)>::with_capacity(before / 2));
         phis.retain(|&phi| {
             self.operands(phi, &mut operands);
             if let Some(value) = self.only_defined(phi, &operands) {
                 self.replace(phi, value);
                 return false;
             }
-            if self.func.insts(phi.block).len() == 2 {
+            let is_alone =
+                !matches!(self.func.op(self.func.insts(phi.block)[1]), Op::Phi | Op::Removed);
+            if is_alone {
                 return true;
             }
-            normalise(phi, &mut operands);
-            let hash = hasher.hash_one((phi.block, &operands));
+            // A sum is the same in any order.
+            let entries = operands.iter().filter(|&&(_, value)| value != phi.result);
+            let hash =
+                entries.map(|entry| hasher.hash_one((phi.block, entry))).fold(0, u64::wrapping_add);
             let twin = seen.find(hash, |&(other_hash, other)| {
                 other_hash == hash && other.block == phi.block && {
                     self.operands(other, &mut others);
                     normalise(other, &mut others);
+                    normalise(phi, &mut operands);
                     others == operands
                 }
             });

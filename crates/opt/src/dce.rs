@@ -4,30 +4,32 @@
 //! through control, when a branch decides whether a live block runs. So dead phi cycles and
 //! pointless branches go too. A loop may never end, and that counts as an effect.
 
-use ssa_opt_dom::{DomTree, PostDomTree};
+use ssa_opt_dom::PostDomTree;
 use ssa_opt_ir::internal::{Effect, Table};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
 
 use crate::notes::retire;
+
+/// How many empty blocks are looked through, to see where a branch leads.
+const MOST_HOPS: usize = 4;
 
 /// Removes the instructions, branches and blocks that nothing with an effect depends on.
 pub fn dce(func: &mut Function) -> Tally {
     if !func.is_ssa() {
         return Tally::default();
     }
-    let has_unreachable = func.cfg().dominators().preorder().len() < func.blocks().len();
-    let mut blocks = if has_unreachable { func.prune_blocks() } else { 0 };
-
+    let mut blocks = func.remove_unreachable_blocks();
     let cfg = func.cfg();
     let mut marker = Marker::new(func, &cfg);
-    let dead_branches = marker.mark();
-    let live = marker.live;
+    marker.sweep_backward();
+    let dead_branches = marker.finish();
 
-    let mut removed = 0;
-    func.retain_insts(|inst, _| {
-        removed += usize::from(!live[inst]);
-        live[inst]
-    });
+    let Marker { mut passed_over, wanted, .. } = marker;
+    passed_over.retain(|&(inst, _)| !func.result(inst).is_some_and(|result| wanted[result]));
+    for dead in passed_over.chunk_by(|a, b| a.1 == b.1) {
+        dead.iter().for_each(|&(inst, _)| func.remove(inst));
+        func.sweep_block(dead[0].1);
+    }
     if !dead_branches.is_empty() {
         retire_notes(func, &dead_branches);
         for &(block, join) in &dead_branches {
@@ -39,7 +41,7 @@ pub fn dce(func: &mut Function) -> Tally {
         blocks += func.prune_blocks();
     }
     Tally::of([
-        ("instructions removed", removed),
+        ("instructions removed", passed_over.len()),
         ("branches removed", dead_branches.len()),
         ("blocks removed", blocks),
     ])
@@ -48,130 +50,154 @@ pub fn dce(func: &mut Function) -> Tally {
 struct Marker<'a> {
     func: &'a Function<'a>,
     cfg: &'a Cfg,
-    /// The definition of each value that is not yet known to be live.
-    unmarked: Table<Value, Option<(Inst, Block)>>,
-    live: Table<Inst, bool>,
+    /// Whether something live reads each value.
+    wanted: Table<Value, bool>,
     /// Whether it matters if a block runs.
     needed: Table<Block, bool>,
-    pending_insts: Vec<(Inst, Block)>,
-    pending_blocks: Vec<Block>,
-    /// The blocks that end in a branch or a switch.
-    branches: Vec<Block>,
+    /// The instructions that the sweep saw no use for, block by block.
+    passed_over: Vec<(Inst, Block)>,
+    /// The blocks whose branch or switch the sweep saw no use for.
+    undecided: Vec<Block>,
 }
 
 impl<'a> Marker<'a> {
-    /// Starts from the instructions that have effects.
     fn new(func: &'a Function, cfg: &'a Cfg) -> Self {
-        let mut marker = Self {
-            func,
-            cfg,
-            unmarked: func.value_table(None),
-            live: func.inst_table(false),
-            needed: func.block_table(false),
-            pending_insts: Vec::with_capacity(func.inst_count() / 2),
-            pending_blocks: Vec::with_capacity(func.block_count()),
-            branches: Vec::with_capacity(func.block_count()),
-        };
-        for &block in func.blocks() {
-            for &inst in func.insts(block) {
-                match (func.op(inst), func.result(inst)) {
-                    (Op::Jump | Op::Branch | Op::Switch, _)
-                        if closes_cycle(cfg.dominators(), func, block) =>
-                    {
-                        marker.keep(inst, block);
+        let (wanted, needed) = (func.value_table(false), func.block_table(false));
+        Self { func, cfg, wanted, needed, passed_over: Vec::new(), undecided: Vec::new() }
+    }
+
+    /// In postorder a use comes before its definition, except around a loop. So one sweep, with
+    /// no worklist, marks nearly everything.
+    fn sweep_backward(&mut self) {
+        let (func, dominators) = (self.func, self.cfg.dominators());
+        for &block in dominators.reverse_postorder().iter().rev() {
+            let targets = self.cfg.successors(block);
+            let closes_cycle =
+                targets.iter().any(|&target| dominators.is_retreating(block, target));
+            let mut is_needed = closes_cycle;
+            for (inst, data, args) in func.code(block).rev() {
+                match data.op {
+                    _ if data.result.expand().is_some_and(|result| self.wanted[result]) => {}
+                    Op::Jump | Op::Debug(_) => continue,
+                    Op::Branch | Op::Switch if closes_cycle || self.plainly_decides(targets) => {}
+                    Op::Branch | Op::Switch => {
+                        self.undecided.push(block);
+                        continue;
                     }
-                    (Op::Jump | Op::Debug(_), _) => marker.live[inst] = true,
-                    (Op::Branch | Op::Switch, _) => marker.branches.push(block),
-                    _ if func.effect(inst) > Effect::Fresh => marker.keep(inst, block),
-                    (_, Some(result)) => marker.unmarked[result] = Some((inst, block)),
-                    _ => {}
+                    _ if func.effect(inst) > Effect::Fresh => {}
+                    _ => {
+                        self.passed_over.push((inst, block));
+                        continue;
+                    }
+                }
+                is_needed = true;
+                args.iter().for_each(|&arg| self.wanted[arg] = true);
+                if matches!(data.op, Op::Phi) {
+                    func.targets(inst).iter().for_each(|&pred| self.needed[pred] = true);
                 }
             }
+            self.needed[block] |= is_needed;
         }
-        marker
-    }
-
-    #[inline]
-    fn keep(&mut self, inst: Inst, block: Block) {
-        if !std::mem::replace(&mut self.live[inst], true) {
-            self.pending_insts.push((inst, block));
-        }
-    }
-
-    #[inline]
-    fn need(&mut self, block: Block) {
-        if !std::mem::replace(&mut self.needed[block], true) {
-            self.pending_blocks.push(block);
-        }
-    }
-
-    fn follow_operands(&mut self) {
-        while let Some((inst, block)) = self.pending_insts.pop() {
-            self.need(block);
-            for &arg in self.func.args(inst) {
-                if let Some((definition, home)) = self.unmarked[arg].take() {
-                    self.keep(definition, home);
-                }
-            }
-            if matches!(self.func.op(inst), Op::Phi) {
-                self.func.targets(inst).iter().for_each(|&pred| self.need(pred));
-            }
-        }
-    }
-
-    /// Marks all that is live. Returns each dead branch's block, with the block where its paths join.
-    fn mark(&mut self) -> Vec<(Block, Block)> {
-        self.follow_operands();
-        self.keep_plain_branches();
-        if self.branches.is_empty() {
-            return Vec::new();
-        }
-
-        let post_dominators = PostDomTree::new(self.cfg, self.cfg.dominators());
-        let mut control = post_dominators.frontiers();
-        for index in 0..self.branches.len() {
-            let block = self.branches[index];
-            if post_dominators.ipdom(block).is_none() {
-                self.keep(self.func.terminator(block), block);
-            }
-        }
-        self.follow_operands();
-        while let Some(block) = self.pending_blocks.pop() {
-            control.discover(block, |decider| self.keep(self.func.terminator(decider), decider));
-            self.follow_operands();
-        }
-
-        let is_dead =
-            |&block: &Block| !std::mem::replace(&mut self.live[self.func.terminator(block)], true);
-        let dead = std::mem::take(&mut self.branches).into_iter().filter(is_dead);
-        dead.filter_map(|block| Some((block, post_dominators.ipdom(block)?))).collect()
     }
 
     /// Nearly every branch is the only way into a needed block, or chooses between two. If they
     /// all do, there is no need for post-dominators.
-    fn keep_plain_branches(&mut self) {
-        let mut branches = std::mem::take(&mut self.branches);
-        branches.reverse();
-        branches.retain(|&block| {
-            let targets = self.cfg.successors(block);
-            let mut needed = targets.iter().filter(|&&target| self.needed[target]);
-            let decides = targets.len() > 1
-                && needed.next().is_some_and(|&first| {
-                    self.cfg.predecessors(first).len() == 1 || needed.next().is_some()
-                });
-            if decides {
-                self.keep(self.func.terminator(block), block);
-                self.follow_operands();
+    #[inline]
+    fn plainly_decides(&self, targets: &[Block]) -> bool {
+        let is_guarded =
+            |&target: &Block| self.needed[target] && self.cfg.predecessors(target).len() == 1;
+        let mut ends = targets.iter().filter_map(|&target| self.first_needed(target));
+        targets.len() > 1
+            && (targets.iter().any(is_guarded)
+                || ends.next().is_some_and(|first| ends.any(|end| end != first)))
+    }
+
+    /// The first needed block from `block` on, if only a few jumps lead there.
+    fn first_needed(&self, block: Block) -> Option<Block> {
+        let next = |&block: &Block| {
+            if let &[next] = self.cfg.successors(block) { Some(next) } else { None }
+        };
+        std::iter::successors(Some(block), next).take(MOST_HOPS).find(|&block| self.needed[block])
+    }
+
+    /// Marks what the sweep missed. Returns each dead branch's block, with the block where its
+    /// paths join.
+    fn finish(&mut self) -> Vec<(Block, Block)> {
+        if self.passed_over.is_empty() && self.undecided.is_empty() {
+            return Vec::new();
+        }
+        let (func, cfg) = (self.func, self.cfg);
+        let mut work = Worklist::new(self);
+        work.run(self);
+        for block in std::mem::take(&mut self.undecided) {
+            if self.plainly_decides(cfg.successors(block)) {
+                work.insts.push((func.terminator(block), block));
+                work.run(self);
+            } else {
+                self.undecided.push(block);
             }
-            !decides
-        });
-        self.branches = branches;
+        }
+        if self.undecided.is_empty() {
+            return Vec::new();
+        }
+
+        let post_dominators = PostDomTree::new(cfg, cfg.dominators());
+        let mut control = post_dominators.frontiers();
+        let mut joins = func.block_table(None);
+        for &block in &self.undecided {
+            joins[block] = post_dominators.ipdom(block);
+            work.insts.extend(joins[block].is_none().then(|| (func.terminator(block), block)));
+        }
+        work.run(self);
+        work.blocks = func.blocks().iter().copied().filter(|&block| self.needed[block]).collect();
+        while let Some(block) = work.blocks.pop() {
+            control.discover(block, |decider| {
+                work.insts
+                    .extend(joins[decider].take().map(|_| (func.terminator(decider), decider)));
+            });
+            work.run(self);
+        }
+        self.undecided.iter().filter_map(|&block| Some((block, joins[block]?))).collect()
     }
 }
 
-#[inline]
-fn closes_cycle(dominators: &DomTree<Block>, func: &Function, block: Block) -> bool {
-    func.successors(block).iter().any(|&target| dominators.is_retreating(block, target))
+/// Finds out which of the instructions that were passed over are live after all.
+struct Worklist {
+    /// The definition of each value that is not yet wanted.
+    dormant: Table<Value, Option<(Inst, Block)>>,
+    /// Live, and with operands still to be marked.
+    insts: Vec<(Inst, Block)>,
+    /// Needed, and with deciding branches still to be marked.
+    blocks: Vec<Block>,
+}
+
+impl Worklist {
+    fn new(marker: &Marker) -> Self {
+        let func = marker.func;
+        let mut work =
+            Self { dormant: func.value_table(None), insts: Vec::new(), blocks: Vec::new() };
+        for &(inst, block) in &marker.passed_over {
+            match func.result(inst) {
+                Some(result) if marker.wanted[result] => work.insts.push((inst, block)),
+                Some(result) => work.dormant[result] = Some((inst, block)),
+                None => {}
+            }
+        }
+        work
+    }
+
+    fn run(&mut self, marker: &mut Marker) {
+        let func = marker.func;
+        while let Some((inst, block)) = self.insts.pop() {
+            let preds = if matches!(func.op(inst), Op::Phi) { func.targets(inst) } else { &[] };
+            let is_new = |block: &Block| !std::mem::replace(&mut marker.needed[*block], true);
+            self.blocks.extend(preds.iter().copied().chain([block]).filter(is_new));
+            for &arg in func.args(inst) {
+                marker.wanted[arg] = true;
+                self.insts.extend(self.dormant[arg].take());
+            }
+        }
+    }
 }
 
 /// Which side of a dead branch would have run is lost, so the variables that either side

@@ -1,7 +1,7 @@
 //! Whether an instruction may run where it would not have.
 
 use ssa_opt_ir::internal::{Effect, Groups, Table, Traits};
-use ssa_opt_ir::{Const, Function, Inst, Op, Value};
+use ssa_opt_ir::{Function, Inst, Op, Value};
 
 /// In `.ir` and Bril, computing with an undefined value is an error, so even an `add` can trap.
 pub(crate) struct Safety {
@@ -10,10 +10,11 @@ pub(crate) struct Safety {
 
 impl Safety {
     pub fn new(func: &Function) -> Self {
-        let undefined = |&value: &Value| func.constant(value).is_some_and(Const::is_undefined);
+        let undefined = func
+            .constants()
+            .filter_map(|(value, constant)| constant.is_undefined().then_some(value));
         let is_machine = func.traits.contains(Traits::MACHINE);
-        let mut pending: Vec<_> =
-            if is_machine { Vec::new() } else { func.values().filter(undefined).collect() };
+        let mut pending: Vec<_> = if is_machine { Vec::new() } else { undefined.collect() };
         if pending.is_empty() {
             return Self { maybe_undefined: None };
         }

@@ -25,12 +25,35 @@ struct Guard {
 }
 
 pub(crate) struct Guards {
-    /// Each guard, and the index of the next one up the dominator tree.
-    chain: Vec<(Guard, Option<u32>)>,
-    nearest: Table<Block, Option<u32>>,
+    /// Each guard, and the number of the next one up the dominator tree. Guards count from 1, in
+    /// preorder, and 0 is none.
+    chain: Vec<(Guard, u32)>,
+    nearest: Table<Block, u32>,
     /// For a block that ends in a branch, its guard for the first target.
     exits: Table<Block, Option<Guard>>,
-    is_mentioned: Table<Value, bool>,
+    /// No guard with a lower number mentions the value.
+    earliest: Table<Value, u32>,
+}
+
+/// A search for what holds of one value. It does not borrow the guards, so that the solver can
+/// go on working between steps.
+pub(crate) struct Conditions {
+    value: Value,
+    on_edge: Option<Condition>,
+    next: u32,
+    left: usize,
+}
+
+impl Conditions {
+    #[inline]
+    pub fn next(&mut self, guards: &Guards) -> Option<Condition> {
+        let (mut found, earliest) = (self.on_edge.take(), guards.earliest[self.value]);
+        while found.is_none() && self.next >= earliest && self.left > 0 {
+            let (guard, above) = &guards.chain[self.next as usize - 1];
+            (found, self.next, self.left) = (guard.about(self.value), *above, self.left - 1);
+        }
+        found
+    }
 }
 
 impl Guard {
@@ -56,27 +79,31 @@ impl Guards {
     pub fn new(func: &Function, cfg: &Cfg) -> Self {
         let mut guards = Self {
             chain: Vec::with_capacity(func.block_count()),
-            nearest: func.block_table(None),
+            nearest: func.block_table(0),
             exits: func.block_table(None),
-            is_mentioned: func.value_table(false),
+            earliest: func.value_table(u32::MAX),
         };
         let dominators = cfg.dominators();
-        let mut cases = func.block_table(None);
+        let mut cases: Option<Table<Block, _>> = None;
         for &block in dominators.preorder() {
-            let above = dominators.idom(block).and_then(|idom| guards.nearest[idom]);
+            let above = dominators.idom(block).map_or(0, |idom| guards.nearest[idom]);
             let own = match cfg.predecessors(block) {
-                &[pred] => guards.on_edge(func, pred, block).or(cases[block]),
+                &[pred] => guards.on_edge(func, pred, block).or_else(|| cases.as_ref()?[block]),
                 _ => None,
             };
             guards.nearest[block] = own.map_or(above, |guard| {
                 guards.chain.push((guard, above));
-                Some(guards.chain.len() as u32 - 1)
+                guards.chain.len() as u32
             });
 
             let terminator = func.terminator(block);
             match (func.op(terminator), func.targets(terminator)) {
                 (Op::Branch, [yes, no]) if yes != no => guards.add_branch(func, block, terminator),
-                (Op::Switch, _) => guards.add_cases(func, terminator, &mut cases),
+                (Op::Switch, _) => guards.add_cases(
+                    func,
+                    terminator,
+                    cases.get_or_insert_with(|| func.block_table(None)),
+                ),
                 _ => {}
             }
         }
@@ -92,9 +119,10 @@ impl Guards {
             (Op::Compare(op), &[a, b]) if range_width(func.ty(a)).is_some() => Some((a, op, b)),
             _ => None,
         });
-        self.is_mentioned[condition] = true;
+        self.mention(condition);
         if let Some((a, _, b)) = comparison {
-            (self.is_mentioned[a], self.is_mentioned[b]) = (true, true);
+            self.mention(a);
+            self.mention(b);
         }
         self.exits[block] = Some(Guard { tested: Some((condition, true)), comparison });
     }
@@ -110,7 +138,7 @@ impl Guards {
         if range_width(func.ty(value)).is_none() {
             return;
         }
-        self.is_mentioned[value] = true;
+        self.mention(value);
         let mut edges: Vec<_> = func.targets(switch).iter().zip(func.args(switch)).collect();
         edges.sort_unstable();
         for group in edges.chunk_by(|a, b| a.0 == b.0) {
@@ -123,27 +151,33 @@ impl Guards {
         }
     }
 
+    #[inline]
     fn on_edge(&self, func: &Function, from: Block, to: Block) -> Option<Guard> {
         self.exits[from]
             .map(|guard| if func.successors(from)[0] == to { guard } else { guard.negated() })
     }
 
     #[inline]
-    pub fn mention(&self, value: Value) -> bool {
-        self.is_mentioned[value]
+    fn mention(&mut self, value: Value) {
+        self.earliest[value] = self.earliest[value].min(self.chain.len() as u32 + 1);
+    }
+
+    /// Whether it is worth asking for [`conditions`](Self::conditions).
+    #[inline]
+    pub fn may_concern(&self, value: Value, block: Block, next: Option<Block>) -> bool {
+        self.earliest[value] <= if next.is_some() { u32::MAX - 1 } else { self.nearest[block] }
     }
 
     /// What holds of `value` in `block`, and then on its edge to `next`, if one is given.
+    #[inline]
     pub fn conditions(
         &self,
         func: &Function,
         value: Value,
         block: Block,
         next: Option<Block>,
-    ) -> impl Iterator<Item = Condition> {
-        let link = |index: Option<u32>| index.map(|index| &self.chain[index as usize]);
-        let above = std::iter::successors(link(self.nearest[block]), move |(_, up)| link(*up));
-        let edge = next.and_then(|next| self.on_edge(func, block, next)?.about(value));
-        edge.into_iter().chain(above.take(NEAREST).filter_map(move |(guard, _)| guard.about(value)))
+    ) -> Conditions {
+        let on_edge = next.and_then(|next| self.on_edge(func, block, next)?.about(value));
+        Conditions { value, on_edge, next: self.nearest[block], left: NEAREST }
     }
 }

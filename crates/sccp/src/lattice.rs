@@ -14,6 +14,8 @@ pub enum Fact {
     Const(Const),
     /// It is an integer in this range, of more than one member and fewer than all.
     Range(Range),
+    /// It is an address that is not null.
+    NonNull,
     /// Nothing.
     Varying,
 }
@@ -49,11 +51,17 @@ impl Fact {
     }
 
     /// What is known of a value that may be either.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn meet(self, other: Self, ty: Type) -> Self {
         match (self, other) {
             (Self::Unreached, fact) | (fact, Self::Unreached) => fact,
             (Self::Varying, _) | (_, Self::Varying) => Self::Varying,
+            _ => self.meet_known(other, ty),
+        }
+    }
+
+    fn meet_known(self, other: Self, ty: Type) -> Self {
+        match (self, other) {
             (Self::Const(Const::Undef), fact) | (fact, Self::Const(Const::Undef)) => fact,
             (Self::Const(Const::Arbitrary), fact) | (fact, Self::Const(Const::Arbitrary)) => fact,
             _ if self == other => self,

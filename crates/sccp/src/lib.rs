@@ -16,6 +16,8 @@
 //!               varying
 //! ```
 //!
+//! Beside the constants stands one more fact, for LLVM's pointers: that an address is not null.
+//!
 //! ```
 //! let text = "func @f() -> i64 {\n x = 6\n y = mul x, 7\n return y\n}";
 //! let mut module = ssa_opt_ir::parse(text)?;
@@ -26,11 +28,13 @@
 //! # Ok::<(), ssa_opt_ir::Error>(())
 //! ```
 
+mod globals;
 mod guards;
 mod interprocedural;
 mod lattice;
 mod range;
 mod rewrite;
+mod solution;
 mod solver;
 mod transfer;
 
@@ -38,7 +42,7 @@ mod transfer;
 pub use interprocedural::run_module_in;
 pub use lattice::Fact;
 pub use range::Range;
-pub use solver::Solution;
+pub use solution::Solution;
 use ssa_opt_ir::internal::{Environment, Native};
 use ssa_opt_ir::{Function, Tally};
 

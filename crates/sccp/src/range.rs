@@ -125,9 +125,20 @@ impl Range {
 
     /// The answer to `self op other`, if all members agree on it.
     pub(crate) fn compare(self, op: Comparison, other: Self) -> Option<bool> {
-        let may = |op| other.satisfying(op).and_then(|allowed| self.intersect(allowed)).is_some();
-        let (may_hold, may_fail) = (may(op), may(op.negated()));
-        (may_hold != may_fail).then_some(may_hold)
+        use Comparison::*;
+        let bounds = |range: Self| if op.is_signed() { range.signed() } else { range.unsigned() };
+        let is_below = |a: Self, b: Self| match (bounds(a), bounds(b)) {
+            (a, b) if a.end() < b.start() => Some(true),
+            (a, b) => (a.start() >= b.end()).then_some(false),
+        };
+        match op {
+            Lt | ULt => is_below(self, other),
+            Gt | UGt => is_below(other, self),
+            Ge | UGe => is_below(self, other).map(|holds| !holds),
+            Le | ULe => is_below(other, self).map(|holds| !holds),
+            _ if self.intersect(other).is_none() => Some(op == Ne),
+            _ => (self.span == 0 && other.span == 0).then_some(op == Eq),
+        }
     }
 
     pub(crate) fn cast(self, op: CastOp, bits: u32) -> Self {

@@ -3,7 +3,7 @@
 use ssa_opt_ir::internal::{Effect, Environment, Flags, Substitution};
 use ssa_opt_ir::{Const, Function, Inst, Op, Tally, Value};
 
-use crate::solver::Flow;
+use crate::solution::Flow;
 use crate::{Fact, Solution};
 
 pub(crate) fn apply(
@@ -11,42 +11,20 @@ pub(crate) fn apply(
     solution: &Solution,
     environment: &dyn Environment,
 ) -> Tally {
-    // A parameter or a call's result is there anyway, while a literal might need an instruction.
-    let literals_are_free = environment.has_rich_output();
     let mut literals = Substitution::default();
-    let (mut replaced, mut folded, mut cases) = (0, 0, 0);
-    let mut replace = |func: &mut Function, value: Value| {
-        let Some(constant) = literal(solution.fact(value)) else { return false };
-        replaced += 1;
-        literals.replace(value, func.intern(func.ty(value), constant))
-    };
+    let has_constants = solution.findings().any(|fact| literal(fact).is_some());
+    let replaced =
+        if has_constants { find_literals(func, solution, environment, &mut literals) } else { 0 };
 
-    for index in (0..func.params().len()).filter(|_| literals_are_free) {
-        replace(func, func.params()[index]);
-    }
+    let (mut folded, mut cases) = (0, 0);
     for index in 0..func.blocks().len() {
         let block = func.blocks()[index];
-        for index in 0..func.insts(block).len() {
-            let inst = func.insts(block)[index];
-            if let Some(result) = func.result(inst)
-                && !func[inst].flags.contains(Flags::MUST_TAIL)
-                && (literals_are_free || func.effect(inst) <= Effect::Read)
-                && replace(func, result)
-                && func.effect(inst) <= Effect::Read
-            {
-                func.remove(inst);
-            }
-        }
         let terminator = func.terminator(block);
-        match solution.flow[block] {
-            Flow::Only(target) => {
-                func.morph(terminator, Op::Jump, &[], &[target]);
-                folded += 1;
-            }
-            _ if matches!(func.op(terminator), Op::Switch) => {
-                cases += drop_impossible_cases(func, terminator, solution)
-            }
-            _ => {}
+        if let Flow::Only(target) = solution.flow[block] {
+            func.morph(terminator, Op::Jump, &[], &[target]);
+            folded += 1;
+        } else if matches!(func.op(terminator), Op::Switch) {
+            cases += drop_impossible_cases(func, terminator, solution);
         }
     }
 
@@ -63,10 +41,45 @@ pub(crate) fn apply(
     ])
 }
 
+/// Notes the literal for each constant value, and removes what only computed it. Returns their number.
+fn find_literals(
+    func: &mut Function,
+    solution: &Solution,
+    environment: &dyn Environment,
+    literals: &mut Substitution,
+) -> usize {
+    // A parameter or a call's result is there anyway, while a literal might need an instruction.
+    let literals_are_free = environment.has_rich_output();
+    let params = func.params().iter().filter(|_| literals_are_free);
+    let mut found: Vec<_> = params
+        .filter_map(|&param| Some((None, param, literal(solution.fact_ref(param))?)))
+        .collect();
+    for &block in func.blocks() {
+        for &inst in func.insts(block) {
+            if let Some(result) = func.result(inst)
+                && let Some(constant) = literal(solution.fact_ref(result))
+                && !func[inst].flags.contains(Flags::MUST_TAIL)
+            {
+                let is_removable = func.effect(inst) <= Effect::Read;
+                found.extend((is_removable || literals_are_free).then_some((
+                    is_removable.then_some(inst),
+                    result,
+                    constant,
+                )));
+            }
+        }
+    }
+    for &(definition, value, constant) in &found {
+        literals.replace(value, func.intern(func.ty(value), constant));
+        definition.into_iter().for_each(|inst| func.remove(inst));
+    }
+    found.len()
+}
+
 /// The literal that can stand for a value with this fact. An address inside a global has none.
 #[inline]
-fn literal(fact: Fact) -> Option<Const> {
-    match fact {
+pub(crate) fn literal(fact: &Fact) -> Option<Const> {
+    match *fact {
         Fact::Const(Const::Symbol { offset, .. }) if offset != 0 => None,
         Fact::Const(constant) if !constant.is_undefined() => Some(constant),
         _ => None,

@@ -9,52 +9,11 @@ use ssa_opt_ir::internal::{Effect, Environment, PhiInput, PhiInputs, Table};
 use ssa_opt_ir::{Block, Cfg, Const, Function, Inst, Op, Value};
 
 use crate::guards::{Condition, Guards};
-use crate::{Fact, transfer};
+use crate::solution::Flow;
+use crate::{Fact, Solution, transfer};
 
 /// How often a range that others depend on may grow before it is widened.
 const PATIENCE: u8 = 3;
-
-/// What the analysis found.
-#[derive(Clone, Debug)]
-pub struct Solution {
-    facts: Table<Value, Fact>,
-    pub(crate) flow: Table<Block, Flow>,
-}
-
-/// How far control gets in a block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flow {
-    Unreached,
-    /// It is reached, and waits for its first visit.
-    Queued,
-    /// It has been visited, and no edge leaves it yet.
-    Stuck,
-    Only(Block),
-    All,
-}
-
-impl Flow {
-    fn takes(self, target: Block) -> bool {
-        self == Self::All || self == Self::Only(target)
-    }
-}
-
-impl Solution {
-    /// What is known of `value`.
-    pub fn fact(&self, value: Value) -> Fact {
-        self.facts[value]
-    }
-
-    /// Whether `block` may run.
-    pub fn is_executable(&self, block: Block) -> bool {
-        self.flow[block] != Flow::Unreached
-    }
-
-    /// Whether control may pass along the edge from `from` to `to`.
-    pub fn is_edge_executable(&self, from: Block, to: Block) -> bool {
-        self.flow[from].takes(to)
-    }
-}
 
 /// Something to work out again when a value's fact changes.
 #[derive(Clone, Copy)]
@@ -64,7 +23,8 @@ enum Task {
     Argument { call: Inst, block: Block, index: u32 },
 }
 
-/// What crosses a call, when the caller of [`Solver`] follows calls.
+/// What crosses a call, when the caller of [`Solver`] follows calls. A global variable is like a
+/// function that returns what it has been passed: a store sends, and a load receives.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Link {
     pub sends_arguments: bool,
@@ -79,20 +39,6 @@ pub(crate) enum Message {
     Returned(Fact),
 }
 
-#[derive(Clone, Copy, Default)]
-struct State {
-    /// One more than the index of the first watcher.
-    watchers: u32,
-    /// A task has read it. That task may not be a watcher yet: a latch's branch feeds the very
-    /// phi that it tests before its first run is over.
-    is_read: bool,
-    growth: u8,
-    queued: bool,
-    /// It may be LLVM's `undef`. A constant will replace it, and so make the fact true; a range
-    /// would not.
-    may_be_arbitrary: bool,
-}
-
 pub(crate) struct Solver<'a> {
     func: &'a Function<'a>,
     environment: &'a dyn Environment,
@@ -100,11 +46,12 @@ pub(crate) struct Solver<'a> {
     inputs: PhiInputs,
     guards: Guards,
     solution: Solution,
-    states: Table<Value, State>,
     /// Linked lists: a task, and one more than the index of the next.
     watchers: Vec<(Task, u32)>,
     /// The values that the task in hand has read, and that may change.
     dependencies: Vec<Value>,
+    /// Those of a terminator, while it runs the tasks of phis.
+    terminator_reads: Vec<Value>,
     changed: Vec<Value>,
     reached: Vec<Block>,
     has_swept: bool,
@@ -115,20 +62,18 @@ pub(crate) struct Solver<'a> {
 impl<'a> Solver<'a> {
     pub fn new(func: &'a Function, environment: &'a dyn Environment) -> Self {
         let cfg = func.cfg();
-        let facts =
-            func.values().map(|value| func.constant(value).map_or(Fact::Unreached, Fact::Const));
         Self {
             func,
             environment,
             inputs: PhiInputs::new(func),
             guards: Guards::new(func, &cfg),
             cfg,
-            solution: Solution { facts: facts.collect(), flow: func.block_table(Flow::Unreached) },
-            states: func.value_table(State::default()),
+            solution: Solution::new(func),
             watchers: Vec::with_capacity(func.block_count()),
-            dependencies: Vec::new(),
+            dependencies: Vec::with_capacity(8),
+            terminator_reads: Vec::new(),
             changed: Vec::new(),
-            reached: Vec::new(),
+            reached: Vec::with_capacity(func.block_count()),
             has_swept: false,
             links: None,
             outbox: Vec::new(),
@@ -141,7 +86,7 @@ impl<'a> Solver<'a> {
 
     /// The function is called, with any arguments.
     pub fn enter_from_anywhere(&mut self) {
-        self.func.params().iter().for_each(|&param| self.lower(param, Fact::Varying));
+        self.func.params().iter().for_each(|&param| self.vary(param));
         self.enter();
     }
 
@@ -170,6 +115,7 @@ impl<'a> Solver<'a> {
         }
     }
 
+    #[inline]
     fn reach(&mut self, block: Block) {
         if self.solution.flow[block] == Flow::Unreached {
             self.solution.flow[block] = Flow::Queued;
@@ -183,42 +129,60 @@ impl<'a> Solver<'a> {
             return;
         }
         self.solution.flow[block] = Flow::Stuck;
-        for &inst in self.func.insts(block) {
-            match self.func.op(inst) {
-                Op::Phi | Op::Store | Op::Debug(_) => {}
-                Op::Call { .. } if self.links.is_some() => self.visit_call(inst, block),
+        for (inst, data, args) in self.func.code(block) {
+            let is_unknown = match data.op {
+                Op::Phi | Op::Debug(_) => continue,
+                Op::Call { .. } | Op::Load | Op::Store if self.follow_link(inst, block) => continue,
+                Op::Store => continue,
+                Op::Jump => return self.leave(block, Flow::All),
+                Op::Call { .. } | Op::Opaque(_) => true,
+                Op::Load | Op::Address => self.solution.is_varying(args[0]),
+                Op::Compare(_) => {
+                    self.solution.is_varying(args[0]) && self.func.ty(args[0]).is_pointer()
+                }
+                _ => false,
+            };
+            match data.result.expand() {
+                Some(result) if is_unknown => self.vary(result),
+                None if is_unknown => {}
                 _ => self.start(Task::Inst(inst, block)),
             }
         }
     }
 
-    fn visit_call(&mut self, call: Inst, block: Block) {
-        let link = self.links.as_ref().map_or_else(Link::default, |links| links[call]);
+    /// Starts to send what `inst` passes on. Returns whether its result will come from outside.
+    #[inline(always)]
+    fn follow_link(&mut self, inst: Inst, block: Block) -> bool {
+        let link = self.links.as_ref().map_or_else(Link::default, |links| links[inst]);
         if link.sends_arguments {
-            self.outbox.push(Message::Called(call));
-            (1..self.func.args(call).len() as u32)
-                .for_each(|index| self.start(Task::Argument { call, block, index }));
+            self.send_arguments(inst, block);
         }
-        if let Some(result) = self.func.result(call).filter(|_| !link.receives_result) {
-            self.lower(result, Fact::Varying);
-        }
+        link.receives_result
+    }
+
+    fn send_arguments(&mut self, call: Inst, block: Block) {
+        self.outbox.push(Message::Called(call));
+        (1..self.func.args(call).len() as u32)
+            .for_each(|index| self.start(Task::Argument { call, block, index }));
     }
 
     /// Runs `task` for the first time, and has it watch what it read.
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, task: Task) {
         self.dependencies.clear();
         if !self.run(task) {
             for &value in &self.dependencies {
-                self.watchers.push((task, self.states[value].watchers));
-                self.states[value].watchers = self.watchers.len() as u32;
+                let first = &mut self.solution.cell(value).watchers;
+                self.watchers.push((task, *first));
+                *first = self.watchers.len() as u32;
             }
         }
     }
 
     fn notify(&mut self, value: Value) {
-        self.states[value].queued = false;
-        let mut next = self.states[value].watchers;
+        let cell = self.solution.cell(value);
+        let mut next = cell.watchers;
+        cell.queued = false;
         while let Some(index) = next.checked_sub(1) {
             let task;
             (task, next) = self.watchers[index as usize];
@@ -228,65 +192,89 @@ impl<'a> Solver<'a> {
     }
 
     /// Returns whether nothing that `task` affects can change again.
-    #[inline]
+    #[inline(always)]
     fn run(&mut self, task: Task) -> bool {
-        let func = self.func;
-        let (result, fact) = match task {
-            Task::PhiOperand(PhiInput { phi, block, index }) => {
-                let (pred, value) =
-                    (func.targets(phi)[index as usize], func.args(phi)[index as usize]);
-                let result = func.result(phi).expect("a phi has a result");
-                if self.solution.facts[result].is_varying() {
-                    return true;
-                }
-                (result, self.read(value, pred, Some(block)))
+        match task {
+            Task::Inst(inst, block) if self.func.op(inst).is_terminator() => {
+                self.terminator(inst, block)
             }
+            Task::Inst(inst, block) => {
+                self.update(inst, |solver, result| solver.evaluate(inst, result, block))
+            }
+            Task::PhiOperand(PhiInput { phi, block, index }) => self.update(phi, |solver, _| {
+                let (func, index) = (solver.func, index as usize);
+                solver.read(func.args(phi)[index], func.targets(phi)[index], Some(block))
+            }),
             Task::Argument { call, block, index } => {
-                let fact = self.read(func.args(call)[index as usize], block, None);
+                let fact = self.read(self.func.args(call)[index as usize], block, None);
                 self.outbox.push(Message::Argument { call, index: index - 1, fact });
-                return false;
+                false
             }
-            Task::Inst(inst, block) => match func.result(inst) {
-                _ if func.op(inst).is_terminator() => return self.terminator(inst, block),
-                Some(result) if !self.solution.facts[result].is_varying() => {
-                    (result, self.evaluate(inst, result, block))
-                }
-                _ => return true,
-            },
-        };
-        self.lower(result, fact);
-        self.solution.facts[result].is_varying()
+        }
+    }
+
+    /// Lowers the result of `inst` to cover what `find` says. Returns whether it can fall no further.
+    #[inline]
+    fn update(&mut self, inst: Inst, find: impl FnOnce(&mut Self, Value) -> Fact) -> bool {
+        let result = self.func.result(inst).filter(|&result| !self.solution.is_varying(result));
+        result.is_none_or(|result| {
+            let fact = find(self, result);
+            self.lower(result, fact);
+            self.solution.is_varying(result)
+        })
+    }
+
+    #[inline(always)]
+    fn vary(&mut self, value: Value) {
+        if !self.solution.vary_quietly(value) {
+            self.lower_cell(value, Fact::Varying);
+        }
     }
 
     /// Lowers the fact of `value` to cover `fact` too.
-    #[inline]
+    #[inline(always)]
     pub fn lower(&mut self, value: Value, fact: Fact) {
-        let (old, state) = (&mut self.solution.facts[value], &mut self.states[value]);
-        state.may_be_arbitrary |= matches!(fact, Fact::Const(Const::Arbitrary));
-        let mut new = old.meet(fact, self.func.ty(value));
-        if let Fact::Range(range) = new {
-            if state.may_be_arbitrary {
-                new = Fact::Varying;
-            } else if state.watchers != 0 && new != *old {
-                state.growth = state.growth.saturating_add(1);
-                new = if state.growth > PATIENCE { Fact::of_range(range.widened()) } else { new };
-            }
+        if fact.is_varying() {
+            self.vary(value);
+        } else if self.solution.may_change(value) {
+            self.lower_cell(value, fact);
         }
-        if state.is_read && new != *old && !std::mem::replace(&mut state.queued, true) {
+    }
+
+    fn lower_cell(&mut self, value: Value, fact: Fact) {
+        let cell = self.solution.cell(value);
+        cell.may_be_arbitrary |= matches!(fact, Fact::Const(Const::Arbitrary));
+        let mut new = cell.fact.meet(fact, self.func.ty(value));
+        match new {
+            Fact::Range(_) | Fact::NonNull if cell.may_be_arbitrary => new = Fact::Varying,
+            Fact::Range(range) if cell.watchers != 0 && new != cell.fact => {
+                cell.growth = cell.growth.saturating_add(1);
+                new = if cell.growth > PATIENCE { Fact::of_range(range.widened()) } else { new };
+            }
+            _ => {}
+        }
+        if cell.is_read && new != cell.fact && !std::mem::replace(&mut cell.queued, true) {
             self.changed.push(value);
         }
-        *old = new;
+        cell.fact = new;
+    }
+
+    /// The fact of `value`, on which the task in hand now depends.
+    #[inline(always)]
+    fn depend_on(&mut self, value: Value) -> Fact {
+        let fact = self.solution.fact(value);
+        if self.solution.may_change(value) && !fact.is_varying() {
+            self.solution.cell(value).is_read = true;
+            self.dependencies.push(value);
+        }
+        fact
     }
 
     /// The fact of `value` in `block`, or on its edge to `next`.
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, value: Value, block: Block, next: Option<Block>) -> Fact {
-        let fact = self.solution.facts[value];
-        if !fact.is_varying() && !self.func.is_const(value) {
-            self.dependencies.push(value);
-            self.states[value].is_read = true;
-        }
-        if self.guards.mention(value) && !self.func.is_const(value) {
+        let fact = self.depend_on(value);
+        if self.guards.may_concern(value, block, next) && !self.solution.is_literal(value) {
             self.refine(value, fact, block, next)
         } else {
             fact
@@ -296,16 +284,12 @@ impl<'a> Solver<'a> {
     fn refine(&mut self, value: Value, fact: Fact, block: Block, next: Option<Block>) -> Fact {
         let ty = self.func.ty(value);
         let mut range = fact.range(ty);
-        for condition in self.guards.conditions(self.func, value, block, next) {
+        let mut conditions = self.guards.conditions(self.func, value, block, next);
+        while let Some(condition) = conditions.next(&self.guards) {
             let allowed = match condition {
                 Condition::Is(truth) => Fact::Const(Const::bool(truth)).range(ty),
                 Condition::Compares(op, other) => {
-                    let bound = self.solution.facts[other];
-                    if !bound.is_varying() && !self.func.is_const(other) {
-                        self.dependencies.push(other);
-                        self.states[other].is_read = true;
-                    }
-                    bound.range(ty).and_then(|bound| bound.satisfying(op))
+                    self.depend_on(other).range(ty).and_then(|bound| bound.satisfying(op))
                 }
             };
             range =
@@ -322,7 +306,7 @@ impl<'a> Solver<'a> {
         let (func, args) = (self.func, self.func.args(inst));
         let ty = func.ty(result);
         match func.op(inst) {
-            Op::Load | Op::Address if self.solution.facts[args[0]].is_varying() => Fact::Varying,
+            Op::Slot(_) if transfer::has_nonnull_addresses(func, ty) => Fact::NonNull,
             Op::Load | Op::Address => self.evaluate_memory(inst, result, block),
             Op::Copy => self.read(args[0], block, None),
             Op::Select => {
@@ -330,13 +314,8 @@ impl<'a> Solver<'a> {
                     [0, 1, 2].map(|index| self.read(args[index], block, None));
                 match condition {
                     Fact::Unreached | Fact::Const(Const::Undef) => condition,
-                    Fact::Const(Const::Bits(bits)) => {
-                        if bits != 0 {
-                            yes
-                        } else {
-                            no
-                        }
-                    }
+                    Fact::Const(Const::Bits(0)) => no,
+                    Fact::Const(Const::Bits(_)) => yes,
                     _ => {
                         self.lower(result, yes);
                         no
@@ -345,21 +324,24 @@ impl<'a> Solver<'a> {
             }
             op if op.is_arithmetic() => {
                 let a = self.read(args[0], block, None);
-                let b = args.get(1).map_or(a, |&b| self.read(b, block, None));
+                let b = if let &[_, b] = args { self.read(b, block, None) } else { a };
                 transfer::arithmetic(func, self.environment, inst, ty, a, b)
             }
             _ => Fact::Varying,
         }
     }
 
-    /// Addresses within globals, and loads from constant ones.
+    /// Addresses within globals, loads from constant ones, and addresses that cannot be null.
     fn evaluate_memory(&mut self, inst: Inst, result: Value, block: Block) -> Fact {
-        let func = self.func;
-        let (mut args, mut is_unreached) = (Vec::new(), false);
-        for &arg in func.args(inst) {
-            match self.read(arg, block, None) {
-                Fact::Const(constant) => args.push(constant),
-                fact => is_unreached |= fact == Fact::Unreached,
+        let (func, base) = (self.func, self.depend_on(self.func.args(inst)[0]));
+        let (mut args, mut is_unreached) = (Vec::new(), base == Fact::Unreached);
+        if let Fact::Const(base) = base {
+            args.push(base);
+            for &index in &func.args(inst)[1..] {
+                match self.read(index, block, None) {
+                    Fact::Const(constant) => args.push(constant),
+                    fact => is_unreached |= fact == Fact::Unreached,
+                }
             }
         }
         let folded = match func.effect(inst) {
@@ -369,12 +351,15 @@ impl<'a> Solver<'a> {
             Effect::Read => self.environment.load(func, args[0], func.ty(result)),
             _ => None,
         };
-        folded.map_or(Fact::Varying, Fact::Const)
+        match folded {
+            Some(constant) => Fact::Const(constant),
+            None => transfer::inside_object(func, self.environment, inst, func.ty(result), base),
+        }
     }
 
     fn terminator(&mut self, inst: Inst, block: Block) -> bool {
         let (func, old) = (self.func, self.solution.flow[block]);
-        let (args, targets) = (func.args(inst), func.targets(inst));
+        let args = func.args(inst);
         let flow = match func.op(inst) {
             _ if old == Flow::All => return true,
             Op::Return if self.links.is_some() && !args.is_empty() => {
@@ -384,61 +369,43 @@ impl<'a> Solver<'a> {
             }
             Op::Branch | Op::Switch => match self.read(args[0], block, None) {
                 Fact::Unreached => return false,
-                fact => only_target(func, inst, fact).map_or(Flow::All, Flow::Only),
+                Fact::Varying => Flow::All,
+                fact => transfer::only_target(func, inst, fact).map_or(Flow::All, Flow::Only),
             },
             _ => Flow::All,
         };
         let new = if old == Flow::Stuck || old == flow { flow } else { Flow::All };
         if let Some(result) = func.result(inst) {
-            self.lower(result, Fact::Varying);
+            self.vary(result);
         }
         if new != old {
-            self.solution.flow[block] = new;
-            targets
-                .iter()
-                .filter(|&&target| new.takes(target))
-                .for_each(|&target| self.reach(target));
-            self.feed_phis(block, |target| new.takes(target) && !old.takes(target));
+            self.leave(block, new);
         }
         new == Flow::All
     }
 
-    /// Meets into their phis the operands that `block` supplies along its newly taken edges.
-    #[inline]
-    fn feed_phis(&mut self, block: Block, is_new: impl Fn(Block) -> bool) {
-        if self.inputs.from(block).is_empty() {
-            return;
+    /// Takes the edges of `block` that `flow` does, and that it did not before.
+    #[inline(always)]
+    fn leave(&mut self, block: Block, flow: Flow) {
+        let old = std::mem::replace(&mut self.solution.flow[block], flow);
+        match flow {
+            Flow::Only(target) => self.reach(target),
+            _ => self.func.successors(block).iter().for_each(|&target| self.reach(target)),
         }
-        let terminator_reads = std::mem::take(&mut self.dependencies);
+        if !self.inputs.from(block).is_empty() {
+            self.feed_phis(block, old, flow);
+        }
+    }
+
+    /// Meets into their phis the operands that `block` supplies along its newly taken edges.
+    fn feed_phis(&mut self, block: Block, old: Flow, new: Flow) {
+        std::mem::swap(&mut self.dependencies, &mut self.terminator_reads);
         for index in 0..self.inputs.from(block).len() {
             let input = self.inputs.from(block)[index];
-            if is_new(input.block) {
+            if new.takes(input.block) && !old.takes(input.block) {
                 self.start(Task::PhiOperand(input));
             }
         }
-        self.dependencies = terminator_reads;
+        std::mem::swap(&mut self.dependencies, &mut self.terminator_reads);
     }
-}
-
-/// The one place where a branch or switch on a value with this fact can go.
-fn only_target(func: &Function, inst: Inst, fact: Fact) -> Option<Block> {
-    let (args, targets) = (func.args(inst), func.targets(inst));
-    let (size, contains): (u128, &dyn Fn(u128) -> bool) = match fact {
-        Fact::Const(Const::Bits(bits)) if func.op(inst) == Op::Branch => {
-            return Some(targets[usize::from(bits == 0)]);
-        }
-        Fact::Const(Const::Bits(bits)) => (1, &move |case| case == bits),
-        Fact::Range(range) => (range.size(), &move |case| range.contains(case)),
-        _ => return None,
-    };
-    let (mut only, mut covered) = (None, 0);
-    for (&case, &target) in args.iter().zip(targets).skip(1) {
-        if contains(func.bits(case)?) {
-            covered += 1;
-            only = Some(*only.get_or_insert(target)).filter(|&only| only == target);
-            only?;
-        }
-    }
-    let default = targets[0];
-    if covered == size { only } else { only.is_none_or(|only| only == default).then_some(default) }
 }

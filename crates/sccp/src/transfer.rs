@@ -1,13 +1,15 @@
 //! What an instruction's result is, given what its operands are.
 
-use ssa_opt_ir::internal::{Environment, Flags, fold, mask};
-use ssa_opt_ir::{BinaryOp, Comparison, Const, Function, Inst, Op, Type};
+use ssa_opt_ir::internal::{Environment, Flags, Traits, fold, mask};
+use ssa_opt_ir::{BinaryOp, Block, Comparison, Const, Function, Inst, Op, Type};
 
 use crate::Fact;
 use crate::lattice::range_width;
 
+const NULL: Fact = Fact::Const(Const::Null);
+
 /// The result, of type `to`, of an arithmetic instruction. With one operand, `b` repeats `a`.
-#[inline]
+#[inline(always)]
 pub(crate) fn arithmetic(
     func: &Function,
     environment: &dyn Environment,
@@ -27,10 +29,17 @@ pub(crate) fn arithmetic(
             fold(func, op, from, to, a, b)
                 .map_or(Fact::Varying, |bits| Fact::Const(Const::Bits(bits)))
         }
-        (Fact::Const(a), Fact::Const(b)) if from == Type::PTR || a == Const::Null && b == a => {
-            compare_addresses(func, environment, op, a, b)
-                .map_or(Fact::Varying, |holds| Fact::Const(Const::bool(holds)))
-        }
+        _ if from.is_pointer() => match op {
+            Op::Compare(test @ (Comparison::Eq | Comparison::Ne))
+                if (from == Type::PTR
+                    || has_nonnull_addresses(func, from)
+                    || a == NULL && b == NULL)
+                    && let Some(is_same) = same_address(func, environment, a, b) =>
+            {
+                Fact::Const(Const::bool(is_same == (test == Comparison::Eq)))
+            }
+            _ => Fact::Varying,
+        },
         _ => absorbed(op, to, a, b)
             .or_else(|| by_range(op, func[inst].flags, from, to, a, b))
             .unwrap_or(Fact::Varying),
@@ -59,22 +68,65 @@ fn by_range(op: Op, flags: Flags, from: Type, to: Type, a: Fact, b: Fact) -> Opt
     }
 }
 
-/// Distinct globals may yet be merged or aliased, so only null and sameness decide.
-fn compare_addresses(
-    func: &Function,
-    environment: &dyn Environment,
-    op: Op,
-    a: Const,
-    b: Const,
-) -> Option<bool> {
-    let equal = match (a, b) {
-        (Const::Null | Const::Symbol { .. }, _) if a == b => true,
-        (Const::Null, other) | (other, Const::Null) if environment.is_nonnull(func, other) => false,
-        _ => return None,
-    };
-    match op {
-        Op::Compare(Comparison::Eq) => Some(equal),
-        Op::Compare(Comparison::Ne) => Some(!equal),
+/// Whether two pointers, of which something is known, are equal.
+fn same_address(func: &Function, environment: &dyn Environment, a: Fact, b: Fact) -> Option<bool> {
+    match (a, b) {
+        (Fact::Const(Const::Null | Const::Symbol { .. }), _) if a == b => Some(true),
+        (NULL, other) | (other, NULL) => is_nonnull(func, environment, other).then_some(false),
+        (Fact::Const(a), Fact::Const(b)) => environment.same_address(func, a, b),
         _ => None,
     }
+}
+
+fn is_nonnull(func: &Function, environment: &dyn Environment, pointer: Fact) -> bool {
+    match pointer {
+        Fact::Const(address) => environment.is_nonnull(func, address),
+        fact => fact == Fact::NonNull,
+    }
+}
+
+/// Whether `ty` is a pointer into memory where no object is at null.
+pub(crate) fn has_nonnull_addresses(func: &Function, ty: Type) -> bool {
+    let is_ordinary = |spelling: &str| !spelling.contains("addrspace");
+    !func.traits.contains(Traits::NULL_IS_AN_ADDRESS)
+        && (ty == Type::PTR || ty.is_pointer() && func.type_spelling(ty).is_some_and(is_ordinary))
+}
+
+/// An address that promises to stay inside the object at `base` is not null unless that is.
+pub(crate) fn inside_object(
+    func: &Function,
+    environment: &dyn Environment,
+    inst: Inst,
+    ty: Type,
+    base: Fact,
+) -> Fact {
+    let is_inside = func.op(inst) == Op::Address && func[inst].flags.contains(Flags::INBOUNDS);
+    if is_inside && has_nonnull_addresses(func, ty) && is_nonnull(func, environment, base) {
+        Fact::NonNull
+    } else {
+        Fact::Varying
+    }
+}
+
+/// The one place where a branch or switch on a value with this fact can go.
+pub(crate) fn only_target(func: &Function, inst: Inst, fact: Fact) -> Option<Block> {
+    let (args, targets) = (func.args(inst), func.targets(inst));
+    let (size, contains): (u128, &dyn Fn(u128) -> bool) = match fact {
+        Fact::Const(Const::Bits(bits)) if func.op(inst) == Op::Branch => {
+            return Some(targets[usize::from(bits == 0)]);
+        }
+        Fact::Const(Const::Bits(bits)) => (1, &move |case| case == bits),
+        Fact::Range(range) => (range.size(), &move |case| range.contains(case)),
+        _ => return None,
+    };
+    let (mut only, mut covered) = (None, 0);
+    for (&case, &target) in args.iter().zip(targets).skip(1) {
+        if contains(func.bits(case)?) {
+            covered += 1;
+            only = Some(*only.get_or_insert(target)).filter(|&only| only == target);
+            only?;
+        }
+    }
+    let default = targets[0];
+    if covered == size { only } else { only.is_none_or(|only| only == default).then_some(default) }
 }

@@ -6,7 +6,7 @@ use ssa_opt_ir::{Block, Function, Inst, Tally, Value};
 use crate::generic::{Phi, Summary, convert, explain_phis, rename};
 use crate::promote::promote_slots;
 use crate::renamer::Renamer;
-use crate::{Placement, Program};
+use crate::{Accesses, Placement, Program};
 
 /// Each round of promotion sees through one more level of pointers to slots, and costs a walk of
 /// the function. No program nests them this deep, but a chain as long as the function could.
@@ -94,7 +94,7 @@ fn with_renamer(func: &mut Function, convert: impl FnOnce(&mut Renamer)) -> usiz
 fn convert_explained(renamer: &mut Renamer, placement: Placement) -> Vec<VariableStory> {
     let cfg = renamer.func.cfg();
     let dominators = cfg.dominators();
-    let summary = Summary::scan(renamer, dominators);
+    let summary = Summary::new(&Accesses::scan(renamer, dominators));
     let candidates = explain_phis(&summary, &cfg, dominators, placement);
 
     let story = |(number, &variable): (usize, &Value)| VariableStory {

@@ -4,12 +4,12 @@
 use ssa_opt_ir::internal::{DebugNote, Flags, Table, Traits, ValueKind};
 use ssa_opt_ir::{CastOp, Const, Function, Inst, Op, Type, Value};
 
-/// What a function does with a pointer.
+/// What a function does with a value.
 #[derive(Clone, Copy, PartialEq)]
 enum Usage {
     /// Nothing, or it only marks a lifetime.
     None,
-    /// It loads or stores this type.
+    /// It is a slot of this type, and has only been loaded from and stored to as one.
     Holds(Type),
     Escapes,
 }
@@ -26,20 +26,19 @@ pub struct Promotion {
 
 /// Promotes the slots of the entry block that can be. If any can, `func` is no longer in SSA form.
 pub fn promote_slots(func: &mut Function) -> Promotion {
-    let slots = func.insts(func.entry()).iter().filter_map(|&inst| match func.op(inst) {
-        Op::Slot(ty) => Some((inst, func.result(inst)?, ty)),
+    let entry = func.entry();
+    let mut slots = Vec::with_capacity(func.insts(entry).len());
+    slots.extend(func.code(entry).filter_map(|(inst, data, _)| match data.op {
+        Op::Slot(ty) => Some((inst, data.result.expand()?, ty)),
         _ => None,
-    });
-    let mut slots: Vec<_> = slots.collect();
+    }));
     if slots.is_empty() {
         return Promotion::default();
     }
-    let survey = Survey::of(func);
+    let Survey { usage, accesses, markers, aliases } = Survey::of(func, &slots);
     let mut is_slot = func.value_table(false);
-    slots.retain(|&(_, slot, ty)| {
-        is_slot[slot] = true;
-        survey.usage[slot] == Usage::None || survey.usage[slot] == Usage::Holds(ty)
-    });
+    slots.iter().for_each(|&(_, slot, _)| is_slot[slot] = true);
+    slots.retain(|&(_, slot, _)| usage[slot] != Usage::Escapes);
     if slots.is_empty() {
         return Promotion::default();
     }
@@ -49,102 +48,117 @@ pub fn promote_slots(func: &mut Function) -> Promotion {
         gone[slot] = true;
         func.remove(inst);
     }
-    for &(inst, alias, pointer) in &survey.aliases {
-        if gone[pointer] {
-            gone[alias] = true;
-            func.remove(inst);
-        }
-    }
     let mut try_again = false;
-    for &inst in &survey.accesses {
-        match (func.op(inst), func.args(inst)) {
-            (Op::Load, &[slot]) if gone[slot] => func[inst].op = Op::Copy,
-            (Op::Store, &[slot, value]) if gone[slot] => {
-                try_again |= is_slot[value];
-                func.set_args(inst, &[value]);
-                (func[inst].op, func[inst].result) = (Op::Copy, slot.into());
-            }
-            (Op::Lifetime, args) if args.iter().any(|&arg| gone[arg]) => func.remove(inst),
-            (Op::Debug(DebugNote::Declare), _) => {}
-            (Op::Debug(_), _) => forget_addresses(func, inst, &gone),
-            _ => {}
+    for (inst, slot) in accesses.into_iter().filter(|&(_, slot)| gone[slot]) {
+        if let (Op::Store, &[_, value]) = (func.op(inst), func.args(inst)) {
+            try_again |= is_slot[value];
+            func.drop_first_arg(inst);
+            func[inst].result = slot.into();
         }
+        func[inst].op = Op::Copy;
+    }
+    if forget_addresses(func, &markers, &aliases, gone) {
+        func.sweep();
+    } else {
+        func.sweep_block(entry);
     }
     for &(_, slot, ty) in &slots {
         (func[slot].kind, func[slot].ty) = (ValueKind::Promoted, ty);
     }
-    func.sweep();
     func.traits -= Traits::SSA;
     Promotion { slots: slots.len(), try_again }
 }
 
-fn forget_addresses(func: &mut Function, note: Inst, gone: &Table<Value, bool>) {
-    for index in 0..func.args(note).len() {
-        let arg = func.args(note)[index];
-        if gone.get(arg) == Some(&true) {
-            func.args_mut(note)[index] = func.intern(func.ty(arg), Const::Undef);
+/// Removes the aliases and lifetime markers of the slots that are `gone`, and takes their
+/// addresses out of debug notes. Returns whether it removed anything.
+fn forget_addresses(
+    func: &mut Function,
+    markers: &[Inst],
+    aliases: &[Alias],
+    mut gone: Table<Value, bool>,
+) -> bool {
+    let mut has_removed = false;
+    for &Alias { inst, result, slot } in aliases {
+        if gone[slot] {
+            (gone[result], has_removed) = (true, true);
+            func.remove(inst);
         }
     }
+    for &marker in markers {
+        for index in 0..func.args(marker).len() {
+            let arg = func.args(marker)[index];
+            match func.op(marker) {
+                _ if !gone[arg] => {}
+                Op::Debug(_) => {
+                    func.args_mut(marker)[index] = func.intern(func.ty(arg), Const::Undef)
+                }
+                _ => {
+                    has_removed = true;
+                    func.remove(marker);
+                }
+            }
+        }
+    }
+    has_removed
+}
+
+/// A cast that leaves a slot's address as it is. With typed pointers, lifetime markers reach a
+/// slot through one.
+struct Alias {
+    inst: Inst,
+    result: Value,
+    slot: Value,
 }
 
 struct Survey {
     usage: Table<Value, Usage>,
-    /// The instructions that may mention a promotable slot.
-    accesses: Vec<Inst>,
-    /// `(instruction, result, operand)` of each cast that leaves an address as it is. With
-    /// typed pointers, lifetime markers reach a slot through one.
-    aliases: Vec<(Inst, Value, Value)>,
+    /// Each load or store of a slot that had not yet been seen to escape, with that slot.
+    accesses: Vec<(Inst, Value)>,
+    /// The lifetime markers, and the debug notes other than declarations.
+    markers: Vec<Inst>,
+    aliases: Vec<Alias>,
 }
 
 impl Survey {
-    fn of(func: &Function) -> Self {
-        let mut survey = Self {
-            usage: func.value_table(Usage::None),
-            accesses: Vec::with_capacity(func.inst_count()),
-            aliases: Vec::new(),
-        };
+    fn of(func: &Function, slots: &[(Inst, Value, Type)]) -> Self {
+        let mut usage = func.value_table(Usage::None);
+        slots.iter().for_each(|&(_, slot, ty)| usage[slot] = Usage::Holds(ty));
+        let mut accesses = Vec::with_capacity(func.inst_count() / 2);
+        let (mut markers, mut aliases) = (Vec::new(), Vec::new());
         for &block in func.blocks() {
-            func.insts(block).iter().for_each(|&inst| survey.visit(func, inst));
-        }
-        let mut is_aliased = func.value_table(false);
-        survey.aliases.iter().for_each(|&(_, _, pointer)| is_aliased[pointer] = true);
-        for &(_, alias, pointer) in &survey.aliases {
-            if survey.usage[alias] != Usage::None || is_aliased[alias] {
-                survey.usage[pointer] = Usage::Escapes;
+            for (inst, data, args) in func.code(block) {
+                let holds = |slot: Value, content| {
+                    usage[slot] == Usage::Holds(func.ty(content))
+                        && !data.flags.contains(Flags::VOLATILE)
+                };
+                match (data.op, args, data.result.expand()) {
+                    (Op::Load, &[slot], Some(result)) if holds(slot, result) => {
+                        accesses.push((inst, slot))
+                    }
+                    (Op::Store, &[slot, value], _) if holds(slot, value) => {
+                        accesses.push((inst, slot));
+                        usage[value] = Usage::Escapes;
+                    }
+                    (Op::Debug(DebugNote::Declare), ..) => {}
+                    (Op::Lifetime | Op::Debug(_), ..) => markers.push(inst),
+                    (
+                        Op::Cast(CastOp::Bitcast) | Op::Address,
+                        &[slot, ref indices @ ..],
+                        Some(result),
+                    ) if matches!(usage[slot], Usage::Holds(_))
+                        && indices.iter().all(|&index| func.bits(index) == Some(0)) =>
+                    {
+                        aliases.push(Alias { inst, result, slot });
+                    }
+                    _ => args.iter().for_each(|&arg| usage[arg] = Usage::Escapes),
+                }
             }
         }
-        survey
-    }
-
-    #[inline]
-    fn visit(&mut self, func: &Function, inst: Inst) {
-        let args = func.args(inst);
-        let is_plain = !func[inst].flags.contains(Flags::VOLATILE);
-        match (func.op(inst), args, func.result(inst)) {
-            (Op::Load, &[pointer], Some(result)) if is_plain => {
-                self.holds(pointer, func.ty(result))
+        for alias in &aliases {
+            if usage[alias.result] != Usage::None {
+                usage[alias.slot] = Usage::Escapes;
             }
-            (Op::Store, &[pointer, value], _) if is_plain => {
-                self.holds(pointer, func.ty(value));
-                self.usage[value] = Usage::Escapes;
-            }
-            (Op::Lifetime | Op::Debug(_), ..) => {}
-            (
-                Op::Cast(CastOp::Bitcast) | Op::Address,
-                &[pointer, ref indices @ ..],
-                Some(alias),
-            ) if indices.iter().all(|&index| func.bits(index) == Some(0)) => {
-                return self.aliases.push((inst, alias, pointer));
-            }
-            _ => return args.iter().for_each(|&arg| self.usage[arg] = Usage::Escapes),
         }
-        self.accesses.push(inst);
-    }
-
-    #[inline]
-    fn holds(&mut self, pointer: Value, ty: Type) {
-        let usage = &mut self.usage[pointer];
-        let agrees = *usage == Usage::None || *usage == Usage::Holds(ty);
-        *usage = if agrees { Usage::Holds(ty) } else { Usage::Escapes };
+        Self { usage, accesses, markers, aliases }
     }
 }

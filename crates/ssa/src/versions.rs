@@ -4,43 +4,62 @@ use hashbrown::{HashMap, HashSet};
 use ssa_opt_ir::internal::{Name, Spelling, Traits};
 use ssa_opt_ir::{Function, Value};
 
-/// Numbers each `(value, variable)` of `versions`, skipping the names that are taken.
-pub(crate) fn number_versions(func: &mut Function, versions: &[(Value, u32)], variables: usize) {
-    if versions.is_empty() {
-        return;
+/// Numbers each `(value, variable)` of `versions`, skipping the names that are taken. The values
+/// are in the order in which they were made, and with `only_phis` they are all results of phis.
+pub(crate) fn number_versions(
+    func: &mut Function,
+    versions: &[(Value, u32)],
+    variables: &[Value],
+    only_phis: bool,
+) {
+    let Some(first) = versions.first().map(|(value, _)| value.index()) else { return };
+    let (counters, any_named) = share_counters(func, versions, variables);
+    let mut counter_of = vec![None; func.value_count() - first];
+    for &(value, variable) in versions {
+        counter_of[value.index() - first] = counters[variable as usize];
     }
-    let mut variable_of = func.value_table(None);
-    versions.iter().for_each(|&(value, variable)| variable_of[value] = Some(variable));
-    let results = func.all_insts().filter_map(|inst| func.result(inst));
-    let in_text_order = func.params().iter().copied().chain(results);
 
-    // Two variables may have one stem, if they were versions of another. They then count together.
-    let is_named = |value: Value| func[value].name.spelling != Spelling::Numbered;
-    let taken = if versions.iter().any(|&(value, _)| is_named(value)) {
-        taken_versions(func)
-    } else {
-        HashSet::new()
-    };
-    let (mut last_of_stem, mut last_of_variable) = (HashMap::new(), vec![0; variables]);
-    let mut numbered = Vec::with_capacity(versions.len());
-    for value in in_text_order {
-        let Some(variable) = variable_of[value] else { continue };
-        let stem = func.text(func[value].name.stem);
-        let version = if is_named(value) {
-            last_of_stem.entry(stem).or_insert(0)
-        } else {
-            &mut last_of_variable[variable as usize]
+    let taken = if any_named { taken_versions(func) } else { HashSet::new() };
+    let (mut last, mut numbered) = (vec![0; variables.len()], Vec::with_capacity(versions.len()));
+    let mut number = |value: Value| {
+        let Some(&Some(counter)) = counter_of.get(value.index().wrapping_sub(first)) else {
+            return;
         };
+        let version = &mut last[counter as usize];
         *version += 1;
-        while !taken.is_empty() && taken.contains(&(stem, *version)) {
+        while !taken.is_empty() && taken.contains(&(func.text(func[value].name.stem), *version)) {
             *version += 1;
         }
         numbered.push((value, *version));
+    };
+    func.params().iter().copied().for_each(&mut number);
+    for &block in func.blocks() {
+        let insts = if only_phis { func.phis(block) } else { func.insts(block) };
+        insts.iter().filter_map(|&inst| func.result(inst)).for_each(&mut number);
     }
-    drop((taken, last_of_stem));
+    drop(taken);
     for (value, version) in numbered {
         func[value].name.version = version;
     }
+}
+
+/// Two variables may have one stem, if they were versions of another, and then count together.
+/// Returns the variable whose count each uses, and whether any has a name that could clash.
+fn share_counters(
+    func: &Function,
+    versions: &[(Value, u32)],
+    variables: &[Value],
+) -> (Vec<Option<u32>>, bool) {
+    let (mut counters, mut by_stem) = (vec![None; variables.len()], HashMap::new());
+    for &(_, variable) in versions {
+        counters[variable as usize].get_or_insert_with(|| {
+            match func[variables[variable as usize]].name {
+                Name { spelling: Spelling::Numbered, .. } => variable,
+                Name { stem, .. } => *by_stem.entry(func.bytes(stem)).or_insert(variable),
+            }
+        });
+    }
+    (counters, !by_stem.is_empty())
 }
 
 /// The names in `func` that have the form `stem.N`. In LLVM, labels share the values' namespace.
@@ -48,7 +67,14 @@ fn taken_versions<'a>(func: &'a Function) -> HashSet<(&'a str, u32)> {
     let with_labels = func.traits.contains(Traits::MACHINE);
     let labels = func.blocks().iter().filter(|_| with_labels).map(|&block| func[block].name);
     let values = func.values().filter(|&value| !func.is_const(value)).map(|value| func[value].name);
-    values.chain(labels).filter_map(|name| split_version(func, name)).collect()
+    let may_have_version = |name: &Name| {
+        name.version != 0 || func.bytes(name.stem).last().is_some_and(u8::is_ascii_digit)
+    };
+    values
+        .chain(labels)
+        .filter(may_have_version)
+        .filter_map(|name| split_version(func, name))
+        .collect()
 }
 
 /// `("x", 3)` for `x.3`, whether renaming made that name or the source spelled it.

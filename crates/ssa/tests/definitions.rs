@@ -14,6 +14,8 @@ const VARIABLES: usize = 3;
 struct Sketch {
     graph: FlowGraph<usize>,
     blocks: Vec<Vec<(bool, usize)>>,
+    /// How many variables do just what each of the [`VARIABLES`] does. Many take another algorithm.
+    copies: usize,
     phis: BTreeSet<(usize, usize)>,
 }
 
@@ -22,12 +24,14 @@ impl Program for Sketch {
     type Value = ();
 
     fn variable_count(&self) -> usize {
-        VARIABLES
+        VARIABLES * self.copies
     }
 
     fn scan_block(&mut self, block: usize, accesses: &mut Accesses) {
         for &(writes, variable) in &self.blocks[block] {
-            if writes { accesses.write(variable) } else { accesses.read(variable) }
+            for variable in (variable..self.variable_count()).step_by(VARIABLES) {
+                if writes { accesses.write(variable) } else { accesses.read(variable) }
+            }
         }
     }
 
@@ -50,12 +54,14 @@ fn sketches() -> impl Strategy<Value = Sketch> {
             prop::collection::vec((any::<bool>(), 0..VARIABLES), 0..3),
             count,
         );
-        (edges, blocks).prop_map(move |(mut edges, blocks)| {
+        let copies = prop_oneof![4 => Just(1), 1 => Just(40), 2 => Just(260)];
+        (edges, blocks, copies).prop_map(move |(mut edges, blocks, copies)| {
             edges.extend((0..first + count / 2).map(|block| (block, block + 1)));
             let blocks = std::iter::repeat_n(Vec::new(), first).chain(blocks).collect();
             Sketch {
                 graph: FlowGraph::from_edges(first + count, 0, &edges),
                 blocks,
+                copies,
                 phis: BTreeSet::new(),
             }
         })
@@ -115,7 +121,8 @@ proptest! {
                     Placement::SemiPruned => is_global,
                     _ => sketch.is_live(variable, block),
                 });
-                expected.extend(kept.map(|block| (variable, block)));
+                let copies = (variable..sketch.variable_count()).step_by(VARIABLES);
+                expected.extend(kept.flat_map(|block| copies.clone().map(move |copy| (copy, block))));
             }
             let mut converted = sketch.clone();
             convert(&mut converted, &sketch.graph, &tree, placement);

@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::body::Pending;
 use super::literal::Literal;
-use crate::edit::Substitution;
 use crate::entities::{Table, UnionFind};
 use crate::module::Signatures;
+use crate::substitution::Substitution;
 use crate::{BinaryOp, CastOp, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp, Value};
 
 /// What is known of a set of values that share a type.

@@ -1,15 +1,14 @@
 //! Every value that is read is defined; a register once, and where that dominates the read.
 
+use cranelift_entity::packed_option::PackedOption;
+
+use crate::entities::Table;
 use crate::function::ValueKind;
 use crate::{Block, Error, ErrorKind, Function, Inst, Op, Value};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Defined {
-    Nowhere,
-    In(Block),
-    /// A constant, a parameter, or a variable that is assigned somewhere.
-    Everywhere,
-}
+/// The block that defines each value. What is defined everywhere counts as the entry's: a
+/// constant, a parameter, or a variable that is assigned somewhere.
+type Homes = Table<Value, PackedOption<Block>>;
 
 /// A read that its own block does not obviously satisfy.
 struct Read {
@@ -19,69 +18,68 @@ struct Read {
     block: Block,
 }
 
+#[cold]
+fn fail(func: &Function, inst: Option<Inst>, value: Value, problem: &str) -> Result<(), Error> {
+    let message = format!("`{}` {problem}", func.display(func[value].name));
+    Err(func.error(inst, ErrorKind::Structure, message))
+}
+
 pub(super) fn check(func: &Function) -> Result<(), Error> {
-    let fail = |inst, value: Value, problem: &str| {
-        let message = format!("`{}` {problem}", func.display(func[value].name));
-        Err(func.error(inst, ErrorKind::Structure, message))
-    };
-    let mut defined: crate::entities::Table<Value, _> = (func.values())
-        .map(|value| match func[value].kind {
-            ValueKind::Const(_) | ValueKind::Promoted => Defined::Everywhere,
-            _ => Defined::Nowhere,
-        })
-        .collect();
+    let entry = func.entry();
+    let mut homes: Homes = func.value_table(None.into());
+    func.constants().for_each(|(value, _)| homes[value] = entry.into());
     for &param in func.params() {
-        if std::mem::replace(&mut defined[param], Defined::Everywhere) != Defined::Nowhere {
-            return fail(None, param, "is a parameter twice");
+        if std::mem::replace(&mut homes[param], entry.into()).is_some() {
+            return fail(func, None, param, "is a parameter twice");
         }
     }
 
     let mut reads = Vec::new();
     for &block in func.blocks() {
-        for &inst in func.insts(block) {
-            match func.op(inst) {
+        for (inst, data, args) in func.code(block) {
+            match data.op {
                 Op::Debug(_) => {}
-                Op::Phi => {
-                    reads.extend(func.incoming(inst).map(|(block, value)| Read {
-                        value,
-                        inst,
-                        block,
-                    }));
-                }
+                Op::Phi => reads.extend(func.incoming(inst).map(|(block, value)| Read {
+                    value,
+                    inst,
+                    block,
+                })),
                 _ => {
-                    for &value in func.args(inst) {
-                        match defined[value] {
-                            Defined::Everywhere => {}
-                            // The entry dominates everything.
-                            Defined::In(home) if home == block || home == func.entry() => {}
-                            _ => reads.push(Read { value, inst, block }),
+                    for &value in args {
+                        if (homes[value] != block.into()) & (homes[value] != entry.into()) {
+                            reads.push(Read { value, inst, block });
                         }
                     }
                 }
             }
-            let Some(result) = func.result(inst) else { continue };
-            defined[result] = match (func[result].kind, defined[result]) {
-                (ValueKind::Register, Defined::Nowhere) => Defined::In(block),
-                (ValueKind::Const(_), _) => return fail(Some(inst), result, "is a constant"),
-                (ValueKind::Variable | ValueKind::Promoted, _) if !func.is_ssa() => {
-                    Defined::Everywhere
-                }
-                _ => return fail(Some(inst), result, "is defined more than once"),
+            let Some(result) = data.result.expand() else { continue };
+            homes[result] = match func[result].kind {
+                ValueKind::Register if homes[result].is_none() => block.into(),
+                ValueKind::Const(_) => return fail(func, Some(inst), result, "is a constant"),
+                ValueKind::Variable | ValueKind::Promoted if !func.is_ssa() => entry.into(),
+                _ => return fail(func, Some(inst), result, "is defined more than once"),
             };
         }
     }
+    check_far_reads(func, &homes, &reads)
+}
 
+fn check_far_reads(func: &Function, homes: &Homes, reads: &[Read]) -> Result<(), Error> {
     let cfg = func.cfg();
-    for Read { value, inst, block } in reads {
-        let at_end = matches!(func.op(inst), Op::Phi);
-        match defined[value] {
-            Defined::Everywhere => {}
-            Defined::Nowhere => return fail(Some(inst), value, "is never assigned"),
-            Defined::In(home) if home == block && at_end => {}
-            Defined::In(home) => {
+    for &Read { value, inst, block } in reads {
+        match (func[value].kind, homes[value].expand()) {
+            (ValueKind::Promoted, _) | (ValueKind::Variable, Some(_)) => {}
+            (_, None) => return fail(func, Some(inst), value, "is never assigned"),
+            (_, Some(home)) if home == block && matches!(func.op(inst), Op::Phi) => {}
+            (_, Some(home)) => {
                 let dominators = cfg.dominators();
                 if !dominators.strictly_dominates(home, block) && dominators.is_reachable(block) {
-                    return fail(Some(inst), value, "is not defined on every path to this use");
+                    return fail(
+                        func,
+                        Some(inst),
+                        value,
+                        "is not defined on every path to this use",
+                    );
                 }
             }
         }

@@ -7,7 +7,7 @@ mod typing;
 
 use crate::flags::Flags;
 use crate::module::Signatures;
-use crate::{Error, ErrorKind, Function, Module, Op, Type};
+use crate::{Block, Error, ErrorKind, Function, Module, Op, Type};
 
 /// Checks types, that phis match their predecessors, that calls match their callees, and, in
 /// SSA form, that each value has one definition which dominates its uses.
@@ -21,7 +21,12 @@ pub fn verify(module: &Module) -> Result<(), Error> {
 
 /// Checks everything that needs no other function.
 pub fn verify_function(func: &Function) -> Result<(), Error> {
-    structure::check_blocks(func)?;
+    verify_partly(func, func.blocks())
+}
+
+/// The same, for a reader that vouches for the shape and types of all blocks but the `doubtful`.
+pub fn verify_partly(func: &Function, doubtful: &[Block]) -> Result<(), Error> {
+    structure::check_blocks(func, doubtful)?;
     structure::check_phis(func)?;
     definitions::check(func)
 }

@@ -1,14 +1,15 @@
 //! Blocks have phis first and one terminator last; phis match their block's predecessors.
 
 use super::typing;
+use crate::function::InstData;
 use crate::{Block, Error, ErrorKind, Function, Inst, Op};
 
 fn fail(func: &Function, inst: Option<Inst>, message: impl Into<String>) -> Result<(), Error> {
     Err(func.error(inst, ErrorKind::Structure, message))
 }
 
-/// Checks the shape of each block, and the types of each instruction while it is at hand.
-pub(super) fn check_blocks(func: &Function) -> Result<(), Error> {
+/// Checks the shape of `blocks`, and the types of each instruction while it is at hand.
+pub(super) fn check_blocks(func: &Function, blocks: &[Block]) -> Result<(), Error> {
     let label = |block: Block| func.display(func[block].name);
     let mut exists = func.block_table(false);
     for &block in func.blocks() {
@@ -20,15 +21,13 @@ pub(super) fn check_blocks(func: &Function) -> Result<(), Error> {
         return fail(func, None, "a function needs at least one block");
     }
 
-    for &block in func.blocks() {
-        let insts = func.insts(block);
-        let last = insts.last().copied();
+    for &block in blocks {
+        let last = func.insts(block).last().copied();
         if !last.is_some_and(|last| func.op(last).is_terminator()) {
             return fail(func, last, format!("block `{}` has no terminator", label(block)));
         }
         let mut past_phis = false;
-        for &inst in insts {
-            let op = func.op(inst);
+        for (inst, &InstData { op, .. }, args) in func.code(block) {
             if matches!(op, Op::Phi) && past_phis {
                 return fail(
                     func,
@@ -43,7 +42,7 @@ pub(super) fn check_blocks(func: &Function) -> Result<(), Error> {
             if let Some(&target) = func.targets(inst).iter().find(|&&target| !exists[target]) {
                 return fail(func, Some(inst), format!("block `{}` does not exist", label(target)));
             }
-            typing::check(func, inst)?;
+            typing::check(func, inst, args)?;
         }
     }
     Ok(())
@@ -66,9 +65,9 @@ pub(super) fn check_phis(func: &Function) -> Result<(), Error> {
     }
 
     // For each block: the last phi that expected an operand from it, and whether one came.
-    let mut expected = func.block_table((None, false));
-    let mut assigned_in = None;
-    for &block in func.blocks() {
+    let (mut expected, mut assigned_in) = (None, None);
+    for &block in func.blocks().iter().filter(|&&block| func.has_phis(block)) {
+        let expected = expected.get_or_insert_with(|| func.block_table((None, false)));
         let preds = cfg.predecessors(block);
         for &phi in func.phis(block) {
             preds.iter().for_each(|&pred| expected[pred] = (Some(phi), false));

@@ -1,24 +1,28 @@
 //! The type rule of each operation. A foreign type satisfies every rule: only its own
 //! format's reader can judge it.
 
-use crate::flags::Traits;
-use crate::{BinaryOp, CastOp, Comparison, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp};
+use std::fmt::Display;
 
-#[inline]
-pub(super) fn check(func: &Function, inst: Inst) -> Result<(), Error> {
-    Rules { func, inst }.check()
+use crate::flags::Traits;
+use crate::{
+    BinaryOp, CastOp, Comparison, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp, Value,
+};
+
+#[inline(always)]
+pub(super) fn check(func: &Function, inst: Inst, args: &[Value]) -> Result<(), Error> {
+    Rules { func, inst }.check(args)
 }
 
+#[derive(Clone, Copy)]
 struct Rules<'a> {
     func: &'a Function<'a>,
     inst: Inst,
 }
 
 impl Rules<'_> {
-    #[inline]
-    fn check(&self) -> Result<(), Error> {
-        let func = self.func;
-        let (op, args) = (func.op(self.inst), func.args(self.inst));
+    #[inline(always)]
+    fn check(self, args: &[Value]) -> Result<(), Error> {
+        let (func, op) = (self.func, self.func.op(self.inst));
         let result = func.result(self.inst).map(|result| func.ty(result));
         let ty = |index: usize| func.ty(args[index]);
         match (op, args.len(), result, func.targets(self.inst).len()) {
@@ -69,21 +73,21 @@ impl Rules<'_> {
     }
 
     #[cold]
-    fn fail(&self, message: String) -> Result<(), Error> {
+    fn fail(self, message: String) -> Result<(), Error> {
         Err(self.func.error(Some(self.inst), ErrorKind::Type, message))
     }
 
-    fn is_machine(&self) -> bool {
+    fn is_machine(self) -> bool {
         self.func.traits.contains(Traits::MACHINE)
     }
 
     #[inline]
-    fn require(&self, holds: bool, wanted: &str, found: Type) -> Result<(), Error> {
+    fn require(self, holds: bool, wanted: &str, found: Type) -> Result<(), Error> {
         if holds || found.is_foreign() { Ok(()) } else { self.mismatch(wanted, found) }
     }
 
     #[cold]
-    fn mismatch(&self, wanted: &str, found: Type) -> Result<(), Error> {
+    fn mismatch(self, wanted: impl Display, found: Type) -> Result<(), Error> {
         let (op, found) = (self.func.op(self.inst), self.func.type_name(found));
         match op {
             Op::Copy => self.fail(format!("cannot assign {found} to a variable of type {wanted}")),
@@ -92,12 +96,12 @@ impl Rules<'_> {
     }
 
     #[inline]
-    fn same(&self, wanted: Type, found: Type) -> Result<(), Error> {
-        if agree(wanted, found) { Ok(()) } else { self.mismatch(&wanted.to_string(), found) }
+    fn same(self, wanted: Type, found: Type) -> Result<(), Error> {
+        if agree(wanted, found) { Ok(()) } else { self.mismatch(wanted, found) }
     }
 
     #[inline]
-    fn yields(&self, given: Type, result: Type) -> Result<(), Error> {
+    fn yields(self, given: Type, result: Type) -> Result<(), Error> {
         if agree(given, result) {
             return Ok(());
         }
@@ -105,7 +109,7 @@ impl Rules<'_> {
         self.fail(format!("`{op}` gives {given} here, but assigns a variable of type {result}"))
     }
 
-    fn returns(&self, found: Type) -> Result<(), Error> {
+    fn returns(self, found: Type) -> Result<(), Error> {
         let wanted = self.func.result_type();
         if agree(wanted, found) && (wanted == Type::VOID) == (found == Type::VOID) {
             return Ok(());
@@ -115,13 +119,13 @@ impl Rules<'_> {
     }
 
     #[inline]
-    fn access(&self, pointer: Type, cell: Type) -> Result<(), Error> {
+    fn access(self, pointer: Type, cell: Type) -> Result<(), Error> {
         self.require(pointer.is_pointer(), "a pointer", pointer)?;
         pointer.pointee().map_or(Ok(()), |pointee| self.same(pointee, cell))
     }
 
     #[inline]
-    fn operand_kind(&self, op: Op, ty: Type) -> Result<(), Error> {
+    fn operand_kind(self, op: Op, ty: Type) -> Result<(), Error> {
         // Only a machine does arithmetic on truth values, or puts pointers in order.
         let is_number = ty.is_int() && (ty != Type::BOOL || self.is_machine());
         match op {
@@ -142,7 +146,7 @@ impl Rules<'_> {
         }
     }
 
-    fn cast(&self, op: CastOp, from: Type, to: Type) -> Result<(), Error> {
+    fn cast(self, op: CastOp, from: Type, to: Type) -> Result<(), Error> {
         let (ints, floats) = (from.is_int() && to.is_int(), from.is_float() && to.is_float());
         let is_number = |ty: Type| ty.is_int() || ty.is_float();
         let fits = match op {
@@ -167,7 +171,7 @@ impl Rules<'_> {
             .map_err(|error| error.with_help(help))
     }
 
-    fn switch(&self) -> Result<(), Error> {
+    fn switch(self) -> Result<(), Error> {
         let (func, args) = (self.func, self.func.args(self.inst));
         let ty = func.ty(args[0]);
         self.require(ty.is_int() || ty == Type::CHAR, "an integer", ty)?;

@@ -1,4 +1,4 @@
-//! The contents of a constant global, flattened on first use so that a load is a binary search.
+//! The first contents of a global, flattened on first use so that a load is a binary search.
 
 use std::sync::OnceLock;
 
@@ -12,6 +12,7 @@ use crate::syntax::{Cursor, Scalar, unescape};
 pub(crate) struct Initializer {
     /// The offset of the global's type in the source; its value follows.
     start: usize,
+    size: OnceLock<Option<u64>>,
     cells: OnceLock<Vec<Cell>>,
 }
 
@@ -32,7 +33,24 @@ enum Content {
 
 impl Initializer {
     pub fn at(start: usize) -> Self {
-        Self { start, cells: OnceLock::new() }
+        Self { start, size: OnceLock::new(), cells: OnceLock::new() }
+    }
+
+    pub fn size(&self, outline: &Outline) -> Option<u64> {
+        let shape = || Shapes::new(outline).parse(&mut Cursor::probe(outline.source, self.start));
+        *self.size.get_or_init(|| shape().map(|shape| shape.size))
+    }
+
+    /// The global's type, if the IR has it.
+    pub fn scalar_type(&self, outline: &Outline) -> Option<Type> {
+        let mut cursor = Cursor::probe(outline.source, self.start);
+        cursor
+            .peek()
+            .is_ascii_lowercase()
+            .then(|| cursor.ty().ok())
+            .flatten()
+            .map(|spelled| spelled.ty)
+            .filter(|ty| !ty.is_foreign())
     }
 
     /// The `ty` at `offset`, if it lies within one cell.

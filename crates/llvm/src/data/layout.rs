@@ -162,7 +162,8 @@ impl<'a, 's> Shapes<'a, 's> {
             if let Some(shape) = self.named.get(&key) {
                 return Some(Rc::clone(shape));
             }
-            let shape = self.parse(&mut Cursor::probe(source, *self.outline.types.get(&key)?))?;
+            let shape =
+                self.parse(&mut Cursor::probe(source, self.outline.types.get(&key)?.body))?;
             self.named.insert(key, Rc::clone(&shape));
             return Some(shape);
         }

@@ -19,6 +19,7 @@ bitflags::bitflags! {
         const STRICT_FLOAT = 1 << 7;
         const NAKED = 1 << 8;
         const COROUTINE = 1 << 9;
+        const NULL_IS_VALID = 1 << 10;
     }
 }
 
@@ -49,6 +50,7 @@ impl Attributes {
             "returns_twice" => Self::RETURNS_TWICE,
             "optnone" => Self::OPTNONE,
             "strictfp" | "denormal_fpenv" => Self::STRICT_FLOAT,
+            "null_pointer_is_valid" => Self::NULL_IS_VALID,
             "naked" => Self::NAKED,
             "presplitcoroutine" => Self::COROUTINE,
             _ => Self::empty(),

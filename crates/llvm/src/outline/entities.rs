@@ -4,7 +4,7 @@ use ssa_opt_ir::internal::{Spelling, did_you_mean};
 use ssa_opt_ir::{Error, ErrorKind, Type};
 
 use super::attributes::AttributeList;
-use super::{Definition, Initializer, Linkage, Scan, Symbol};
+use super::{Definition, Initializer, Linkage, NamedType, Scan, Symbol};
 use crate::syntax::{Cursor, Ident};
 
 const KEYWORDS: &[&str] = &[
@@ -27,6 +27,7 @@ impl Linkage {
                 Self::REPLACEABLE
             }
             "weak_odr" | "linkonce_odr" | "available_externally" => Self::ONE_OF_EQUALS,
+            "unnamed_addr" | "local_unnamed_addr" => Self::NO_IDENTITY,
             "external" => Self::EXTERNAL,
             "extern_weak" => Self::EXTERNAL | Self::MAYBE_NULL,
             _ => Self::empty(),
@@ -178,12 +179,19 @@ impl Scan<'_> {
         while self.cursor.eat(b',') || !self.at_next_entity() {
             match self.cursor.peek() {
                 b'!' => self.cursor.skip_attachment()?,
+                // A string is a section's name, or an attribute that may give one.
+                b'"' | b'#' => {
+                    linkage |= Linkage::IN_SECTION;
+                    attributes.take(&mut self.cursor)?
+                }
                 _ => attributes.take(&mut self.cursor)?,
             }
         }
-        let is_fixed =
-            kind == "constant" && !linkage.intersects(Linkage::EXTERNAL | Linkage::REPLACEABLE);
-        self.declare(name, linkage, attributes, is_fixed.then(|| Initializer::at(start))).map(drop)
+        linkage.set(Linkage::CONSTANT, kind == "constant");
+        let is_certain = matches!(kind, "global" | "constant")
+            && !linkage.intersects(Linkage::EXTERNAL | Linkage::REPLACEABLE);
+        self.declare(name, linkage, attributes, is_certain.then(|| Initializer::at(start)))
+            .map(drop)
     }
 
     fn declare(
@@ -213,7 +221,12 @@ impl Scan<'_> {
         cursor.expect(b'=')?;
         cursor.expect_word("type")?;
         let key = name.key(cursor.source);
-        if self.outline.types.insert(key.clone(), cursor.at).is_some() {
+        if self
+            .outline
+            .types
+            .insert(key.clone(), NamedType { spelling: name.spelling, body: cursor.at })
+            .is_some()
+        {
             return Err(name.error(
                 cursor.source,
                 ErrorKind::Name,

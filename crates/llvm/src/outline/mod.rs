@@ -14,7 +14,7 @@ use std::sync::atomic::AtomicBool;
 pub(crate) use attributes::{AttributeList, Attributes};
 use hashbrown::HashMap;
 pub(crate) use references::block_addresses;
-use ssa_opt_ir::internal::check_size;
+use ssa_opt_ir::internal::{Spelling, check_size};
 use ssa_opt_ir::{Error, Function};
 
 use crate::data::{DataLayout, Initializer};
@@ -32,8 +32,7 @@ pub struct Outline<'s> {
     pub(crate) definitions: Vec<Definition>,
     pub(crate) symbols: Vec<Symbol>,
     symbol_index: HashMap<Cow<'s, str>, usize>,
-    /// Where each named type's body starts.
-    pub(crate) types: HashMap<Cow<'s, str>, usize>,
+    pub(crate) types: HashMap<Cow<'s, str>, NamedType>,
     /// Where each numbered metadata node starts.
     pub(crate) metadata: Numbered<u32>,
     pub(crate) attribute_groups: Numbered<Attributes>,
@@ -67,13 +66,20 @@ pub(crate) struct Definition {
     pub end: usize,
 }
 
+#[derive(Debug)]
+pub(crate) struct NamedType {
+    pub spelling: Spelling,
+    /// Where its body starts.
+    pub body: usize,
+}
+
 /// A function, variable or alias.
 #[derive(Debug)]
 pub(crate) struct Symbol {
     pub name: Ident,
     pub linkage: Linkage,
     pub attributes: Attributes,
-    /// For a constant whose contents are certain.
+    /// For a variable whose first contents are certain.
     pub initializer: Option<Initializer>,
     /// For a function, the blocks that a `blockaddress` names.
     pub taken_blocks: Vec<Ident>,
@@ -90,7 +96,7 @@ impl Symbol {
 
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug)]
-    pub(crate) struct Linkage: u8 {
+    pub(crate) struct Linkage: u16 {
         const INTERNAL = 1 << 0;
         const DSO_LOCAL = 1 << 1;
         /// Something quite different may take its place.
@@ -99,6 +105,11 @@ bitflags::bitflags! {
         const ONE_OF_EQUALS = 1 << 3;
         const EXTERNAL = 1 << 4;
         const MAYBE_NULL = 1 << 5;
+        const CONSTANT = 1 << 6;
+        /// Its address means nothing, so equal constants may share one.
+        const NO_IDENTITY = 1 << 7;
+        /// Code may find it by the bounds of its section.
+        const IN_SECTION = 1 << 8;
     }
 }
 

@@ -27,20 +27,15 @@ pub(super) struct Locals<'s> {
     named: HashMap<Cow<'s, str>, Option<Local>>,
     /// The number that the next thing without a name takes.
     next_number: u32,
-    /// The first use of each name that was not yet defined.
-    forward: Vec<Ident>,
+    /// How many names have been used, and not yet defined.
+    awaited: usize,
 }
 
 impl<'s> Locals<'s> {
     pub fn new(bytes: usize, insts: usize) -> Self {
         let mut numbered = Numbered::for_text(bytes);
         numbered.reserve(insts);
-        Self {
-            numbered,
-            named: HashMap::new(),
-            next_number: 0,
-            forward: Vec::with_capacity(insts / 4),
-        }
+        Self { numbered, named: HashMap::new(), next_number: 0, awaited: 0 }
     }
 
     #[inline(always)]
@@ -66,13 +61,23 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The value with this number, if it is known to be a `ty`.
+    /// The value with this number, if it has come up before.
     #[inline(always)]
-    pub(super) fn numbered_value(&self, number: u32, ty: Type) -> Option<Value> {
-        match self.locals.numbered.get(number)? {
-            Local::Value { value, .. } if self.func.ty(value) == ty => Some(value),
+    pub(super) fn numbered_value(&self, number: u32) -> Option<Value> {
+        match self.locals.numbered.get_dense(number)? {
+            Some(Local::Value { value, .. }) => Some(*value),
             _ => None,
         }
+    }
+
+    /// Defines a numbered value, unless its name has come up before.
+    #[inline(always)]
+    pub(super) fn define_fresh_value(&mut self, name: Ident, ty: Type) -> Option<Value> {
+        let entry @ None = self.locals.numbered.entry(name.number) else { return None };
+        let value = self.func.add_value(ty, ValueKind::Register, name.name());
+        *entry = Some(Local::Value { value, defined: true });
+        self.locals.next_number = self.locals.next_number.max(name.number + 1);
+        Some(value)
     }
 
     fn use_new_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
@@ -83,13 +88,13 @@ impl Reader<'_, '_> {
             None => {
                 let value = self.func.add_value(ty, ValueKind::Register, name.name());
                 *entry = Some(Local::Value { value, defined: false });
-                self.locals.forward.push(name);
+                self.locals.awaited += 1;
                 Ok(value)
             }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn use_block(&mut self, name: Ident) -> Result<Block, Error> {
         let entry = self.locals.entry(name, self.cursor.source);
         match *entry {
@@ -98,7 +103,7 @@ impl Reader<'_, '_> {
             None => {
                 let block = self.func.add_block(name.name());
                 *entry = Some(Local::Block { block, defined: false });
-                self.locals.forward.push(name);
+                self.locals.awaited += 1;
                 Ok(block)
             }
         }
@@ -116,21 +121,24 @@ impl Reader<'_, '_> {
             }
             Some(Local::Value { value, defined: false }) => {
                 *entry = Some(Local::Value { value, defined: true });
+                self.locals.awaited -= 1;
                 self.reconcile(name, value, ty).map(|()| value)
             }
             Some(other) => Err(self.clash(name, other)),
         }
     }
 
+    #[inline(always)]
     pub(super) fn define_block(&mut self, name: Option<Ident>) -> Result<Block, Error> {
         let name = self.claim(name);
         let entry = self.locals.entry(name, self.cursor.source);
-        let block = match *entry {
-            None => self.func.add_block(Name::default()),
-            Some(Local::Block { block, defined: false }) => block,
+        let (block, was_awaited) = match *entry {
+            None => (self.func.add_block(Name::default()), false),
+            Some(Local::Block { block, defined: false }) => (block, true),
             Some(other) => return Err(self.clash(name, other)),
         };
         *entry = Some(Local::Block { block, defined: true });
+        self.locals.awaited -= usize::from(was_awaited);
         self.func[block].name = name.name();
         Ok(block)
     }
@@ -163,24 +171,26 @@ impl Reader<'_, '_> {
         }
     }
 
-    pub(super) fn check_forward_references(&mut self) -> Result<(), Error> {
-        let source = self.cursor.source;
-        for name in std::mem::take(&mut self.locals.forward) {
-            let what = match *self.locals.entry(name, source) {
-                Some(Local::Value { defined: false, .. }) => "value",
-                Some(Local::Block { defined: false, .. }) => "label",
-                _ => continue,
-            };
-            let known =
-                self.locals.named.iter().filter(|(_, local)| local.is_some_and(Local::is_defined));
-            let key = name.key(source);
-            let help = did_you_mean("%", &key, known.map(|(key, _)| &**key));
-            let help = help.filter(|_| name.spelling != Spelling::Numbered);
-            return Err(name
-                .error(source, ErrorKind::Name, format!("unknown {what} `%{key}`"))
-                .with_help(help));
+    /// Reports the first use of a name that was never defined. Until it is, a value or block has
+    /// the text of that use as its name.
+    pub(super) fn check_forward_references(&self) -> Result<(), Error> {
+        if self.locals.awaited == 0 {
+            return Ok(());
         }
-        Ok(())
+        let locals = self.locals.numbered.values().chain(self.locals.named.values().flatten());
+        let awaited = locals.filter(|local| !local.is_defined()).map(|&local| match local {
+            Local::Value { value, .. } => ("value", self.func[value].name),
+            Local::Block { block, .. } => ("label", self.func[block].name),
+        });
+        let (what, Name { stem, spelling, .. }) =
+            awaited.min_by_key(|(_, name)| name.stem.range().start).expect("a name is awaited");
+        let (name, source) = (Ident { text: stem, spelling, number: 0 }, self.cursor.source);
+        let known =
+            self.locals.named.iter().filter(|(_, local)| local.is_some_and(Local::is_defined));
+        let key = name.key(source);
+        let help = did_you_mean("%", &key, known.map(|(key, _)| &**key))
+            .filter(|_| spelling != Spelling::Numbered);
+        Err(name.error(source, ErrorKind::Name, format!("unknown {what} `%{key}`")).with_help(help))
     }
 
     /// Brings together what two mentions say of a value's type. Many instructions do not

@@ -1,15 +1,16 @@
 //! Reads one function definition, in one pass and with no allocation per instruction.
 
 mod calls;
-mod common_lines;
+mod common;
 mod instructions;
 mod locals;
 mod opaque;
 mod operands;
 
+use common::SmallLiterals;
 use locals::Locals;
-use ssa_opt_ir::internal::{Flags, PackedOption, Spelling, Text, Traits, verify_function};
-use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
+use ssa_opt_ir::internal::{Details, Flags, Spelling, Text, Traits, verify_partly};
+use ssa_opt_ir::{Block, Error, ErrorKind, Function, Op, Type, Value};
 
 use crate::outline::{Attributes, Definition, Linkage, Outline};
 use crate::syntax::{Cursor, Ident};
@@ -23,11 +24,13 @@ struct Reader<'a, 's> {
     func: Function<'s>,
     attributes: Attributes,
     locals: Locals<'s>,
-    /// The small integers that have been read so far.
-    small_literals: [PackedOption<Value>; 200],
-    /// The block being filled, until its terminator, and what it has so far.
+    small_literals: SmallLiterals,
+    /// The block being filled, until its terminator.
     block: Option<Block>,
-    body: Vec<Inst>,
+    /// The number of instructions in the blocks before it.
+    filled: usize,
+    /// The blocks with a line that was not a common one, whose types are still to be checked.
+    doubtful: Vec<Block>,
 
     // The instruction being read.
     flags: Flags,
@@ -53,18 +56,20 @@ pub(crate) fn function<'s>(
         func: Function::new(source, &definition.name.key(source), Type::VOID, insts),
         attributes: symbol.attributes,
         locals: Locals::new(size, insts),
-        small_literals: [None.into(); 200],
+        small_literals: SmallLiterals::default(),
         block: None,
-        body: Vec::with_capacity(64),
+        filled: 0,
+        doubtful: Vec::new(),
         flags: Flags::empty(),
         callee_attributes: Attributes::empty(),
-        args: Vec::with_capacity(16),
-        targets: Vec::with_capacity(8),
-        pieces: Vec::with_capacity(16),
+        args: Vec::new(),
+        targets: Vec::new(),
+        pieces: Vec::new(),
         piece_start: None,
     };
     reader.func.position = definition.start as u32;
     reader.func.traits = traits(symbol.linkage, symbol.attributes);
+    reader.func.reserve_pieces(insts);
     let result = reader.intern_type(definition.result);
     reader.func.set_result_type(result);
     reader.params(definition)?;
@@ -74,7 +79,8 @@ pub(crate) fn function<'s>(
     for &label in &symbol.taken_blocks {
         reader.pin(label)?;
     }
-    verify_function(&reader.func)?;
+    verify_partly(&reader.func, &reader.doubtful)?;
+    debug_assert!(ssa_opt_ir::internal::verify_function(&reader.func).is_ok());
     Ok(reader.func)
 }
 
@@ -87,6 +93,7 @@ fn traits(linkage: Linkage, attributes: Attributes) -> Traits {
         is_special || linkage.intersects(Linkage::REPLACEABLE | Linkage::ONE_OF_EQUALS),
     );
     traits.set(Traits::OPTNONE, attributes.contains(Attributes::OPTNONE));
+    traits.set(Traits::NULL_IS_AN_ADDRESS, attributes.contains(Attributes::NULL_IS_VALID));
     traits.set(Traits::STRICT_FLOAT, attributes.contains(Attributes::STRICT_FLOAT));
     traits
 }
@@ -125,16 +132,13 @@ impl Reader<'_, '_> {
     }
 
     fn body(&mut self) -> Result<(), Error> {
+        if self.cursor.peek() == b'%' {
+            self.start_block(None)?;
+        }
         loop {
-            while self.common_instruction()? {}
+            self.common_lines();
             let start = self.cursor.at;
             match self.cursor.peek() {
-                b'0'..=b'9'
-                    if self.block.is_none()
-                        && let Some(label) = self.common_label() =>
-                {
-                    self.start_block(Some(label))?;
-                }
                 b'%' => {
                     let name = self.cursor.ident()?;
                     self.cursor.expect(b'=')?;
@@ -176,6 +180,7 @@ impl Reader<'_, '_> {
         self.start_block(Some(label)).map(drop)
     }
 
+    #[inline]
     fn start_block(&mut self, label: Option<Ident>) -> Result<Block, Error> {
         let block = self.define_block(label)?;
         self.func.layout_mut().push(block);
@@ -235,23 +240,26 @@ impl Reader<'_, '_> {
             }
             _ => Some(self.define_value(name, ty)?),
         };
-        let inst = self.func.add_inst(op, result, &self.args, &self.targets);
-        let data = &mut self.func[inst];
-        (data.flags, data.position, data.annotations) = (self.flags, start as u32, annotations);
+        let details = Details { flags: self.flags, position: start as u32, annotations };
+        let inst = self.func.add_detailed_inst(op, result, &self.args, &self.targets, details);
         if self.piece_start.is_some() {
             self.func.set_template(inst, &self.pieces);
         }
-        self.body.push(inst);
+        let is_note = op.is_debug() && result.is_none();
+        if !is_note && self.doubtful.last() != Some(&block) {
+            self.doubtful.push(block);
+        }
         if op.is_terminator() {
-            self.end_block(block);
+            self.end_block();
         }
         Ok(())
     }
 
-    fn end_block(&mut self, block: Block) {
-        self.func.set_insts(block, &self.body);
-        self.body.clear();
-        self.block = None;
+    #[inline]
+    fn end_block(&mut self) {
+        let block = self.block.take().expect("an instruction is in a block");
+        self.func.fill_block(block, self.filled);
+        self.filled = self.func.inst_count();
     }
 
     /// Whether the comma here starts annotations, not another operand.
@@ -264,16 +272,6 @@ impl Reader<'_, '_> {
     #[inline]
     fn annotations(&mut self) -> Result<Text, Error> {
         let start = self.cursor.at;
-        // Nearly every `alloca` and `store` ends just so.
-        if let [b',', b' ', b'a', b'l', b'i', b'g', b'n', b' ', b'1'..=b'8', b'\n', ..] =
-            self.cursor.rest()
-        {
-            self.cursor.advance(9);
-            if self.cursor.peek() != b',' {
-                return Ok(Text::span(start, start + 9));
-            }
-            self.cursor.at = start;
-        }
         let mut is_tidy = true;
         self.each_annotation(|comma, kind, value| {
             is_tidy &= kind.start == comma + 2 && value.start == kind.end + 1

@@ -19,7 +19,7 @@ impl Reader<'_, '_> {
     }
 
     /// Cuts the operand that started at `start`, and has just been read, out of the template.
-    #[inline(always)]
+    #[inline]
     fn hole(&mut self, start: usize) {
         if let Some(piece_start) = self.piece_start {
             self.pieces.push(Text::span(piece_start, start));
@@ -27,7 +27,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn intern_type(&mut self, spelled: Spelled) -> Type {
         match spelled.ty {
             ty if ty.is_foreign() => self.func.intern_type(spelled.text, ty.is_pointer()),
@@ -36,7 +36,7 @@ impl Reader<'_, '_> {
     }
 
     /// The type of a value, so not `void`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn value_type(&mut self) -> Result<Type, Error> {
         let spelled = self.cursor.ty()?;
         if spelled.ty == Type::VOID {
@@ -52,50 +52,25 @@ impl Reader<'_, '_> {
     }
 
     /// `type value`. Returns the type.
-    #[inline(always)]
+    #[inline]
     pub(super) fn typed_operand(&mut self) -> Result<Type, Error> {
         let ty = self.value_type()?;
         self.operand(ty)?;
         Ok(ty)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn operand(&mut self, ty: Type) -> Result<(), Error> {
         let start = self.cursor.at;
         let value = if self.cursor.peek() == b'%' {
             let name = self.cursor.ident()?;
             self.use_value(name, ty)?
-        } else if let Some((index, len)) = self.small_literal(ty) {
-            let value = match self.small_literals[index].expand() {
-                Some(value) => {
-                    self.cursor.advance(len);
-                    value
-                }
-                None => self.constant(ty)?,
-            };
-            self.small_literals[index] = value.into();
-            value
         } else {
             self.constant(ty)?
         };
         self.args.push(value);
         self.hole(start);
         Ok(())
-    }
-
-    /// If the literal here is an `i32` or `i64` below 100, as most are: its place in
-    /// `small_literals`, and its length.
-    #[inline(always)]
-    fn small_literal(&self, ty: Type) -> Option<(usize, usize)> {
-        let row = [Type::I32, Type::I64].iter().position(|&own| own == ty)?;
-        let (number, len) = match *self.cursor.rest().first_chunk()? {
-            [ones @ b'0'..=b'9', b',' | b'\n' | b')', _] => (ones - b'0', 1),
-            [tens @ b'1'..=b'9', ones @ b'0'..=b'9', b',' | b'\n' | b')'] => {
-                (10 * (tens - b'0') + ones - b'0', 2)
-            }
-            _ => return None,
-        };
-        Some((100 * row + usize::from(number), len))
     }
 
     fn constant(&mut self, ty: Type) -> Result<Value, Error> {
@@ -182,7 +157,7 @@ impl Reader<'_, '_> {
     }
 
     /// Takes any `nsw`, `inbounds`, `fast` and the like.
-    #[inline(always)]
+    #[inline]
     pub(super) fn take_flags(&mut self) {
         // Most often a type comes next, and these two bytes show it.
         while !matches!(self.cursor.rest(), [b'i', b'0'..=b'9', ..] | [b'p' | b'%' | b'[', ..]) {

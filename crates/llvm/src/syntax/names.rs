@@ -84,6 +84,9 @@ impl Cursor<'_> {
             return Ok(ident(start + 1, self.string_end(start)? - 1, Spelling::Quoted));
         }
         let end = self.name_end(start);
+        if start < end && !self.byte(start).is_ascii_digit() {
+            return Ok(ident(start, end, Spelling::Plain));
+        }
         let text = self.source.get(start..end).unwrap_or_default();
         match text.parse() {
             _ if text.is_empty() => Err(self.error(
@@ -99,14 +102,12 @@ impl Cursor<'_> {
                 Err(self.error(ErrorKind::Limit, start, end, "this number is too large for a name"))
             }
             // Only a label may start with a digit, and it needs quotes wherever it is used.
-            _ if text.starts_with(|c: char| c.is_ascii_digit()) && self.byte(end) != b':' => {
-                Err(self.error(
-                    ErrorKind::Syntax,
-                    start,
-                    end,
-                    "a name that starts with a digit needs quotes",
-                ))
-            }
+            _ if self.byte(end) != b':' => Err(self.error(
+                ErrorKind::Syntax,
+                start,
+                end,
+                "a name that starts with a digit needs quotes",
+            )),
             _ => Ok(ident(start, end, Spelling::Plain)),
         }
     }
@@ -177,6 +178,16 @@ impl<T: Copy> Numbered<T> {
     #[inline]
     pub fn get(&self, number: u32) -> Option<T> {
         self.dense.get(number as usize).copied().unwrap_or_else(|| *self.sparse.get(&number)?)
+    }
+
+    /// The entry, unless the number is higher than any so far, or far higher than any should be.
+    #[inline]
+    pub fn get_dense(&self, number: u32) -> Option<&Option<T>> {
+        self.dense.get(number as usize)
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &T> {
+        self.dense.iter().chain(self.sparse.values()).flatten()
     }
 
     #[inline]

@@ -1,15 +1,17 @@
 //! Writes functions as LLVM text, straight into a byte buffer.
 
 mod block_numbers;
+mod buffer;
 mod demote;
 mod instructions;
 mod operands;
 
 pub use block_numbers::BlockNumbers;
+use buffer::Buffer;
 pub(crate) use demote::{Slots, demote};
 pub(crate) use operands::{global_name, simple_type};
 use ssa_opt_ir::internal::{Name, Spelling, Table, Traits};
-use ssa_opt_ir::{Block, Function, Op, Value};
+use ssa_opt_ir::{Block, Function, Value};
 
 use crate::outline::Outline;
 
@@ -19,7 +21,8 @@ const GONE: u32 = u32::MAX;
 
 struct Writer<'a> {
     func: &'a Function<'a>,
-    out: &'a mut Vec<u8>,
+    source: &'a [u8],
+    out: Buffer<'a>,
     values: Table<Value, u32>,
     blocks: Table<Block, u32>,
     /// `(from, to, count)` where more than one edge joins two blocks; sorted.
@@ -51,13 +54,15 @@ pub fn show_function(outline: &Outline, func: &Function) -> String {
 pub(crate) fn write_function(func: &Function, out: &mut Vec<u8>, numbers: &mut BlockNumbers) {
     let mut writer = Writer {
         func,
-        out,
+        source: func.source().as_bytes(),
+        out: Buffer::new(out),
         values: func.value_table(GONE),
         blocks: func.block_table(GONE),
         repeated_edges: Vec::new(),
     };
     writer.number();
     writer.function();
+    writer.out.flush();
     for &block in func.blocks() {
         let name = func[block].name;
         if func[block].pinned && name.spelling == Spelling::Numbered {
@@ -79,8 +84,8 @@ impl Writer<'_> {
         func.params().iter().for_each(|&param| self.values[param] = number(func[param].name));
         for &block in func.blocks() {
             self.blocks[block] = number(func[block].name);
-            for &inst in func.insts(block) {
-                if let Some(result) = func.result(inst) {
+            for (_, data, _) in func.code(block) {
+                if let Some(result) = data.result.expand() {
                     self.values[result] = number(func[result].name);
                 }
             }
@@ -108,24 +113,21 @@ impl Writer<'_> {
         for (index, &piece) in func.header.iter().enumerate() {
             self.text(piece);
             if let Some(&param) = func.params().get(index) {
-                self.put(" ");
+                self.out.fixed(b" ");
                 self.value(param);
             }
         }
-        self.put("\n");
         for &block in func.blocks() {
             if block != func.entry() {
-                self.put("\n");
+                self.out.fixed(b"\n");
             }
             if block != func.entry() || self.blocks[block] == NAMED {
-                self.name(self.blocks[block], func[block].name);
-                self.put(":\n");
+                self.label_definition(block);
             }
-            for &inst in func.insts(block).iter().filter(|&&inst| !matches!(func.op(inst), Op::Nop))
-            {
-                self.instruction(block, inst);
+            for (inst, data, args) in func.code(block) {
+                self.instruction(block, inst, data, args);
             }
         }
-        self.put("}");
+        self.out.fixed(b"\n}");
     }
 }

@@ -1,12 +1,28 @@
 //! Writes types, names and constants.
 
-use std::io::Write;
+use std::ops::Range;
 
-use ssa_opt_ir::internal::{Name, Spelling, Text, Traits, signed};
+use ssa_opt_ir::internal::{Name, Spelling, Text, Traits, ValueData, ValueKind, signed};
 use ssa_opt_ir::{Block, Const, Type, Value};
 
+use super::buffer::{SHORT, Word};
 use super::{GONE, NAMED, Writer};
 use crate::syntax::{float_bits, is_name_byte};
+
+/// `%0`, `%1`, and so on, as far as all but the largest functions go.
+static LOCALS: [Word; 1 << 14] = numbered(b'%');
+
+/// `i1` to `i128`, by their [codes](Type::code).
+static INTEGERS: [Word; 129] = numbered(b'i');
+
+const fn numbered<const N: usize>(first: u8) -> [Word; N] {
+    let (mut words, mut number) = ([Word::EMPTY; N], 0);
+    while number < N {
+        words[number] = Word::numbered(first, number);
+        number += 1;
+    }
+    words
+}
 
 /// LLVM's word for a type, where `.ir` has another.
 pub(crate) fn simple_type(ty: Type) -> Option<&'static str> {
@@ -32,48 +48,31 @@ pub(crate) fn global_name(name: &str) -> String {
 }
 
 impl Writer<'_> {
-    #[inline(always)]
     pub(super) fn put(&mut self, text: &str) {
-        self.out.extend_from_slice(text.as_bytes());
+        self.out.any(text.as_bytes());
     }
 
-    /// Most pieces are short. Copying a fixed 32 bytes and dropping the excess saves a call.
     #[inline(always)]
     pub(super) fn text(&mut self, text: Text) {
-        let range = text.range();
-        match self.func.source().as_bytes().get(range.start..).and_then(<[u8]>::first_chunk::<32>) {
-            Some(chunk) if range.len() <= chunk.len() => self.put_prefix(chunk, range.len()),
-            _ => self.out.extend_from_slice(self.func.bytes(text)),
+        let Range { start, end } = text.range();
+        match self.source.get(start..start + SHORT).and_then(<[u8]>::first_chunk::<SHORT>) {
+            Some(chunk) if end.wrapping_sub(start) <= SHORT => self.out.prefix(chunk, end - start),
+            _ => self.long_text(text),
         }
     }
 
-    #[inline(always)]
-    fn put_prefix<const N: usize>(&mut self, bytes: &[u8; N], len: usize) {
-        let end = self.out.len() + len;
-        self.out.extend_from_slice(bytes);
-        self.out.truncate(end);
-    }
-
-    #[inline(always)]
-    fn put_number(&mut self, number: u32) {
-        if number >= 10_000 {
-            return self.put(itoa::Buffer::new().format(number));
-        }
-        // Four digits in one word, shifted to drop the leading zeros without a branch.
-        let digits = (number / 1000)
-            | (number / 100 % 10) << 8
-            | (number / 10 % 10) << 16
-            | (number % 10) << 24;
-        let zeros = (digits | 1 << 24).trailing_zeros() / 8;
-        self.put_prefix(&((digits | 0x3030_3030) >> (8 * zeros)).to_le_bytes(), 4 - zeros as usize);
+    #[inline(never)]
+    fn long_text(&mut self, text: Text) {
+        self.out.any(self.func.bytes(text));
     }
 
     #[inline(always)]
     pub(super) fn ty(&mut self, ty: Type) {
-        match ty {
-            Type::PTR if self.func.traits.contains(Traits::MACHINE) => self.put("ptr"),
-            Type::I32 => self.put("i32"),
-            Type::I64 => self.put("i64"),
+        match INTEGERS.get(ty.code()) {
+            Some(word) if ty.is_int() => self.out.word(word),
+            _ if ty == Type::PTR && self.func.traits.contains(Traits::MACHINE) => {
+                self.out.fixed(b"ptr")
+            }
             _ => self.rare_type(ty),
         }
     }
@@ -81,10 +80,6 @@ impl Writer<'_> {
     fn rare_type(&mut self, ty: Type) {
         match self.func.type_spelling(ty).or(simple_type(ty)) {
             Some(text) => self.put(text),
-            None if ty.is_int() => {
-                self.put("i");
-                self.put_number(ty.bits().unwrap_or_default());
-            }
             None if ty.is_foreign() => self.put("ptr"),
             None => self.put(&crate::lower::type_name(ty)),
         }
@@ -94,48 +89,62 @@ impl Writer<'_> {
     #[inline(always)]
     pub(super) fn typed(&mut self, value: Value) {
         self.ty(self.func.ty(value));
-        self.put(" ");
+        self.out.fixed(b" ");
         self.value(value);
     }
 
     #[inline(always)]
     pub(super) fn value(&mut self, value: Value) {
-        match self.values[value] {
-            GONE => self.constant(value),
-            number => {
-                self.put("%");
-                self.name(number, self.func[value].name);
-            }
+        let number = self.values[value];
+        match LOCALS.get(number as usize) {
+            Some(word) => self.out.word(word),
+            None => match &self.func[value] {
+                ValueData { kind: ValueKind::Const(_), name, .. } if !name.stem.is_empty() => {
+                    self.text(name.stem)
+                }
+                _ if number == GONE => self.constant(value),
+                data => self.name(true, number, data.name),
+            },
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn block(&mut self, block: Block) {
+        match LOCALS.get(self.blocks[block] as usize) {
+            Some(word) => self.out.word(word),
+            None => self.name(true, self.blocks[block], self.func[block].name),
         }
     }
 
     #[inline]
-    pub(super) fn block(&mut self, block: Block) {
-        self.put("%");
-        self.name(self.blocks[block], self.func[block].name);
+    pub(super) fn label_definition(&mut self, block: Block) {
+        self.out.fixed(b"\n");
+        match LOCALS.get(self.blocks[block] as usize) {
+            Some(word) => self.out.word(&word.without_first()),
+            None => self.name(false, self.blocks[block], self.func[block].name),
+        }
+        self.out.fixed(b":");
     }
 
-    #[inline(always)]
-    pub(super) fn name(&mut self, number: u32, name: Name) {
-        if number == NAMED { self.spelled_name(name) } else { self.put_number(number) }
-    }
-
-    fn spelled_name(&mut self, name: Name) {
-        let quote = if name.spelling == Spelling::Quoted { "\"" } else { "" };
-        self.put(quote);
+    fn name(&mut self, has_sigil: bool, number: u32, name: Name) {
+        self.out.prefix(b"%", has_sigil.into());
+        if number != NAMED {
+            return self.put(itoa::Buffer::new().format(number));
+        }
+        let quotes = usize::from(name.spelling == Spelling::Quoted);
+        self.out.prefix(b"\"", quotes);
         self.text(name.stem);
         if name.version != 0 {
-            self.put(".");
-            self.put_number(name.version);
+            self.out.fixed(b".");
+            self.put(itoa::Buffer::new().format(name.version));
         }
-        self.put(quote);
+        self.out.prefix(b"\"", quotes);
     }
 
-    /// A constant; or, in a debug note, a value that was optimised away.
+    /// A constant that the source did not spell; or, in a debug note, a value that was optimised away.
     fn constant(&mut self, value: Value) {
         let (func, ty) = (self.func, self.func.ty(value));
         match func.constant(value) {
-            Some(_) if !func[value].name.stem.is_empty() => self.text(func[value].name.stem),
             Some(Const::Bits(bits)) if ty == Type::BOOL => {
                 self.put(if bits == 0 { "false" } else { "true" })
             }
@@ -154,11 +163,12 @@ impl Writer<'_> {
         let value = f64::from_bits(bits);
         let decimal = format!("{value:.6e}");
         let exact = decimal.split_once('e').filter(|_| decimal.parse() == Ok(value));
-        let _ = match exact
+        let text = match exact
             .and_then(|(digits, exponent)| Some((digits, exponent.parse::<i32>().ok()?)))
         {
-            Some((digits, exponent)) => write!(self.out, "{digits}e{exponent:+03}"),
-            None => write!(self.out, "0x{bits:016X}"),
+            Some((digits, exponent)) => format!("{digits}e{exponent:+03}"),
+            None => format!("0x{bits:016X}"),
         };
+        self.put(&text);
     }
 }

@@ -49,7 +49,7 @@ fn move_invariants(func: &mut Function) -> (usize, Vec<Block>) {
     let preheaders = preheaders::provide(func, &loops, moves.iter().map(|&(header, _)| header));
     let mut is_moved = func.inst_table(false);
     moves.iter().for_each(|&(_, inst)| is_moved[inst] = true);
-    func.retain_insts(|inst, _| !is_moved[inst]);
+    func.retain_insts(|inst| !is_moved[inst]);
     for group in moves.chunk_by(|a, b| a.0 == b.0) {
         let insts: Vec<_> = group.iter().map(|&(_, inst)| inst).collect();
         insts.iter().for_each(|&inst| func.forget_context(inst));

@@ -29,9 +29,7 @@ pub fn simplify_cfg_in(func: &mut Function, environment: &dyn Environment) -> Ta
     if !func.is_ssa() || func.blocks().len() == 1 {
         return Tally::default();
     }
-    let has_unreachable = func.cfg().dominators().preorder().len() < func.blocks().len();
-    let mut tally =
-        Tally::of([("blocks removed", if has_unreachable { func.prune_blocks() } else { 0 })]);
+    let mut tally = Tally::of([("blocks removed", func.remove_unreachable_blocks())]);
     let (cfg, before) = (func.cfg(), func.blocks().len());
     let postorder = cfg.dominators().reverse_postorder().iter().rev().copied();
 

@@ -11,7 +11,8 @@ pub struct Accesses {
     position: u32,
     /// The last event of each variable.
     latest: Vec<Event>,
-    events: Vec<(u32, Event)>,
+    /// Each event and its variable, in preorder.
+    pub(super) events: Vec<(u32, Event)>,
 }
 
 /// A block's first read of a variable, if that precedes any write; or its first write.
@@ -29,6 +30,25 @@ pub(crate) enum EventKind {
 }
 
 impl Accesses {
+    pub(crate) fn scan<P: Program>(program: &mut P, dominators: &DomTree<P::Block>) -> Self {
+        let variable_count = program.variable_count();
+        let never = Event { position: u32::MAX, kind: EventKind::Read };
+        let mut accesses = Self {
+            position: 0,
+            latest: vec![never; variable_count],
+            events: Vec::with_capacity(variable_count + 3 * dominators.preorder().len()),
+        };
+        for &block in dominators.preorder() {
+            program.scan_block(block, &mut accesses);
+            accesses.position += 1;
+        }
+        accesses
+    }
+
+    pub(super) fn variable_count(&self) -> usize {
+        self.latest.len()
+    }
+
     /// The block reads `variable`.
     #[inline]
     pub fn read(&mut self, variable: usize) {
@@ -66,18 +86,8 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub fn scan<P: Program>(program: &mut P, dominators: &DomTree<P::Block>) -> Self {
-        let variable_count = program.variable_count();
-        let never = Event { position: u32::MAX, kind: EventKind::Read };
-        let mut accesses = Accesses {
-            position: 0,
-            latest: vec![never; variable_count],
-            events: Vec::with_capacity(variable_count + 2 * dominators.preorder().len()),
-        };
-        for &block in dominators.preorder() {
-            program.scan_block(block, &mut accesses);
-            accesses.position += 1;
-        }
+    pub fn new(accesses: &Accesses) -> Self {
+        let variable_count = accesses.variable_count();
         Self { variable_count, events: Groups::new(variable_count, &accesses.events) }
     }
 

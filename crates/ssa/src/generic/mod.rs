@@ -2,6 +2,7 @@
 //! [`Program`]; ours is one such.
 
 mod accesses;
+mod bitwise;
 mod placement;
 mod pruning;
 mod scope;
@@ -53,8 +54,8 @@ pub fn convert<P: Program>(
     placement: Placement,
 ) {
     assert!(graph.predecessors(graph.entry()).is_empty(), "the entry must have no predecessors");
-    let summary = Summary::scan(program, dominators);
-    let phis = place_phis(&summary, graph, dominators, placement);
+    let accesses = Accesses::scan(program, dominators);
+    let phis = place_phis(&accesses, graph, dominators, placement);
     program.insert_phis(&phis);
     rename(program, graph, dominators);
 }

@@ -2,7 +2,8 @@
 
 use ssa_opt_dom::{DomTree, FlowGraph, Frontiers, Join, Node};
 
-use super::accesses::{EventKind, Summary};
+use super::accesses::{Accesses, EventKind, Summary};
+use super::bitwise;
 use super::pruning::{Pruner, live_region};
 
 /// Which of the phis on a variable's iterated dominance frontier are placed.
@@ -35,29 +36,33 @@ pub(crate) struct Candidate<B> {
     pub placed: bool,
 }
 
-/// The phis to insert, sorted by variable.
-///
-/// A variable's whole iterated frontier can be as large as the function, so pruned placement
-/// searches only the region where it may be live.
+/// The phis to insert. Those of one block are in the order of their variables.
 pub(crate) fn place_phis<B: Node>(
-    summary: &Summary,
+    accesses: &Accesses,
     graph: &FlowGraph<B>,
     dominators: &DomTree<B>,
     placement: Placement,
 ) -> Vec<Phi<B>> {
-    if placement != Placement::Pruned {
-        let placed =
-            explain_phis(summary, graph, dominators, placement).into_iter().filter(|c| c.placed);
-        return placed.map(|c| Phi { variable: c.variable, block: c.join.node }).collect();
+    if placement == Placement::Pruned {
+        return bitwise::pruned_phis(accesses, graph, dominators)
+            .unwrap_or_else(|| pruned_phis(&Summary::new(accesses), graph, dominators));
     }
+    let candidates = explain_phis(&Summary::new(accesses), graph, dominators, placement);
+    let placed = candidates.into_iter().filter(|candidate| candidate.placed);
+    placed.map(|c| Phi { variable: c.variable, block: c.join.node }).collect()
+}
 
+/// Pruned placement for any number of variables, one at a time. A variable's whole iterated
+/// frontier can be as large as the function, so this searches only where it may be live.
+fn pruned_phis<B: Node>(
+    summary: &Summary,
+    graph: &FlowGraph<B>,
+    dominators: &DomTree<B>,
+) -> Vec<Phi<B>> {
     let regions = (0..summary.variable_count).filter_map(|variable| {
         Some((live_region(summary, variable, graph, dominators)?, variable))
     });
     let mut regions: Vec<_> = regions.collect();
-    if regions.is_empty() {
-        return Vec::new();
-    }
     regions.sort_unstable_by_key(|(region, _)| region.least_depth);
 
     let mut frontiers = Frontiers::new(graph, dominators);

@@ -26,9 +26,10 @@ impl<V: Copy> Scope<V> {
     }
 
     fn rewind(&mut self, mark: usize) {
-        for (variable, value) in self.hidden.drain(mark..).rev() {
+        for &(variable, value) in self.hidden[mark..].iter().rev() {
             self.current[variable as usize] = value;
         }
+        self.hidden.truncate(mark);
     }
 }
 

@@ -1,0 +1,242 @@
+//! The common instructions.
+
+use ssa_opt_ir::internal::{Effect, Flags, Text};
+use ssa_opt_ir::{BinaryOp, CastOp, Inst, Op, Type, Value};
+
+use super::Matched;
+use super::line::Line;
+use crate::mnemonics::{binary, cast, icmp};
+use crate::outline::Attributes;
+use crate::read::Reader;
+use crate::syntax::Ident;
+
+/// The most operands of a common call, the callee among them.
+const MOST_OPERANDS: usize = 10;
+
+impl Reader<'_, '_> {
+    #[inline(always)]
+    pub(super) fn common_instruction(&mut self, line: &mut Line) -> Option<Inst> {
+        let mut result = None;
+        if line.eat(b"%") {
+            let name = line.numbered_name()?;
+            line.take(b" = ")?;
+            match &line.peek()? {
+                b"load" => return self.common_load(line, name),
+                b"gete" => return self.common_address(line, name),
+                b"icmp" => return self.common_comparison(line, name),
+                b"allo" => return self.common_slot(line, name),
+                b"call" => result = Some(name),
+                _ => return self.common_arithmetic(line, name),
+            }
+        }
+        match line.peek()? {
+            [b'b'] => self.common_branch(line),
+            [b's'] => self.common_store(line),
+            [b'r'] => self.common_return(line),
+            _ => self.common_call(line, result),
+        }
+    }
+
+    #[inline(always)]
+    fn common_load(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
+        line.take(b"load ")?;
+        let ty = line.ty()?;
+        line.take(b", ptr ")?;
+        let pointer = self.common_operand(line, Type::PTR)?;
+        self.finish_line(line, Matched::new(Op::Load, Some((name, ty)), &[pointer]))
+    }
+
+    #[inline(always)]
+    fn common_store(&mut self, line: &mut Line) -> Option<Inst> {
+        line.take(b"store ")?;
+        let (_, value) = self.common_typed_operand(line)?;
+        line.take(b", ptr ")?;
+        let pointer = self.common_operand(line, Type::PTR)?;
+        self.finish_line(line, Matched::new(Op::Store, None, &[pointer, value]))
+    }
+
+    #[inline(always)]
+    fn common_slot(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
+        let start = line.here();
+        line.take(b"alloca ")?;
+        let (ty, text) = (line.ty()?, line.since(start));
+        let inst = self.finish_line(
+            line,
+            Matched::new(Op::Slot(ty), Some((name, Type::UNKNOWN_POINTER)), &[]),
+        )?;
+        self.func.set_template(inst, &[text]);
+        Some(inst)
+    }
+
+    /// With one index or two.
+    #[inline(always)]
+    fn common_address(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
+        line.take(b"getelementptr ")?;
+        let mut flags =
+            if line.eat(b"inbounds ") { Flags::INBOUNDS | Flags::NUSW } else { Flags::empty() };
+        flags.set(Flags::NUW, line.eat(b"nuw "));
+        let start = line.here();
+        self.skip_common_type(line)?;
+        line.take(b", ptr ")?;
+        let (head, base) = (line.since(start), self.common_operand(line, Type::PTR)?);
+
+        let address =
+            |args| Matched { flags, ..Matched::new(Op::Address, Some((name, Type::PTR)), args) };
+        let (middle, first) = self.common_index(line)?;
+        if line.peek() != Some(*b", i") {
+            let args = [base, first];
+            let inst = self.finish_line(line, address(&args))?;
+            self.func.set_template(inst, &[head, middle, Text::EMPTY]);
+            return Some(inst);
+        }
+        let (last, second) = self.common_index(line)?;
+        let args = [base, first, second];
+        let inst = self.finish_line(line, address(&args))?;
+        self.func.set_template(inst, &[head, middle, last, Text::EMPTY]);
+        Some(inst)
+    }
+
+    /// `, i32 7`: the text before the index, and its value.
+    #[inline(always)]
+    fn common_index(&mut self, line: &mut Line) -> Option<(Text, Value)> {
+        let start = line.here();
+        let ty = if line.eat(b", i32 ") {
+            Type::I32
+        } else {
+            line.take(b", i64 ").map(|()| Type::I64)?
+        };
+        Some((line.since(start), self.common_operand(line, ty)?))
+    }
+
+    #[inline(always)]
+    fn common_comparison(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
+        line.take(b"icmp ")?;
+        let op = Op::Compare(icmp::parse(self.spelled(line.word()?)?)?);
+        line.take(b" ")?;
+        let (ty, a) = self.common_typed_operand(line)?;
+        line.take(b", ").filter(|()| !ty.is_float())?;
+        let b = self.common_operand(line, ty)?;
+        self.finish_line(line, Matched::new(op, Some((name, Type::BOOL)), &[a, b]))
+    }
+
+    /// On integers.
+    #[inline(always)]
+    fn common_arithmetic(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
+        let (opcode, mut flags) = (self.spelled(line.word()?)?, Flags::empty());
+        line.take(b" ")?;
+        flags.set(Flags::NUW, line.eat(b"nuw "));
+        flags.set(Flags::NSW, line.eat(b"nsw "));
+        flags.set(Flags::EXACT, line.eat(b"exact "));
+        let (ty, a) = self.common_typed_operand(line).filter(|(ty, _)| ty.is_int())?;
+        if line.eat(b" to ") {
+            let (op, to) = (cast::parse(opcode)?, line.ty().filter(|to| to.is_int())?);
+            let fits = match op {
+                CastOp::ZExt | CastOp::SExt => ty.bits() < to.bits(),
+                _ => op == CastOp::Trunc && ty.bits() > to.bits(),
+            };
+            fits.then_some(())?;
+            return self.finish_line(
+                line,
+                Matched { flags, ..Matched::new(Op::Cast(op), Some((name, to)), &[a]) },
+            );
+        }
+        let op = binary::parse(opcode).filter(|&op| !BinaryOp::is_float(op))?;
+        line.take(b", ")?;
+        let b = self.common_operand(line, ty)?;
+        self.finish_line(
+            line,
+            Matched { flags, ..Matched::new(Op::Binary(op), Some((name, ty)), &[a, b]) },
+        )
+    }
+
+    #[inline(always)]
+    fn common_branch(&mut self, line: &mut Line) -> Option<Inst> {
+        line.take(b"br ")?;
+        if !line.eat(b"i1 ") {
+            let targets = &[self.common_target(line)?];
+            return self
+                .finish_line(line, Matched { targets, ..Matched::new(Op::Jump, None, &[]) });
+        }
+        let condition = self.common_operand(line, Type::BOOL)?;
+        line.take(b", ")?;
+        let yes = self.common_target(line)?;
+        line.take(b", ")?;
+        let targets = &[yes, self.common_target(line)?];
+        self.finish_line(line, Matched { targets, ..Matched::new(Op::Branch, None, &[condition]) })
+    }
+
+    #[inline(always)]
+    fn common_return(&mut self, line: &mut Line) -> Option<Inst> {
+        line.take(b"ret ")?;
+        let (ty, value) = match line.eat(b"void") {
+            true => (Type::VOID, None),
+            false => self.common_typed_operand(line).map(|(ty, value)| (ty, Some(value)))?,
+        };
+        (ty == self.func.result_type()).then_some(())?;
+        self.finish_line(line, Matched::new(Op::Return, None, value.as_slice()))
+    }
+
+    /// Of a function that has no meaning of its own to the passes.
+    #[inline(always)]
+    fn common_call(&mut self, line: &mut Line, name: Option<Ident>) -> Option<Inst> {
+        let start = line.here();
+        line.take(b"call ")?;
+        skip_extension(line);
+        let result = match name {
+            Some(name) => Some((name, line.ty()?)),
+            None => line.take(b"void").map(|()| None)?,
+        };
+        line.take(b" ")?;
+        skip_variadic_type(line)?;
+
+        let mut pieces = [line.since(start); MOST_OPERANDS + 1];
+        let (callee, mut attributes) = if line.eat(b"%") {
+            let pointer = self.numbered_value(line.number()?);
+            (pointer.filter(|&pointer| self.func.ty(pointer).is_pointer())?, Attributes::empty())
+        } else {
+            (!line.eat(b"@llvm.")).then_some(())?;
+            self.common_global(line).map(|(value, symbol)| (value, symbol.attributes))?
+        };
+        let (mut args, mut count, mut start) = ([callee; MOST_OPERANDS], 1, line.here());
+        line.take(b"(")?;
+        while !line.eat(b")") {
+            (count == 1 || line.eat(b", ")).then_some(())?;
+            let ty = line.ty()?;
+            line.take(b" ")?;
+            line.eat(b"noundef ");
+            skip_extension(line);
+            pieces[count] = line.since(start);
+            *args.get_mut(count)? = self.common_operand(line, ty)?;
+            (count, start) = (count + 1, line.here());
+        }
+        if line.eat(b" #") {
+            attributes |= self.outline.attribute_groups.get(line.number()?)?;
+        }
+        pieces[count] = line.since(start);
+
+        let effect = attributes.effect();
+        (effect != Effect::Partial && !attributes.contains(Attributes::RETURNS_TWICE))
+            .then_some(())?;
+        let inst =
+            self.finish_line(line, Matched::new(Op::call(effect), result, &args[..count]))?;
+        self.func.set_template(inst, &pieces[..=count]);
+        Some(inst)
+    }
+}
+
+#[inline(always)]
+fn skip_extension(line: &mut Line) {
+    let _ = line.eat(b"zeroext ") || line.eat(b"signext ");
+}
+
+/// `(ptr, ...) `, if it is there.
+#[inline(always)]
+fn skip_variadic_type(line: &mut Line) -> Option<()> {
+    if line.eat(b"(") {
+        while !line.eat(b"...) ") {
+            line.ty()?;
+            line.take(b", ")?;
+        }
+    }
+    Some(())
+}
