@@ -34,7 +34,7 @@ impl<N: Node> Loops<N> {
         let mut pending = Vec::new();
         for &header in dominators.preorder().iter().rev() {
             let inside = |node: &&N| dominators.dominates(header, **node);
-            pending.extend(graph.predecessors(header).iter().filter(inside));
+            graph.predecessors(header).iter().filter(inside).for_each(|&latch| pending.push(latch));
             if !pending.is_empty() {
                 loops.places[header.to_index()].is_header = true;
                 loops.headers.push(header);

@@ -51,6 +51,10 @@ pub trait Observer<'s>: Sync {
     fn wants_times(&self) -> bool {
         false
     }
+    /// Whether it compares the ids of values or instructions from one pass to the next.
+    fn follows_ids(&self) -> bool {
+        false
+    }
     fn read(&self, _index: usize, _func: &mut Function<'s>, _time: Duration) {}
     fn ran(&self, _pass: usize, _tally: &Tally, _time: Duration) {}
     fn after(&self, _pass: usize, _index: usize, _func: &Function<'s>) {}
@@ -193,9 +197,12 @@ impl<'s> Job<'_, 's> {
     }
 
     fn collect(&self, stage: &Stage<'s>) -> Result<Vec<Function<'s>>, Failure> {
-        let mut functions = Vec::new();
+        let mut functions = Vec::with_capacity(self.input.sizes().len());
         let add = |batch: &mut Vec<_>, piece| {
-            if let Piece::Function(_, func) = piece {
+            if let Piece::Function(_, mut func) = piece {
+                if !self.observer.follows_ids() {
+                    func.compact();
+                }
                 batch.push(*func);
             }
             Ok(())

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::OnceLock;
 
-use ssa_opt_dom::{DomTree, FlowGraph, Graph, Groups};
+use ssa_opt_dom::{DomTree, FlowGraph, Graph, Groups, Loops, PostDomTree};
 
 use crate::{Block, Function, Inst};
 
@@ -29,16 +29,33 @@ impl Graph for Function<'_> {
 pub struct Cfg {
     graph: FlowGraph<Block>,
     dominators: OnceLock<DomTree<Block>>,
+    post_dominators: OnceLock<PostDomTree<Block>>,
+    loops: OnceLock<Loops<Block>>,
 }
 
 impl Cfg {
     pub(crate) fn new(func: &Function) -> Self {
-        Self { graph: FlowGraph::new(func), dominators: OnceLock::new() }
+        Self {
+            graph: FlowGraph::new(func),
+            dominators: OnceLock::new(),
+            post_dominators: OnceLock::new(),
+            loops: OnceLock::new(),
+        }
     }
 
     /// The dominator tree, computed on first use.
     pub fn dominators(&self) -> &DomTree<Block> {
         self.dominators.get_or_init(|| DomTree::new(&self.graph))
+    }
+
+    #[doc(hidden)]
+    pub fn post_dominators(&self) -> &PostDomTree<Block> {
+        self.post_dominators.get_or_init(|| PostDomTree::new(&self.graph, self.dominators()))
+    }
+
+    #[doc(hidden)]
+    pub fn loops(&self) -> &Loops<Block> {
+        self.loops.get_or_init(|| Loops::new(&self.graph, self.dominators()))
     }
 
     /// The nearest block that dominates both, unless finding it would mean a long climb from `a`.

@@ -100,7 +100,6 @@ struct Entry {
     hash: u32,
     ty: Type,
     slot: u32,
-    value: Value,
 }
 
 impl ConstPool {
@@ -123,16 +122,21 @@ impl ConstPool {
         self.constants[slot as usize]
     }
 
+    pub fn renumber(&mut self, new: impl Fn(Value) -> Value) {
+        self.values.iter_mut().for_each(|value| *value = new(*value));
+    }
+
     /// The value that stands for `constant`; `create` makes it from its slot if it is new.
+    /// `twin` is an equal constant, whose text may be nearer to hand.
     #[inline(always)]
     pub fn intern(
         &mut self,
         texts: &Texts,
         ty: Type,
-        constant: Const,
+        [constant, twin]: [Const; 2],
         create: impl FnOnce(u32) -> Value,
     ) -> Value {
-        let hash = match constant {
+        let hash = match twin {
             Const::Bits(bits) => self.hasher.hash_one((ty, bits as u64 ^ (bits >> 64) as u64)),
             Const::Symbol { name, offset } => self.hasher.hash_one((texts.bytes(name), offset)),
             Const::Foreign(text) => self.hasher.hash_one((ty, texts.bytes(text))),
@@ -146,18 +150,18 @@ impl ConstPool {
                     (
                         Const::Symbol { name: a, offset: i },
                         Const::Symbol { name: b, offset: j },
-                    ) => i == j && texts.bytes(a) == texts.bytes(b),
+                    ) => i == j && (a == b || texts.bytes(a) == texts.bytes(b)),
                     (a, b) => a == b,
                 }
         };
         if let Some(entry) = self.index.find(spread(hash), same) {
-            return entry.value;
+            return self.values[entry.slot as usize];
         }
         let slot = self.constants.len() as u32;
         self.constants.push(constant);
         let value = create(slot);
         self.values.push(value);
-        let entry = Entry { hash, ty, slot, value };
+        let entry = Entry { hash, ty, slot };
         self.index.insert_unique(spread(hash), entry, |entry| spread(entry.hash));
         value
     }

@@ -66,9 +66,8 @@ impl Function<'_> {
 
     /// Gives `phi` an operand for one more predecessor.
     pub fn add_incoming(&mut self, phi: Inst, pred: Block, value: Value) {
-        let end = self.args(phi).len();
-        self.operands.insert(&mut self.insts[phi].args, end, &[value]);
-        self.edges.insert(&mut self.insts[phi].targets, end, &[pred]);
+        self.operands.push(&mut self.insts[phi].args, value);
+        self.edges.push(&mut self.insts[phi].targets, pred);
     }
 
     /// Turns `inst` into another operation with the same result and source location.
@@ -129,6 +128,9 @@ impl Function<'_> {
 
     /// Applies `substitution` to every operand, and sweeps.
     pub fn substitute(&mut self, substitution: &mut Substitution) {
+        if substitution.is_empty() {
+            return self.sweep();
+        }
         let replacements = substitution.resolve_all();
         for index in 0..self.layout.len() {
             self.edit_block(self.layout[index], |_, _, args, _| {

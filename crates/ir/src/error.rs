@@ -151,6 +151,10 @@ pub fn did_you_mean<'a>(
     (distance <= tolerance).then(|| format!("did you mean `{sigil}{nearest}`?"))
 }
 
+/// What to say of the character that decoding leaves in place of a stray byte.
+#[doc(hidden)]
+pub const NOT_UTF8: &str = "this character is not valid UTF-8; save the file as UTF-8";
+
 /// Turns offsets into line numbers, for reports that need many.
 #[derive(Debug)]
 #[doc(hidden)]

@@ -27,7 +27,7 @@ impl Filler {
     }
 
     /// Every instruction must be appended before the next is made.
-    #[inline]
+    #[inline(always)]
     pub fn append(&mut self, func: &mut Function, inst: Inst, position: usize) {
         func[inst].position = position as u32;
         let block = *self.block.get_or_insert_with(|| {

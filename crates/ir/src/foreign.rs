@@ -85,18 +85,26 @@ impl Function<'_> {
 
     /// Whether two instructions have the same text around their operands.
     pub fn same_template(&self, a: Inst, b: Inst) -> bool {
-        let pieces = |inst| self.template(inst).iter().map(|&piece| self.bytes(piece));
-        pieces(a).eq(pieces(b))
+        let (a, b) = (self.template(a), self.template(b));
+        a.len() == b.len()
+            && a.iter().zip(b).all(|(&a, &b)| a == b || self.bytes(a) == self.bytes(b))
     }
 
     /// The annotation of `inst` that starts with the word `kind`, less that word.
     pub fn annotation(&self, inst: Inst, kind: &str) -> Option<&str> {
-        let mut all = items(self.text(self.insts[inst].annotations));
+        let mut all = items(
+            Some(self.insts[inst].annotations)
+                .filter(|text| !text.is_empty())
+                .map(|text| self.text(text))?,
+        );
         all.find(|item| kind_of(item) == kind).map(|item| item[kind.len()..].trim_start())
     }
 
     /// Keeps the annotations for which `keep`, given the kind and the whole item, says yes.
     pub fn retain_annotations(&mut self, inst: Inst, keep: impl Fn(&str, &str) -> bool) {
+        if self.insts[inst].annotations.is_empty() {
+            return;
+        }
         let all = self.text(self.insts[inst].annotations);
         let keep = |item: &&str| keep(kind_of(item), item);
         if !items(all).all(|item| keep(&item)) {
@@ -107,7 +115,9 @@ impl Function<'_> {
 
     /// Gives `to` the annotation of `from` that starts with the word `kind`, unless it has its own.
     pub fn copy_annotation(&mut self, from: Inst, to: Inst, kind: &str) {
-        if let (Some(value), None) = (self.annotation(from, kind), self.annotation(to, kind)) {
+        if let Some(value) = self.annotation(from, kind)
+            && self.annotation(to, kind).is_none()
+        {
             let all = format!("{}, {kind} {value}", self.text(self.insts[to].annotations));
             self.insts[to].annotations = self.add_text(&all);
         }
@@ -138,7 +148,9 @@ impl Function<'_> {
         self.insts[keep].flags -= broken;
         let (ours, theirs) = (self.insts[keep].annotations, self.insts[gone].annotations);
         let is_promise = |kind: &str| kind.starts_with('!') && kind != "!dbg";
-        if items(self.text(ours)).any(|item| is_promise(kind_of(item))) {
+        if self.bytes(ours).contains(&b'!')
+            && items(self.text(ours)).any(|item| is_promise(kind_of(item)))
+        {
             let theirs = self.text(theirs).to_owned();
             let shared = |item: &str| items(&theirs).any(|other| other == item);
             self.retain_annotations(keep, |kind, item| !is_promise(kind) || shared(item));

@@ -1,9 +1,9 @@
 //! A guess at how often each block runs, for choosing where code is cheapest.
 
-use ssa_opt_dom::Loops;
+use std::sync::Arc;
 
 use crate::entities::Table;
-use crate::{Block, Function};
+use crate::{Block, Cfg, Function};
 
 /// The trips that a loop is taken to make. Guessing too few can cost a step on every trip, and
 /// guessing too many only one on the way in.
@@ -16,15 +16,15 @@ pub struct Frequencies {
     blocks: Table<Block, f32>,
     /// For each block, the runs of one unit of its edges' weights.
     units: Table<Block, f32>,
-    loops: Loops<Block>,
+    cfg: Arc<Cfg>,
 }
 
 impl Frequencies {
     pub fn new(func: &Function) -> Self {
         let cfg = func.cfg();
         let dominators = cfg.dominators();
-        let loops = Loops::new(&cfg, dominators);
-        let mut this = Self { blocks: func.block_table(0.0), units: func.block_table(0.0), loops };
+        let mut this =
+            Self { blocks: func.block_table(0.0), units: func.block_table(0.0), cfg: func.cfg() };
         this.blocks[func.entry()] = 1.0;
         for &block in dominators.reverse_postorder() {
             let closes_cycle = |&pred: &Block| {
@@ -50,7 +50,7 @@ impl Frequencies {
 
     /// How often a copy for this edge runs: before the branch, unless the edge leaves a loop.
     pub fn copy_on_edge(&self, from: Block, to: Block) -> f32 {
-        if self.loops.is_exit(from, to) { self.edge(from, to) } else { self.block(from) }
+        if self.cfg.loops().is_exit(from, to) { self.edge(from, to) } else { self.block(from) }
     }
 
     fn edge(&self, from: Block, to: Block) -> f32 {
@@ -58,6 +58,6 @@ impl Frequencies {
     }
 
     fn weight(&self, from: Block, to: Block) -> f32 {
-        if self.loops.is_exit(from, to) { 1.0 } else { TRIPS - 1.0 }
+        if self.cfg.loops().is_exit(from, to) { 1.0 } else { TRIPS - 1.0 }
     }
 }

@@ -19,6 +19,7 @@
 mod builder;
 mod call_graph;
 mod cfg;
+mod compact;
 mod constant;
 mod edit;
 mod entities;
@@ -35,6 +36,7 @@ mod make;
 mod module;
 mod names;
 mod op;
+mod scope;
 mod substitution;
 mod syntax;
 mod tally;
@@ -67,7 +69,7 @@ pub mod internal {
     pub use crate::cfg::{PhiInput, PhiInputs};
     pub use crate::entities::{Table, UnionFind};
     pub use crate::environment::{Environment, Native};
-    pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, check_size, did_you_mean};
+    pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, NOT_UTF8, check_size, did_you_mean};
     pub use crate::eval::{Trap, evaluate, fit, float, fold, mask, signed};
     pub use crate::filler::Filler;
     pub use crate::flags::{Flags, Traits};
@@ -77,6 +79,7 @@ pub mod internal {
     pub use crate::module::{Signature, Signatures};
     pub use crate::names::{Name, Spelling};
     pub use crate::op::{DebugNote, Effect};
+    pub use crate::scope::Scope;
     pub use crate::substitution::Substitution;
     pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
     pub use crate::text::Text;

@@ -46,7 +46,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
         &mut self.0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn collect(&mut self, items: impl Iterator<Item = T>) -> List {
         let start = self.0.len();
         self.0.extend(items);
@@ -60,8 +60,8 @@ impl<T: Copy + ReservedValue> Pool<T> {
         match *items {
             [] => {}
             [a] => self.0.push(a),
-            [a, b] => self.0.extend([a, b]),
-            [a, b, c] => self.0.extend([a, b, c]),
+            [a, b] => self.0.extend_from_slice(&[a, b]),
+            [a, b, c] => self.0.extend_from_slice(&[a, b, c]),
             _ => self.0.extend_from_slice(items),
         }
         list
@@ -89,7 +89,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
     }
 
     /// The caller fills any new cells.
-    #[inline]
+    #[inline(always)]
     pub fn resize(&mut self, list: &mut List, len: usize) {
         if len > list.len as usize {
             self.make_room(list, len);
@@ -97,6 +97,16 @@ impl<T: Copy + ReservedValue> Pool<T> {
             self[*list][len..].fill(T::reserved_value());
         }
         list.len = len as u32;
+    }
+
+    /// Puts `item` at the end.
+    #[inline]
+    pub fn push(&mut self, list: &mut List, item: T) {
+        if !self.0.get(list.range().end).is_some_and(T::is_reserved_value) {
+            self.make_room(list, list.len as usize + 1);
+        }
+        self.0[list.range().end] = item;
+        list.len += 1;
     }
 
     /// A list that must move gets as much room again as it had, so growing it is amortised.

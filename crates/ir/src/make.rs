@@ -28,12 +28,12 @@ impl ValueMaker<'_> {
 
     /// `constant`, at the type of `like`.
     pub fn constant_like(&mut self, like: Value, constant: Const) -> Value {
-        self.intern(self.values[like].ty, constant)
+        self.intern(self.values[like].ty, [constant; 2])
     }
 
-    #[inline]
-    fn intern(&mut self, ty: Type, constant: Const) -> Value {
-        self.constants.intern(self.texts, ty, constant, |slot| {
+    #[inline(always)]
+    fn intern(&mut self, ty: Type, twins: [Const; 2]) -> Value {
+        self.constants.intern(self.texts, ty, twins, |slot| {
             self.values.push(ValueData { ty, kind: ValueKind::Const(slot), name: Name::default() })
         })
     }
@@ -50,6 +50,7 @@ pub struct Details {
 
 #[doc(hidden)]
 impl Function<'_> {
+    #[inline(always)]
     pub fn add_text(&mut self, text: &str) -> Text {
         self.texts.add(text)
     }
@@ -72,6 +73,10 @@ impl Function<'_> {
         &mut self.params
     }
 
+    pub fn set_name(&mut self, name: &str) {
+        self.name = self.add_text(name);
+    }
+
     pub fn set_result_type(&mut self, ty: Type) {
         self.result = ty;
     }
@@ -79,7 +84,15 @@ impl Function<'_> {
     /// The one value that stands for `constant` at type `ty`.
     #[inline]
     pub fn intern(&mut self, ty: Type, constant: Const) -> Value {
-        self.value_maker().intern(ty, constant)
+        self.value_maker().intern(ty, [constant; 2])
+    }
+
+    /// The address of the global called `name`. The same name is spelled at `nearby`, which saves
+    /// fetching some far part of the source.
+    #[inline]
+    pub fn intern_global(&mut self, name: Text, nearby: Text) -> Value {
+        self.value_maker()
+            .intern(Type::PTR, [name, nearby].map(|name| Const::Symbol { name, offset: 0 }))
     }
 
     #[inline]
@@ -142,7 +155,7 @@ impl Function<'_> {
     }
 
     /// Fills the empty `block` with all but the first `skipped` instructions ever made.
-    #[inline]
+    #[inline(always)]
     pub fn fill_block(&mut self, block: Block, skipped: usize) {
         self.cfg.take();
         self.blocks[block].body = self.bodies.collect((skipped..self.insts.len()).map(Inst::new));

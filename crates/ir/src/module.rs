@@ -57,20 +57,22 @@ impl Signatures {
     pub fn of(functions: &[Function]) -> Result<Self, Error> {
         let mut signatures = Self::default();
         for func in functions {
-            signatures.add(func)?;
+            let params = func.params().iter().map(|&param| func.ty(param)).collect();
+            let added = signatures.add(func.name(), params, func.result_type());
+            added.map_err(|error| func.error(None, error.kind(), error.message()))?;
         }
         Ok(signatures)
     }
 
-    /// Adds the next function, of which only the header need have been read.
-    pub fn add(&mut self, func: &Function) -> Result<(), Error> {
-        let params = func.params().iter().map(|&param| func.ty(param)).collect();
-        let signature = Signature { index: self.0.len(), params, result: func.result_type() };
-        if self.0.insert(func.name().to_owned(), signature).is_some() {
-            let message = format!("function `@{}` is defined twice", func.name());
-            return Err(func.error(None, ErrorKind::Name, message));
+    /// Adds the next function. The error has no position yet.
+    pub fn add(&mut self, name: &str, params: Vec<Type>, result: Type) -> Result<(), Error> {
+        let signature = Signature { index: self.0.len(), params, result };
+        match self.0.insert(name.to_owned(), signature) {
+            None => Ok(()),
+            Some(_) => {
+                Err(Error::new(ErrorKind::Name, format!("function `@{name}` is defined twice")))
+            }
         }
-        Ok(())
     }
 
     pub fn get(&self, name: &str) -> Option<&Signature> {

@@ -233,21 +233,22 @@ impl Op {
         Self::Call { effect }
     }
 
+    /// The commonest come first.
     const PLAIN: &[Self] = &[
-        Self::Phi,
-        Self::Select,
-        Self::CALL,
-        Self::Print,
-        Self::Alloc,
-        Self::Free,
-        Self::PtrAdd,
-        Self::Load,
-        Self::Store,
-        Self::Nop,
         Self::Jump,
         Self::Branch,
-        Self::Switch,
+        Self::Phi,
+        Self::CALL,
+        Self::Print,
         Self::Return,
+        Self::Load,
+        Self::Store,
+        Self::PtrAdd,
+        Self::Select,
+        Self::Alloc,
+        Self::Free,
+        Self::Nop,
+        Self::Switch,
         Self::Unreachable,
     ];
 
@@ -259,6 +260,7 @@ impl Op {
     }
 
     /// The operation's name in `.ir`, where a copy is written without one.
+    #[inline]
     pub const fn name(self) -> &'static str {
         match self {
             Self::Copy => "copy",
@@ -302,6 +304,7 @@ impl Op {
         matches!(self, Unary(_) | Binary(_) | Compare(_) | FloatCompare(_) | Cast(_))
     }
 
+    #[inline]
     pub(crate) fn from_name(name: &str) -> Option<Self> {
         (BinaryOp::from_name(name).map(Self::Binary))
             .or_else(|| Comparison::from_name(name).map(Self::Compare))

@@ -41,11 +41,16 @@ impl<'s> Texts<'s> {
     }
 
     /// A handle on `text`, which is copied unless it is a slice of the source.
+    #[inline(always)]
     pub fn add(&mut self, text: &str) -> Text {
         let offset = text.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr());
         if offset < self.source.len() && text.len() <= self.source.len() - offset {
             return Text::span(offset, offset + text.len());
         }
+        self.add_owned(text)
+    }
+
+    fn add_owned(&mut self, text: &str) -> Text {
         let start = self.source.len() + self.owned.len();
         self.owned.push_str(text);
         Text::span(start, start + text.len())

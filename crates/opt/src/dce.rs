@@ -4,7 +4,6 @@
 //! through control, when a branch decides whether a live block runs. So dead phi cycles and
 //! pointless branches go too. A loop may never end, and that counts as an effect.
 
-use ssa_opt_dom::PostDomTree;
 use ssa_opt_ir::internal::{Effect, Table};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
 
@@ -141,7 +140,7 @@ impl<'a> Marker<'a> {
             return Vec::new();
         }
 
-        let post_dominators = PostDomTree::new(cfg, cfg.dominators());
+        let post_dominators = cfg.post_dominators();
         let mut control = post_dominators.frontiers();
         let mut joins = func.block_table(None);
         for &block in &self.undecided {

@@ -1,8 +1,9 @@
 //! A hash table of computations, in which `add a, b` and `add b, a` are one.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
+use ssa_opt_ir::internal::EntityRef;
 use ssa_opt_ir::{Function, Inst, Op, Type, Value};
 
 /// A computation.
@@ -29,14 +30,46 @@ impl<'a> Expression<'a> {
             text: (!func.template(inst).is_empty()).then_some(inst),
         }
     }
+
+    #[inline(always)]
+    fn key(self) -> Key {
+        let (op, first_args) = match *self.args {
+            [] => (self.op, [Value::new(0); 3]),
+            [a] => (self.op, [a; 3]),
+            [a, b]
+                if a > b
+                    && let Some(mirrored) = mirrored(self.op) =>
+            {
+                (mirrored, [b, a, a])
+            }
+            [a, b] => (self.op, [a, b, b]),
+            [a, b, c, ..] => (self.op, [a, b, c]),
+        };
+        Key { op, ty: self.ty, memory: self.memory, first_args, arg_count: self.args.len() as u32 }
+    }
+
+    #[inline(always)]
+    fn more_args(self) -> &'a [Value] {
+        self.args.get(3..).unwrap_or_default()
+    }
+}
+
+/// An expression in its one standard form, with as many operands as nearly all have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Key {
+    op: Op,
+    ty: Type,
+    memory: u32,
+    /// The last is repeated to fill this.
+    first_args: [Value; 3],
+    arg_count: u32,
 }
 
 struct Entry<T> {
-    hash: u64,
-    op: Op,
-    ty: Type,
-    args: std::ops::Range<u32>,
-    memory: u32,
+    key: Key,
+    hash: u32,
+    /// Where its other operands start in the pool.
+    more_args: u32,
     text: Option<Inst>,
     known: Option<T>,
 }
@@ -44,7 +77,7 @@ struct Entry<T> {
 pub(crate) struct Expressions<T> {
     index: HashTable<u32>,
     entries: Vec<Entry<T>>,
-    operands: Vec<Value>,
+    more_args: Vec<Value>,
     hasher: DefaultHashBuilder,
 }
 
@@ -53,51 +86,72 @@ impl<T> Expressions<T> {
         Self {
             index: HashTable::with_capacity(capacity),
             entries: Vec::with_capacity(capacity),
-            operands: Vec::with_capacity(2 * capacity),
+            more_args: Vec::new(),
             hasher: DefaultHashBuilder::default(),
         }
     }
 
+    /// What is known of `expression`.
+    #[inline(always)]
+    pub fn get(&self, func: &Function, expression: Expression) -> Option<&T> {
+        self.entries[self.find(func, expression).ok()?].known.as_ref()
+    }
+
     /// The place for what is known of `expression`.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, func: &Function, expression: Expression) -> &mut Option<T> {
-        let Expression { mut op, ty, mut args, memory, text } = expression;
-        let swapped;
-        if let &[a, b] = args
-            && a > b
-            && let Some(mirrored) = mirrored(op)
-        {
-            swapped = [b, a];
-            (op, args) = (mirrored, &swapped);
-        }
-        let first_piece = text.map(|inst| func.bytes(func.template(inst)[0]));
-        let hash = self.hasher.hash_one((op, ty, args, memory, first_piece));
-        let same = |&index: &u32| {
-            let entry = &self.entries[index as usize];
-            (entry.hash, entry.op, entry.ty, entry.memory) == (hash, op, ty, memory)
-                && self.operands[entry.args.start as usize..entry.args.end as usize] == *args
-                && entry
-                    .text
-                    .zip(text)
-                    .map_or(entry.text == text, |(a, b)| func.same_template(a, b))
-        };
-        let index = self.index.find(hash, same).copied().unwrap_or_else(|| {
-            let (index, start) = (self.entries.len() as u32, self.operands.len() as u32);
-            self.operands.extend_from_slice(args);
-            self.entries.push(Entry {
-                hash,
-                op,
-                ty,
-                args: start..self.operands.len() as u32,
-                memory,
-                text,
-                known: None,
+        let index = self.find(func, expression).unwrap_or_else(|(key, hash)| {
+            let (index, more_args) = (self.entries.len(), self.more_args.len() as u32);
+            if let more @ [_, ..] = expression.more_args() {
+                self.more_args.extend_from_slice(more);
+            }
+            self.entries.push(Entry { key, hash, more_args, text: expression.text, known: None });
+            self.index.insert_unique(spread(hash), index as u32, |&index| {
+                spread(self.entries[index as usize].hash)
             });
-            self.index.insert_unique(hash, index, |&index| self.entries[index as usize].hash);
             index
         });
-        &mut self.entries[index as usize].known
+        &mut self.entries[index].known
     }
+
+    /// The index of the entry, or else its key and hash.
+    #[inline(always)]
+    fn find(&self, func: &Function, expression: Expression) -> Result<usize, (Key, u32)> {
+        let (key, more) = (expression.key(), expression.more_args());
+        let mut hasher = self.hasher.build_hasher();
+        [
+            key.memory,
+            key.first_args[0].as_u32(),
+            key.first_args[1].as_u32(),
+            key.first_args[2].as_u32(),
+        ]
+        .into_iter()
+        .for_each(|part| hasher.write_u32(part));
+        (key.ty, key.op).hash(&mut hasher);
+        more.iter().for_each(|arg| arg.hash(&mut hasher));
+        expression
+            .text
+            .into_iter()
+            .for_each(|inst| hasher.write(func.bytes(func.template(inst)[0])));
+        let hash = hasher.finish() as u32;
+
+        let same = |&index: &u32| {
+            let entry = &self.entries[index as usize];
+            entry.hash == hash
+                && entry.key == key
+                && (more.is_empty() || self.more_args[entry.more_args as usize..].starts_with(more))
+                && entry
+                    .text
+                    .zip(expression.text)
+                    .map_or(entry.text == expression.text, |(a, b)| func.same_template(a, b))
+        };
+        self.index.find(spread(hash), same).map(|&index| index as usize).ok_or((key, hash))
+    }
+}
+
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 /// The operation that gives the same result for swapped operands.

@@ -5,7 +5,6 @@
 //! at the blocks that are certain to run after each of the branch's edges. Branches are taken
 //! from the bottom up, so an expression can rise through several.
 
-use ssa_opt_dom::{Loops, PostDomTree};
 use ssa_opt_ir::internal::{Effect, Substitution, Table};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
 
@@ -18,14 +17,17 @@ pub fn hoist(func: &mut Function) -> Tally {
         return Tally::default();
     }
     let cfg = func.cfg();
-    let Some(numbers) = number_repeats(func, &cfg) else { return Tally::default() };
-    let definitions = func.definitions();
+    let mut homes = func.value_table(None);
+    let Some(numbers) = number_repeats(func, &cfg, &mut homes) else { return Tally::default() };
+    let mut has_repeats = func.block_table(false);
+    func.values()
+        .filter_map(|value| numbers[value].and(homes[value]))
+        .for_each(|home| has_repeats[home] = true);
     let mut pass = Pass {
         cfg: &cfg,
-        post_dominators: PostDomTree::new(&cfg, cfg.dominators()),
-        loops: Loops::new(&cfg, cfg.dominators()),
+        has_repeats,
         safety: Safety::new(func),
-        homes: func.values().map(|value| definitions[value].map(|(_, block)| block)).collect(),
+        homes,
         numbers,
         group_of: func.value_table(None),
         groups: Vec::new(),
@@ -40,28 +42,39 @@ pub fn hoist(func: &mut Function) -> Tally {
 }
 
 /// For each value that is computed more than once, the first that is computed in the same way
-/// from equal operands. Nothing, if there is no such value.
-fn number_repeats(func: &Function, cfg: &Cfg) -> Option<Table<Value, Option<Value>>> {
-    let mut numbers = func.value_table(None);
-    let mut expressions = Expressions::with_capacity(func.block_count() * 2);
-    let (mut args, mut any) = (Vec::new(), false);
+/// from equal operands. Nothing, if there is no such value. Fills in the block of each value.
+fn number_repeats(
+    func: &Function,
+    cfg: &Cfg,
+    homes: &mut Table<Value, Option<Block>>,
+) -> Option<Table<Value, Option<Value>>> {
+    let (mut numbers, mut is_stuck) = (func.value_table(None), func.value_table(false));
+    let mut expressions = Expressions::with_capacity(func.inst_count() / 2);
+    let (mut numbered, mut any) = (Vec::new(), false);
     for &block in cfg.dominators().preorder() {
         // Until its first write, a block with one predecessor sees the memory that its siblings do.
         let mut memory =
             if let &[pred] = cfg.predecessors(block) { Some(pred.as_u32() + 1) } else { None };
-        for &inst in func.insts(block) {
+        for (inst, data, args) in func.code(block) {
             let state = match func.effect(inst) {
-                Effect::Pure | Effect::Partial if !matches!(func.op(inst), Op::Phi) => Some(0),
+                Effect::Pure | Effect::Partial if !matches!(data.op, Op::Phi) => Some(0),
                 Effect::Read => memory,
                 Effect::Write => memory.take().and(None),
                 _ => None,
             };
-            let Some((state, result)) = state.zip(func.result(inst)) else { continue };
-            args.clear();
-            args.extend(func.args(inst).iter().map(|&arg| numbers[arg].unwrap_or(arg)));
-            let first = *expressions
-                .entry(func, Expression::of(func, inst, func.ty(result), &args, state))
-                .get_or_insert(result);
+            let Some(result) = data.result.expand() else { continue };
+            homes[result] = Some(block);
+            // Nothing rises out of the entry, nor past an operand that stays in its block.
+            let is_free = |&arg: &Value| !is_stuck[arg] || homes[arg] != Some(block);
+            let Some(state) = state.filter(|_| block != func.entry() && args.iter().all(is_free))
+            else {
+                is_stuck[result] = true;
+                continue;
+            };
+            numbered.clear();
+            args.iter().for_each(|&arg| numbered.push(numbers[arg].unwrap_or(arg)));
+            let expression = Expression::of(func, inst, func.ty(result), &numbered, state);
+            let first = *expressions.entry(func, expression).get_or_insert(result);
             if first != result {
                 (numbers[first], numbers[result], any) = (Some(first), Some(first), true);
             }
@@ -82,11 +95,11 @@ struct Group {
 
 struct Pass<'a> {
     cfg: &'a Cfg,
-    post_dominators: PostDomTree<Block>,
-    loops: Loops<Block>,
     safety: Safety,
     homes: Table<Value, Option<Block>>,
     numbers: Table<Value, Option<Value>>,
+    /// Whether a block defines any value that has a number.
+    has_repeats: Table<Block, bool>,
     /// For each number, the last branch where it was met, and its index in `groups` there.
     group_of: Table<Value, Option<(Block, usize)>>,
     groups: Vec<Group>,
@@ -108,10 +121,12 @@ impl Pass<'_> {
         }
         let is_join = |&join: &Block| {
             self.cfg.predecessors(join).len() > 1
-                && self.loops.innermost(join) == self.loops.innermost(branch)
+                && self.cfg.loops().innermost(join) == self.cfg.loops().innermost(branch)
         };
-        if let Some(join) = self.sequel(branch).filter(is_join).filter(|_| !self.groups.is_empty())
-        {
+        if self.groups.is_empty() {
+            return 0;
+        }
+        if let Some(join) = self.sequel(branch).filter(is_join) {
             self.collect(func, branch, None, join);
         }
 
@@ -131,7 +146,8 @@ impl Pass<'_> {
 
     /// The next block that runs if and only if `block` does.
     fn sequel(&self, block: Block) -> Option<Block> {
-        self.post_dominators
+        self.cfg
+            .post_dominators()
             .ipdom(block)
             .filter(|&next| self.cfg.dominators().idom(next) == Some(block))
     }
@@ -139,6 +155,9 @@ impl Pass<'_> {
     fn collect(&mut self, func: &Function, branch: Block, arm: Option<Block>, block: Block) {
         // What may trap must not overtake anything that could be seen, or that might not return.
         let mut limit = if arm == Some(block) { Effect::Read } else { Effect::Pure };
+        if !self.has_repeats[block] {
+            return;
+        }
         for &inst in func.insts(block).iter().filter(|&&inst| !matches!(func.op(inst), Op::Removed))
         {
             let effect = self.safety.effect(func, inst);
@@ -200,7 +219,7 @@ impl Pass<'_> {
             func.remove(inst);
         }
         func.forget_line(merged);
-        self.homes[result] = Some(branch);
+        (self.homes[result], self.has_repeats[branch]) = (Some(branch), true);
         merged
     }
 }

@@ -37,7 +37,7 @@ impl Safety {
     }
 
     /// The effect of `inst`, its operands considered. Phis, notes and terminators stay put.
-    #[inline]
+    #[inline(always)]
     pub fn effect(&self, func: &Function, inst: Inst) -> Effect {
         let (op, effect) = (func.op(inst), func.effect(inst));
         if func.result(inst).is_none() || matches!(op, Op::Phi) {
@@ -46,15 +46,19 @@ impl Safety {
         if func.traits.contains(Traits::TRAPPING_CONSTANTS) {
             return effect.max(Effect::Partial);
         }
-        let Some(maybe_undefined) = &self.maybe_undefined else { return effect };
-        let used = match op {
-            Op::Copy => &[],
-            Op::Select => &func.args(inst)[..1],
-            _ => func.args(inst),
-        };
-        // A value that a pass has just made may stand for anything.
-        let is_suspect =
-            |&arg: &Value| maybe_undefined.get(arg).copied().unwrap_or(!func.is_const(arg));
-        if used.iter().any(is_suspect) { effect.max(Effect::Partial) } else { effect }
+        match &self.maybe_undefined {
+            Some(suspects) if uses_any(func, inst, suspects) => effect.max(Effect::Partial),
+            _ => effect,
+        }
     }
+}
+
+fn uses_any(func: &Function, inst: Inst, suspects: &Table<Value, bool>) -> bool {
+    let used = match func.op(inst) {
+        Op::Copy => &[],
+        Op::Select => &func.args(inst)[..1],
+        _ => func.args(inst),
+    };
+    // A value that a pass has just made may stand for anything.
+    used.iter().any(|&arg| suspects.get(arg).copied().unwrap_or(!func.is_const(arg)))
 }

@@ -1,22 +1,20 @@
 //! Propagation across calls, and through global variables.
 //!
 //! Each function has its own solver. They run in parallel, then trade what they have learnt
-//! about arguments, results and globals, until none has news. Trading happens in module order,
-//! so the outcome does not depend on the number of threads.
+//! through [`Channels`], until none has news. Trading happens in module order, so the outcome
+//! does not depend on the number of threads.
 
 use rayon::prelude::*;
 use ssa_opt_ir::internal::{CallGraph, Environment, Flags, Traits};
-use ssa_opt_ir::{Const, Function, Inst, Op, Tally, Type, Value};
+use ssa_opt_ir::{Const, Function, Inst, Op, Tally, Value};
 
+use crate::channels::{ChannelId, Channels};
 use crate::globals::Globals;
 use crate::solver::{Link, Message, Solver};
 use crate::{Fact, Solution, rewrite};
 
-/// How often a function's result or a global may change before its range is widened.
-const PATIENCE: u8 = 10;
-
 /// With fewer functions than this to solve, waking other threads costs more than it saves.
-const PARALLEL_FROM: usize = 32;
+const PARALLEL_FROM: usize = 16;
 
 #[doc(hidden)]
 pub fn run_module_in(functions: &mut [Function], environment: &dyn Environment) -> Tally {
@@ -24,16 +22,15 @@ pub fn run_module_in(functions: &mut [Function], environment: &dyn Environment) 
         return Tally::default();
     }
     let globals = Globals::new(functions, environment);
-    let (solutions, contents) = solve(functions, &globals, environment);
+    let (solutions, channels) = solve(functions, &globals, environment);
     let work = functions.par_iter_mut().zip(solutions).zip(&globals.accesses);
-    let tallies = work.map(|((func, solution), accesses)| {
-        if !solution.is_executable(func.entry()) || func.traits.contains(Traits::OPTNONE) {
-            return Tally::default();
-        }
-        let stores = remove_idle_stores(func, accesses, &contents);
+    let tallies = work.filter_map(|((func, solution), accesses)| {
+        let Some(solution) = solution else { return Some(empty_out(func)) };
+        (!func.traits.contains(Traits::OPTNONE)).then_some(())?;
+        let stores = remove_idle_stores(func, accesses, &channels);
         let mut tally = rewrite::apply(func, &solution, environment);
         tally.add("stores removed", stores);
-        tally
+        Some(tally)
     });
     tallies.reduce(Tally::default, |mut all, tally| {
         all.absorb(&tally);
@@ -41,15 +38,28 @@ pub fn run_module_in(functions: &mut [Function], environment: &dyn Environment) 
     })
 }
 
+/// A function that is never called needs no body. Only a machine's can do without one.
+fn empty_out(func: &mut Function) -> Tally {
+    let is_emptied = func.traits.contains(Traits::MACHINE);
+    if is_emptied {
+        let end = func.add_inst(Op::Unreachable, None, &[], &[]);
+        func.set_insts(func.entry(), &[end]);
+        func.prune_blocks();
+    }
+    Tally::of([("functions never called", is_emptied.into())])
+}
+
 /// A store to a variable that is only ever one constant changes nothing.
 fn remove_idle_stores(
     func: &mut Function,
     accesses: &[(Inst, usize)],
-    contents: &[Channel],
+    channels: &Channels,
 ) -> usize {
     let mut removed = 0;
     for &(access, variable) in accesses {
-        if func.op(access) == Op::Store && rewrite::literal(&contents[variable].fact).is_some() {
+        if func.op(access) == Op::Store
+            && rewrite::literal(&channels.fact(channels.global(variable))).is_some()
+        {
             func.remove(access);
             removed += 1;
         }
@@ -60,165 +70,148 @@ fn remove_idle_stores(
     removed
 }
 
-/// Returns the solution of each function, and what each of `globals` may hold.
+/// Returns the solution of each function that is ever called.
 fn solve(
     functions: &[Function],
     globals: &Globals,
     environment: &dyn Environment,
-) -> (Vec<Solution>, Vec<Channel>) {
+) -> (Vec<Option<Solution>>, Channels) {
     let calls = CallGraph::new(functions, environment);
-    // The result of a guaranteed tail call must be returned as it is.
-    let receives = |func: &Function, call: Inst, callee| {
-        calls.has_known_body(callee) && !func[call].flags.contains(Flags::MUST_TAIL)
-    };
-    let channel = |ty, fact| Channel { ty, fact, growth: 0, receivers: Vec::new() };
-    let mut results: Vec<_> =
-        functions.iter().map(|func| channel(func.result_type(), Fact::Unreached)).collect();
-    let mut contents: Vec<_> =
-        globals.initial.iter().map(|&(ty, initial)| channel(ty, Fact::Const(initial))).collect();
-    for (index, func) in functions.iter().enumerate() {
-        let receiver = |inst| func.result(inst).map(|result| (index, result));
-        for &(call, callee) in calls.sites(index) {
-            results[callee]
-                .receivers
-                .extend(receiver(call).filter(|_| receives(func, call, callee)));
-        }
-        for &(access, variable) in &globals.accesses[index] {
-            contents[variable].receivers.extend(receiver(access));
-        }
-    }
-
-    let solver = |(index, func)| {
-        let mut solver = Solver::new(func, environment);
-        let mut links = func.inst_table(Link::default());
-        for &(call, callee) in calls.sites(index) {
-            links[call] = Link {
-                sends_arguments: !calls.is_open(callee),
-                receives_result: receives(func, call, callee),
-            };
-        }
-        for &(access, variable) in &globals.accesses[index] {
-            let loaded = func.result(access);
-            links[access] =
-                Link { sends_arguments: loaded.is_none(), receives_result: loaded.is_some() };
-            loaded.into_iter().for_each(|loaded| solver.lower(loaded, contents[variable].fact));
-        }
-        solver.links = Some(links);
-        if calls.is_open(index) {
-            solver.enter_from_anywhere();
-        }
-        solver
-    };
-    let solvers = Solvers {
-        all: functions.par_iter().enumerate().map(solver).collect(),
-        awake: (0..functions.len()).collect(),
-    };
-    let mut exchange = Exchange { functions, calls: &calls, globals, solvers, results, contents };
-    while !exchange.solvers.awake.is_empty() {
-        exchange.solvers.solve_awake().into_iter().for_each(|function| exchange.deliver(function));
-    }
-    (exchange.solvers.all.into_par_iter().map(Solver::finish).collect(), exchange.contents)
-}
-
-/// What a function returns, or what a global variable holds.
-struct Channel {
-    ty: Type,
-    fact: Fact,
-    growth: u8,
-    /// The results of the calls or loads, each with its function.
-    receivers: Vec<(usize, Value)>,
-}
-
-impl Channel {
-    fn send(&mut self, fact: Fact, solvers: &mut Solvers) {
-        let old = self.fact;
-        self.fact = match old.meet(fact, self.ty) {
-            new if new == old => return,
-            // Each change costs a visit to every receiver, so there must be few.
-            Fact::Range(range) if self.growth == PATIENCE => Fact::of_range(range.widened()),
-            new => {
-                self.growth += u8::from(self.growth < PATIENCE);
-                new
-            }
-        };
-        self.receivers
-            .iter()
-            .for_each(|&(function, value)| solvers.tell(function, value, self.fact));
-    }
-}
-
-struct Solvers<'a> {
-    all: Vec<Solver<'a>>,
-    /// The functions that have had news, perhaps more than once.
-    awake: Vec<usize>,
-}
-
-impl Solvers<'_> {
-    fn solve_awake(&mut self) -> Vec<usize> {
-        let mut awake = std::mem::take(&mut self.awake);
-        awake.sort_unstable();
-        awake.dedup();
-        if awake.len() < PARALLEL_FROM.max(self.all.len() / 64) {
-            awake.iter().for_each(|&index| self.all[index].solve());
+    let module = Module { functions, calls: &calls, globals, environment };
+    let mut channels = Channels::new(functions, globals);
+    let member = |index| Member { index, is_called: calls.is_open(index), ..Member::default() };
+    let mut members: Vec<_> = (0..functions.len()).map(member).collect();
+    let mut awake: Vec<_> = (0..functions.len()).filter(|&index| calls.is_open(index)).collect();
+    while !awake.is_empty() {
+        if awake.len() < PARALLEL_FROM.max(members.len() / 256) {
+            awake.iter().for_each(|&index| members[index].work(module, &channels));
         } else {
-            self.all.par_iter_mut().for_each(Solver::solve);
+            members
+                .par_iter_mut()
+                .filter(|member| member.has_work())
+                .for_each(|member| member.work(module, &channels));
         }
-        awake
+        awake = trade(&awake, &mut members, &mut channels);
     }
-
-    fn tell(&mut self, function: usize, value: Value, fact: Fact) {
-        self.wake(function, |solver| solver.lower(value, fact));
-    }
-
-    fn wake(&mut self, function: usize, news: impl FnOnce(&mut Solver)) {
-        let solver = &mut self.all[function];
-        news(solver);
-        if solver.has_work() {
-            self.awake.push(function);
-        }
-    }
+    (members.into_par_iter().map(|member| Some(member.solver?.finish())).collect(), channels)
 }
 
-struct Exchange<'a> {
+/// Passes on the news of the members that have just run. Returns those that now have work.
+fn trade(have_run: &[usize], members: &mut [Member], channels: &mut Channels) -> Vec<usize> {
+    // A member has seen the channels as they were, so it must be listening before any changes.
+    for &index in have_run {
+        for (channel, value) in std::mem::take(&mut members[index].listens_to) {
+            channels.listen(channel, index, value);
+        }
+    }
+    let mut awake = Vec::new();
+    for &index in have_run {
+        for news in std::mem::take(&mut members[index].news) {
+            match news {
+                News::Called(callee) if std::mem::replace(&mut members[callee].is_called, true) => {
+                }
+                News::Called(callee) => awake.push(callee),
+                News::Sent(channel, fact) => {
+                    channels.send(channel, fact, |listener, value, fact| {
+                        members[listener].inbox.push((value, fact));
+                        awake.push(listener);
+                    })
+                }
+            }
+        }
+    }
+    awake.sort_unstable();
+    awake.dedup();
+    awake
+}
+
+#[derive(Clone, Copy)]
+struct Module<'a> {
     functions: &'a [Function<'a>],
     calls: &'a CallGraph,
     globals: &'a Globals,
-    solvers: Solvers<'a>,
-    results: Vec<Channel>,
-    contents: Vec<Channel>,
+    environment: &'a dyn Environment,
 }
 
-impl Exchange<'_> {
-    /// Passes on the messages of the function `from`.
-    fn deliver(&mut self, from: usize) {
-        let (func, mut returned) = (&self.functions[from], Fact::Unreached);
-        for message in std::mem::take(&mut self.solvers.all[from].outbox) {
-            match message {
-                Message::Called(call) => {
-                    let callee = self.calls.callee(from, call);
-                    callee
-                        .into_iter()
-                        .for_each(|callee| self.solvers.wake(callee, |solver| solver.enter()));
+enum News {
+    Called(usize),
+    Sent(ChannelId, Fact),
+}
+
+/// One function's part in the trade.
+#[derive(Default)]
+struct Member<'a> {
+    index: usize,
+    is_called: bool,
+    /// Made when the function is first called.
+    solver: Option<Box<Solver<'a>>>,
+    inbox: Vec<(Value, Fact)>,
+    /// The values that come from channels, until the channels know of them.
+    listens_to: Vec<(ChannelId, Value)>,
+    news: Vec<News>,
+}
+
+impl<'a> Member<'a> {
+    fn has_work(&self) -> bool {
+        self.is_called && self.solver.is_none() || !self.inbox.is_empty()
+    }
+
+    fn work(&mut self, module: Module<'a>, channels: &Channels) {
+        let mut solver = self.solver.take().unwrap_or_else(|| self.start(module, channels));
+        self.inbox.drain(..).for_each(|(value, fact)| solver.lower(value, fact));
+        solver.solve();
+
+        let (func, index) = (&module.functions[self.index], self.index);
+        self.news.extend(solver.outbox.drain(..).filter_map(|message| {
+            let (channel, fact) = match message {
+                Message::Called(call) => return module.calls.callee(index, call).map(News::Called),
+                Message::Returned(fact) => (channels.result(index), fact),
+                Message::Argument { call, index: param, fact } => {
+                    match module.calls.callee(index, call) {
+                        Some(callee) => (channels.param(callee, param as usize), fact),
+                        None => (channels.global(module.globals.accessed_by(index, call)?), fact),
+                    }
                 }
-                Message::Argument { call, index, fact }
-                    if let Some(callee) = self.calls.callee(from, call) =>
-                {
-                    let param = self.functions[callee].params()[index as usize];
-                    self.solvers.tell(callee, param, portable(func, fact));
-                }
-                Message::Argument { call: store, fact, .. } => {
-                    let variable = self
-                        .globals
-                        .accessed_by(from, store)
-                        .expect("only linked instructions send");
-                    self.contents[variable].send(portable(func, fact), &mut self.solvers);
-                }
-                Message::Returned(fact) => {
-                    returned = returned.meet(portable(func, fact), func.result_type())
-                }
-            }
+            };
+            (!channels.fact(channel).is_varying())
+                .then(|| News::Sent(channel, portable(func, fact)))
+        }));
+        self.solver = Some(solver);
+    }
+
+    fn start(&mut self, module: Module<'a>, channels: &Channels) -> Box<Solver<'a>> {
+        let (func, calls) = (&module.functions[self.index], module.calls);
+        let mut links = func.inst_table(Link::default());
+        for &(call, callee) in calls.sites(self.index) {
+            // The result of a guaranteed tail call must be returned as it is.
+            let receives_result =
+                calls.has_known_body(callee) && !func[call].flags.contains(Flags::MUST_TAIL);
+            links[call] = Link { sends_arguments: !calls.is_open(callee), receives_result };
+            let received = func.result(call).filter(|_| receives_result);
+            self.listens_to.extend(received.map(|result| (channels.result(callee), result)));
         }
-        self.results[from].send(returned, &mut self.solvers);
+        for &(access, variable) in &module.globals.accesses[self.index] {
+            let loaded = func.result(access);
+            links[access] =
+                Link { sends_arguments: loaded.is_none(), receives_result: loaded.is_some() };
+            self.listens_to.extend(loaded.map(|loaded| (channels.global(variable), loaded)));
+        }
+
+        let mut solver = Box::new(Solver::new(func, module.environment));
+        solver.links = Some(links);
+        if calls.is_open(self.index) {
+            solver.enter_from_anywhere();
+        } else {
+            let params = func.params().iter().enumerate();
+            self.listens_to
+                .extend(params.map(|(param, &value)| (channels.param(self.index, param), value)));
+            solver.enter();
+        }
+        self.listens_to.retain(|&(channel, value)| {
+            solver.lower(value, channels.fact(channel));
+            !channels.fact(channel).is_varying()
+        });
+        solver
     }
 }
 

@@ -28,6 +28,7 @@
 //! # Ok::<(), ssa_opt_ir::Error>(())
 //! ```
 
+mod channels;
 mod globals;
 mod guards;
 mod interprocedural;

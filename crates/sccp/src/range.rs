@@ -187,6 +187,10 @@ impl Range {
                 (corners.into_iter().min()?, corners.into_iter().max()?)
             }
             BinaryOp::And => (0, b.min(d)),
+            BinaryOp::Xor if other.as_single() == Some(self.mask().into()) => {
+                let (a, b) = self.unwrapped();
+                (-1 - b, -1 - a)
+            }
             BinaryOp::Or | BinaryOp::Xor => {
                 let all_ones = (b.max(d) as u128 + 1).next_power_of_two() as i128 - 1;
                 (if op == BinaryOp::Or { a.max(c) } else { 0 }, all_ones)

@@ -19,12 +19,14 @@ pub(crate) fn apply(
     let (mut folded, mut cases) = (0, 0);
     for index in 0..func.blocks().len() {
         let block = func.blocks()[index];
-        let terminator = func.terminator(block);
         if let Flow::Only(target) = solution.flow[block] {
-            func.morph(terminator, Op::Jump, &[], &[target]);
+            func.morph(func.terminator(block), Op::Jump, &[], &[target]);
             folded += 1;
-        } else if matches!(func.op(terminator), Op::Switch) {
-            cases += drop_impossible_cases(func, terminator, solution);
+        }
+    }
+    for &switch in &solution.switches {
+        if func.op(switch) == Op::Switch {
+            cases += drop_impossible_cases(func, switch, solution);
         }
     }
 

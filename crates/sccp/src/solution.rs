@@ -2,7 +2,7 @@
 //! share one cell; only the others get a cell of their own.
 
 use ssa_opt_ir::internal::Table;
-use ssa_opt_ir::{Block, Function, Value};
+use ssa_opt_ir::{Block, Const, Function, Inst, Value};
 
 use crate::Fact;
 
@@ -17,6 +17,8 @@ pub struct Solution {
     cells: Vec<Cell>,
     first_own: u32,
     pub(crate) flow: Table<Block, Flow>,
+    /// The switches that may run.
+    pub(crate) switches: Vec<Inst>,
 }
 
 /// A fact, and what the solver must remember about it.
@@ -44,7 +46,7 @@ impl Cell {
             is_read: false,
             growth: 0,
             queued: false,
-            may_be_arbitrary: false,
+            may_be_arbitrary: matches!(fact, Fact::Const(Const::Arbitrary)),
         }
     }
 }
@@ -100,6 +102,7 @@ impl Solution {
             first_own: cells.len() as u32,
             cells,
             flow: func.block_table(Flow::Unreached),
+            switches: Vec::new(),
         }
     }
 
@@ -134,14 +137,22 @@ impl Solution {
         is_shared
     }
 
+    /// Gives `value` its first fact, and returns true, unless it has had one or has been read.
+    #[inline(always)]
+    pub(crate) fn set_quietly(&mut self, value: Value, fact: Fact) -> bool {
+        let is_first = self.places[value] == UNREACHED;
+        if is_first {
+            self.places[value] = self.cells.len() as u32;
+            self.cells.push(Cell::new(fact));
+        }
+        is_first
+    }
+
     /// The cell of a value that [may change](Self::may_change).
     #[inline]
     pub(crate) fn cell(&mut self, value: Value) -> &mut Cell {
         debug_assert!(self.may_change(value));
-        if self.places[value] == UNREACHED {
-            self.places[value] = self.cells.len() as u32;
-            self.cells.push(Cell::new(Fact::Unreached));
-        }
+        self.set_quietly(value, Fact::Unreached);
         &mut self.cells[self.places[value] as usize]
     }
 

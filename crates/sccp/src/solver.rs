@@ -94,10 +94,6 @@ impl<'a> Solver<'a> {
         self.reach(self.func.entry());
     }
 
-    pub fn has_work(&self) -> bool {
-        !self.changed.is_empty() || !self.reached.is_empty()
-    }
-
     pub fn solve(&mut self) {
         // A first sweep in reverse postorder lets each join see its forward edges at once.
         if !self.reached.is_empty() && !std::mem::replace(&mut self.has_swept, true) {
@@ -135,6 +131,10 @@ impl<'a> Solver<'a> {
                 Op::Call { .. } | Op::Load | Op::Store if self.follow_link(inst, block) => continue,
                 Op::Store => continue,
                 Op::Jump => return self.leave(block, Flow::All),
+                Op::Switch => {
+                    self.solution.switches.push(inst);
+                    false
+                }
                 Op::Call { .. } | Op::Opaque(_) => true,
                 Op::Load | Op::Address => self.solution.is_varying(args[0]),
                 Op::Compare(_) => {
@@ -236,7 +236,7 @@ impl<'a> Solver<'a> {
     pub fn lower(&mut self, value: Value, fact: Fact) {
         if fact.is_varying() {
             self.vary(value);
-        } else if self.solution.may_change(value) {
+        } else if !self.solution.set_quietly(value, fact) && self.solution.may_change(value) {
             self.lower_cell(value, fact);
         }
     }

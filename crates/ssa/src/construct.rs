@@ -4,7 +4,7 @@ use ssa_opt_ir::internal::Traits;
 use ssa_opt_ir::{Block, Function, Inst, Tally, Value};
 
 use crate::generic::{Phi, Summary, convert, explain_phis, rename};
-use crate::promote::promote_slots;
+use crate::promote::{Mentions, promote_slots};
 use crate::renamer::Renamer;
 use crate::{Accesses, Placement, Program};
 
@@ -43,7 +43,7 @@ pub struct PhiStory {
 /// A variable with one definition keeps its name; the definitions of any other become `x.1`,
 /// `x.2`, … in text order. If anything branches to the entry, a new entry goes before it.
 pub fn construct(func: &mut Function, placement: Placement) -> Tally {
-    in_rounds(func, |func| rename_variables(func, placement))
+    in_rounds(func, |renamer| convert_plainly(renamer, placement))
 }
 
 /// Like [`construct`], and tells the story of each variable.
@@ -52,26 +52,21 @@ pub fn construct_explained(
     placement: Placement,
 ) -> (Tally, Vec<VariableStory>) {
     let mut stories = Vec::new();
-    let tally = in_rounds(func, |func| {
-        with_renamer(func, |renamer| stories.extend(convert_explained(renamer, placement)))
-    });
+    let tally = in_rounds(func, |renamer| stories.extend(convert_explained(renamer, placement)));
     (tally, stories)
 }
 
 /// Puts `func` into SSA form, and leaves its stack slots alone. Returns the number of new phis.
 pub fn rename_variables(func: &mut Function, placement: Placement) -> usize {
-    with_renamer(func, |renamer| {
-        let cfg = renamer.func.cfg();
-        convert(renamer, &cfg, cfg.dominators(), placement);
-    })
+    with_renamer(func, None, |renamer| convert_plainly(renamer, placement))
 }
 
-fn in_rounds(func: &mut Function, mut rename: impl FnMut(&mut Function) -> usize) -> Tally {
+fn in_rounds(func: &mut Function, mut convert: impl FnMut(&mut Renamer)) -> Tally {
     let mut tally = Tally::default();
     for _ in 0..MOST_ROUNDS {
         let promotion = promote_slots(func);
         tally.add("slots promoted", promotion.slots);
-        tally.add("phis placed", rename(func));
+        tally.add("phis placed", with_renamer(func, promotion.mentions, &mut convert));
         if !promotion.try_again {
             break;
         }
@@ -79,16 +74,25 @@ fn in_rounds(func: &mut Function, mut rename: impl FnMut(&mut Function) -> usize
     tally
 }
 
-fn with_renamer(func: &mut Function, convert: impl FnOnce(&mut Renamer)) -> usize {
+fn with_renamer(
+    func: &mut Function,
+    mentions: Option<Mentions>,
+    convert: impl FnOnce(&mut Renamer),
+) -> usize {
     if func.is_ssa() {
         return 0;
     }
     func.isolate_entry();
-    let mut renamer = Renamer::new(func);
+    let mut renamer = Renamer::new(func, mentions);
     convert(&mut renamer);
     let placed = renamer.finish();
     func.traits |= Traits::SSA;
     placed
+}
+
+fn convert_plainly(renamer: &mut Renamer, placement: Placement) {
+    let cfg = renamer.func.cfg();
+    convert(renamer, &cfg, cfg.dominators(), placement);
 }
 
 fn convert_explained(renamer: &mut Renamer, placement: Placement) -> Vec<VariableStory> {

@@ -1,8 +1,10 @@
 //! Turns a stack slot into a variable, and its loads and stores into copies, if its address is
 //! used for nothing else. The conditions are those of LLVM's mem2reg.
 
+use std::ops::Range;
+
 use ssa_opt_ir::internal::{DebugNote, Flags, Table, Traits, ValueKind};
-use ssa_opt_ir::{CastOp, Const, Function, Inst, Op, Type, Value};
+use ssa_opt_ir::{Block, CastOp, Const, Function, Inst, Op, Type, Value};
 
 /// What a function does with a value.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,12 +18,43 @@ enum Usage {
 
 /// What [`promote_slots`] did.
 #[doc(hidden)]
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Promotion {
     pub slots: usize,
     /// Some slot's address was kept in a promoted one. Once that is renamed away, the first
     /// may be promotable too.
     pub try_again: bool,
+    /// If the function was in SSA form, these are all the mentions of its variables.
+    pub(crate) mentions: Option<Mentions>,
+}
+
+/// Where a function's slots are loaded, stored and declared. Slots that stayed may be listed too.
+#[derive(Debug)]
+pub(crate) struct Mentions {
+    all: Vec<Mention>,
+    by_block: Table<Block, Range<u32>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mention {
+    pub inst: Inst,
+    pub slot: Value,
+    pub kind: MentionKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum MentionKind {
+    Load,
+    Store,
+    Declaration,
+}
+
+impl Mentions {
+    #[inline]
+    pub fn of(&self, block: Block) -> &[Mention] {
+        let Range { start, end } = self.by_block[block];
+        &self.all[start as usize..end as usize]
+    }
 }
 
 /// Promotes the slots of the entry block that can be. If any can, `func` is no longer in SSA form.
@@ -35,7 +68,7 @@ pub fn promote_slots(func: &mut Function) -> Promotion {
     if slots.is_empty() {
         return Promotion::default();
     }
-    let Survey { usage, accesses, markers, aliases } = Survey::of(func, &slots);
+    let Survey { usage, mentions, markers, aliases } = Survey::of(func, &slots);
     let mut is_slot = func.value_table(false);
     slots.iter().for_each(|&(_, slot, _)| is_slot[slot] = true);
     slots.retain(|&(_, slot, _)| usage[slot] != Usage::Escapes);
@@ -49,13 +82,15 @@ pub fn promote_slots(func: &mut Function) -> Promotion {
         func.remove(inst);
     }
     let mut try_again = false;
-    for (inst, slot) in accesses.into_iter().filter(|&(_, slot)| gone[slot]) {
-        if let (Op::Store, &[_, value]) = (func.op(inst), func.args(inst)) {
-            try_again |= is_slot[value];
+    for &Mention { inst, slot, kind } in mentions.all.iter().filter(|mention| gone[mention.slot]) {
+        if kind == MentionKind::Store {
             func.drop_first_arg(inst);
+            try_again |= is_slot[func.args(inst)[0]];
             func[inst].result = slot.into();
         }
-        func[inst].op = Op::Copy;
+        if kind != MentionKind::Declaration {
+            func[inst].op = Op::Copy;
+        }
     }
     if forget_addresses(func, &markers, &aliases, gone) {
         func.sweep();
@@ -65,8 +100,9 @@ pub fn promote_slots(func: &mut Function) -> Promotion {
     for &(_, slot, ty) in &slots {
         (func[slot].kind, func[slot].ty) = (ValueKind::Promoted, ty);
     }
+    let mentions = func.is_ssa().then_some(mentions);
     func.traits -= Traits::SSA;
-    Promotion { slots: slots.len(), try_again }
+    Promotion { slots: slots.len(), try_again, mentions }
 }
 
 /// Removes the aliases and lifetime markers of the slots that are `gone`, and takes their
@@ -112,8 +148,7 @@ struct Alias {
 
 struct Survey {
     usage: Table<Value, Usage>,
-    /// Each load or store of a slot that had not yet been seen to escape, with that slot.
-    accesses: Vec<(Inst, Value)>,
+    mentions: Mentions,
     /// The lifetime markers, and the debug notes other than declarations.
     markers: Vec<Inst>,
     aliases: Vec<Alias>,
@@ -123,23 +158,28 @@ impl Survey {
     fn of(func: &Function, slots: &[(Inst, Value, Type)]) -> Self {
         let mut usage = func.value_table(Usage::None);
         slots.iter().for_each(|&(_, slot, ty)| usage[slot] = Usage::Holds(ty));
-        let mut accesses = Vec::with_capacity(func.inst_count() / 2);
+        let (mut all, mut by_block) =
+            (Vec::with_capacity(func.inst_count() * 2 / 3), func.block_table(0..0));
         let (mut markers, mut aliases) = (Vec::new(), Vec::new());
         for &block in func.blocks() {
+            let start = all.len() as u32;
             for (inst, data, args) in func.code(block) {
+                let mut mention = |slot, kind| all.push(Mention { inst, slot, kind });
                 let holds = |slot: Value, content| {
                     usage[slot] == Usage::Holds(func.ty(content))
                         && !data.flags.contains(Flags::VOLATILE)
                 };
                 match (data.op, args, data.result.expand()) {
                     (Op::Load, &[slot], Some(result)) if holds(slot, result) => {
-                        accesses.push((inst, slot))
+                        mention(slot, MentionKind::Load)
                     }
                     (Op::Store, &[slot, value], _) if holds(slot, value) => {
-                        accesses.push((inst, slot));
+                        mention(slot, MentionKind::Store);
                         usage[value] = Usage::Escapes;
                     }
-                    (Op::Debug(DebugNote::Declare), ..) => {}
+                    (Op::Debug(DebugNote::Declare), &[slot], _) => {
+                        mention(slot, MentionKind::Declaration)
+                    }
                     (Op::Lifetime | Op::Debug(_), ..) => markers.push(inst),
                     (
                         Op::Cast(CastOp::Bitcast) | Op::Address,
@@ -153,12 +193,13 @@ impl Survey {
                     _ => args.iter().for_each(|&arg| usage[arg] = Usage::Escapes),
                 }
             }
+            by_block[block] = start..all.len() as u32;
         }
         for alias in &aliases {
             if usage[alias.result] != Usage::None {
                 usage[alias.slot] = Usage::Escapes;
             }
         }
-        Self { usage, accesses, markers, aliases }
+        Self { usage, mentions: Mentions { all, by_block }, markers, aliases }
     }
 }

@@ -1,6 +1,7 @@
 //! Parses Bril's JSON form. One pass finds the functions, which are then read in parallel.
 
 use rayon::prelude::*;
+use ssa_opt_ir::internal::NOT_UTF8;
 use ssa_opt_ir::{Error, ErrorKind, Function, Type};
 
 use super::json_cursor::Cursor;
@@ -13,11 +14,11 @@ const BYTES_PER_INSTRUCTION: usize = 64;
 pub(super) fn functions(source: &str) -> Result<Vec<Function<'_>>, Error> {
     // Decoding leaves this in place of a stray byte, and two names must not become one.
     if let Some(at) = memchr::memmem::find(source.as_bytes(), "\u{fffd}".as_bytes()) {
-        let message = "this character is not valid UTF-8; save the file as UTF-8";
-        return Err(Cursor::new(source, 0).error(at, message));
+        return Err(Cursor::new(source, 0).error(at, NOT_UTF8));
     }
-    // A miscount of braces shows as an error, and so any error is worth a careful second look.
-    read(source, Cursor::skip_braces)
+    // A wrong guess at where a function ends shows as an error, so any error is worth a careful
+    // second look.
+    read(source, Cursor::skip_object_by_guess)
         .or_else(|_| read(source, |cursor| cursor.raw_value().map(drop)))
 }
 
@@ -58,39 +59,42 @@ fn read<'s>(
     }
 }
 
-/// A label, or else an instruction.
-type Item<'s> = (Option<Word<'s>>, Instruction<'s>);
-
-/// Keys may come in any order, so all are read before anything is translated.
+/// Keys may come in any order. The instructions are translated as they come, and once more if it
+/// turns out that the parameters follow them.
 fn function<'s>(mut cursor: Cursor<'s>, source: &'s str) -> Result<Function<'s>, Error> {
-    let (start, size) = (cursor.at, cursor.source.len() - cursor.at);
-    let (mut own_name, mut result, mut params, mut items) = (None, Type::VOID, Vec::new(), None);
+    let (start, insts) = (cursor.at, (cursor.source.len() - cursor.at) / BYTES_PER_INSTRUCTION + 4);
+    let body = |cursor: &mut Cursor<'s>, params: &[_]| {
+        let (mut translator, mut instruction) =
+            (Translator::new(source, start, params, insts), Instruction::default());
+        cursor.array(|cursor| item(cursor, &mut instruction, &mut translator)).map(|()| translator)
+    };
+    let (mut own_name, mut result, mut params) = (None, Type::VOID, Vec::new());
+    let (mut items, mut translated) = (None, None);
     cursor.object("a function", |cursor, key| match key {
         "name" => name(cursor).map(|name| own_name = Some(name)),
         "type" => ty(cursor).map(|ty| result = ty),
-        "args" => cursor.array(|cursor| param(cursor).map(|param| params.push(param))),
+        "args" => cursor.array(|cursor| {
+            translated = None;
+            param(cursor).map(|param| params.push(param))
+        }),
         "instrs" => {
-            let items = items.insert(Vec::with_capacity(size / BYTES_PER_INSTRUCTION));
-            cursor.array(|cursor| item(cursor, items.push_mut(Item::default())))
+            let before = *items.insert(*cursor);
+            translated = None;
+            body(cursor, &params).map(|translator| translated = Some(translator)).or_else(|error| {
+                *cursor = before;
+                cursor.raw_value().map(drop).or(Err(error))
+            })
         }
         _ => cursor.raw_value().map(drop),
     })?;
     if cursor.peek().is_some() {
         return Err(cursor.expected("the end of the function"));
     }
-    let Some((own_name, items)) = own_name.zip(items) else {
+    let Some((own_name, mut items)) = own_name.zip(items) else {
         return Err(cursor.error(start, "a function needs `name` and `instrs`"));
     };
-
-    let mut translator = Translator::new(source, start, &own_name, result, items.len());
-    params.iter().for_each(|(name, ty)| translator.param(name, *ty));
-    for (label, instruction) in &items {
-        match label {
-            Some(label) => translator.label(instruction.position, label)?,
-            None => translator.instruction(instruction)?,
-        }
-    }
-    translator.finish(cursor.source.trim_end().len() - 1)
+    let translator = translated.map_or_else(|| body(&mut items, &params), Ok)?;
+    translator.finish(&own_name, result, cursor.source.trim_end().len() - 1)
 }
 
 fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Word<'s>, Type), Error> {
@@ -103,28 +107,46 @@ fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Word<'s>, Type), Error> {
     own_name.zip(own_type).ok_or_else(|| cursor.error(start, "a parameter needs `name` and `type`"))
 }
 
-fn item<'s>(cursor: &mut Cursor<'s>, (label, instruction): &mut Item<'s>) -> Result<(), Error> {
-    let start = cursor.at;
-    cursor.object("an instruction or a label", |cursor, key| {
-        let mut names =
-            |names: &mut Vec<_>| cursor.array(|cursor| name(cursor).map(|name| names.push(name)));
-        match key {
-            "args" => names(&mut instruction.args)?,
-            "funcs" => names(&mut instruction.funcs)?,
-            "labels" => names(&mut instruction.labels)?,
-            "op" => (instruction.position, instruction.op) = (cursor.at + 1, name(cursor)?),
-            "label" => (instruction.position, *label) = (cursor.at + 1, Some(name(cursor)?)),
-            "dest" => instruction.dest = Some(name(cursor)?),
-            "type" => instruction.ty = Some(ty(cursor)?),
-            "value" => instruction.value = Some(literal(cursor)?),
-            _ => drop(cursor.raw_value()?),
-        }
-        Ok(())
-    })?;
-    if label.is_some() != instruction.op.is_empty() {
-        return Err(cursor.error(start, "each entry of `instrs` needs either `op` or `label`"));
+/// An instruction or a label.
+#[inline(always)]
+fn item<'s>(
+    cursor: &mut Cursor<'s>,
+    instruction: &mut Instruction<'s>,
+    translator: &mut Translator<'s>,
+) -> Result<(), Error> {
+    let (start, mut label) = (cursor.at, None);
+    instruction.clear();
+    cursor.object(
+        "an instruction or a label",
+        #[inline(always)]
+        |cursor, key| {
+            match key {
+                "op" => (instruction.position, instruction.op) = (cursor.at + 1, name(cursor)?),
+                "args" => names(cursor, &mut instruction.args)?,
+                "dest" => instruction.dest = Some(name(cursor)?),
+                "type" => instruction.ty = Some(ty(cursor)?),
+                "value" => instruction.value = Some(literal(cursor)?),
+                "label" => (instruction.position, label) = (cursor.at + 1, Some(name(cursor)?)),
+                "labels" => names(cursor, &mut instruction.labels)?,
+                "funcs" => names(cursor, &mut instruction.funcs)?,
+                _ => drop(cursor.raw_value()?),
+            }
+            Ok(())
+        },
+    )?;
+    match (label, instruction.op.is_empty()) {
+        (Some(label), true) => translator.label(instruction.position, &label),
+        (None, false) => translator.instruction(instruction),
+        _ => Err(cursor.error(start, "each entry of `instrs` needs either `op` or `label`")),
     }
-    Ok(())
+}
+
+#[inline(always)]
+fn names<'s>(cursor: &mut Cursor<'s>, names: &mut Vec<Word<'s>>) -> Result<(), Error> {
+    cursor.array(
+        #[inline(always)]
+        |cursor| name(cursor).map(|name| names.push(name)),
+    )
 }
 
 #[inline(always)]
@@ -138,6 +160,7 @@ fn name<'s>(cursor: &mut Cursor<'s>) -> Result<Word<'s>, Error> {
 }
 
 /// `"int"`, or `{"ptr": type}`.
+#[inline(always)]
 fn ty(cursor: &mut Cursor) -> Result<Type, Error> {
     let mut depth = 0;
     while cursor.eat(b'{') {
@@ -156,7 +179,7 @@ fn ty(cursor: &mut Cursor) -> Result<Type, Error> {
 
 fn literal<'s>(cursor: &mut Cursor<'s>) -> Result<Literal<'s>, Error> {
     if cursor.peek() != Some(b'"') {
-        return cursor.raw_value().map(Literal::Word);
+        return cursor.digits().map_or_else(|| cursor.raw_value(), Ok).map(Literal::Word);
     }
     let start = cursor.at;
     let character = cursor.string()?.parse();

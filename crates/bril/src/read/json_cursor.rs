@@ -8,6 +8,9 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use ssa_opt_ir::{Error, ErrorKind};
 
+/// A 1 in each byte.
+const EACH: u64 = 0x0101_0101_0101_0101;
+
 /// It always rests on the first byte of a token.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'s> {
@@ -35,10 +38,17 @@ impl<'s> Cursor<'s> {
     #[inline(always)]
     fn advance(&mut self, len: usize) {
         self.at += len;
-        while let Some(space @ (b' ' | b'\n' | b'\t' | b'\r')) = self.peek() {
+        self.at += usize::from(self.peek() == Some(b' '));
+        while let Some(b' ' | b'\n' | b'\t' | b'\r') = self.peek().filter(|&byte| byte <= b' ') {
             self.at += 1;
-            while space == b'\n' && self.rest().starts_with(b"    ") {
-                self.at += 4;
+            // Indentation goes eight bytes at a time.
+            while let Some(&bytes) = self.rest().first_chunk() {
+                let spaces =
+                    (u64::from_le_bytes(bytes) ^ (EACH * u64::from(b' '))).trailing_zeros() / 8;
+                self.at += spaces as usize;
+                if spaces < 8 {
+                    break;
+                }
             }
         }
     }
@@ -60,15 +70,54 @@ impl<'s> Cursor<'s> {
     /// A string, which borrows from the source unless it has escapes.
     #[inline(always)]
     pub fn string(&mut self) -> Result<Cow<'s, str>, Error> {
-        let [b'"', inside @ ..] = self.rest() else { return Err(self.expected("a string")) };
-        match inside.iter().position(|&byte| matches!(byte, b'"' | b'\\' | ..b' ')) {
-            Some(len) if inside[len] == b'"' => {
-                let text = &self.source[self.at + 1..self.at + 1 + len];
-                self.advance(len + 2);
+        if self.peek() != Some(b'"') {
+            return Err(self.expected("a string"));
+        }
+        let start = self.at + 1;
+        match self.plain_end(start).and_then(|end| self.source.get(start..end)) {
+            Some(text) => {
+                self.advance(text.len() + 2);
                 Ok(Cow::Borrowed(text))
             }
-            _ => self.parse().map(|(text, _)| Cow::Owned(text)),
+            None => self.rare_string(),
         }
+    }
+
+    /// Where the string that goes on at `at` ends, unless it has an escape, a space or the like.
+    #[inline(always)]
+    fn plain_end(&self, mut at: usize) -> Option<usize> {
+        let below = |bytes: u64, limit: u8| {
+            bytes.wrapping_sub(EACH * u64::from(limit)) & !bytes & (EACH * 0x80)
+        };
+        loop {
+            let bytes = u64::from_le_bytes(*self.source.as_bytes().get(at..)?.first_chunk()?);
+            let special = below(bytes, b'"' + 1) | below(bytes ^ (EACH * u64::from(b'\\')), 1);
+            let len = special.trailing_zeros() / 8;
+            at += len as usize;
+            if special != 0 {
+                return ((bytes >> (8 * len)) as u8 == b'"').then_some(at);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn rare_string(&mut self) -> Result<Cow<'s, str>, Error> {
+        let (text, written): (String, _) = self.parse()?;
+        let inside = &written[1..written.len() - 1];
+        Ok(if inside == text { Cow::Borrowed(inside) } else { Cow::Owned(text) })
+    }
+
+    /// A whole number with no sign, if that is all that is here.
+    #[inline]
+    pub fn digits(&mut self) -> Option<&'s str> {
+        let (rest, start) = (self.rest(), self.at);
+        let len = rest.iter().position(|byte| !byte.is_ascii_digit())?;
+        let is_whole =
+            matches!(rest[len], b',' | b'}' | b'\n') && (len == 1 || len > 1 && rest[0] != b'0');
+        is_whole.then(|| {
+            self.advance(len);
+            &self.source[start..start + len]
+        })
     }
 
     /// Any value, as it is written.
@@ -85,15 +134,20 @@ impl<'s> Cursor<'s> {
         mut member: impl FnMut(&mut Self, &str) -> Result<(), Error>,
     ) -> Result<(), Error> {
         self.expect(b'{', what)?;
-        self.items(b'}', "`,` or `}`", |cursor| {
-            let key = cursor.string()?;
-            cursor.expect(b':', "`:`")?;
-            if cursor.peek() == Some(b'n') {
-                cursor.raw_value().map(drop)
-            } else {
-                member(cursor, &key)
-            }
-        })
+        self.items(
+            b'}',
+            "`,` or `}`",
+            #[inline(always)]
+            |cursor| {
+                let key = cursor.string()?;
+                cursor.expect(b':', "`:`")?;
+                if cursor.peek() == Some(b'n') {
+                    cursor.raw_value().map(drop)
+                } else {
+                    member(cursor, &key)
+                }
+            },
+        )
     }
 
     #[inline(always)]
@@ -120,15 +174,32 @@ impl<'s> Cursor<'s> {
         }
     }
 
-    /// Steps over an object by counting its braces, which is right unless a string in it has one.
-    pub fn skip_braces(&mut self) -> Result<(), Error> {
-        let (rest, mut depth) = (self.rest(), 0i64);
-        let close = memchr::memchr2_iter(b'{', b'}', rest).find(|&at| {
-            depth += if rest[at] == b'{' { 1 } else { -1 };
-            depth <= 0
-        });
+    /// Steps over an object without reading it, and so perhaps wrongly.
+    pub fn skip_object_by_guess(&mut self) -> Result<(), Error> {
+        let close = match self.closing_line() {
+            Some(line) => memchr::memmem::find(self.rest(), &line).map(|at| at + line.len() - 1),
+            None => self.close_by_counting(),
+        };
         self.advance(close.ok_or_else(|| self.expected("a whole object"))? + 1);
         Ok(())
+    }
+
+    /// An indented brace on a line of its own is closed by the next that is indented just so.
+    fn closing_line(&self) -> Option<Vec<u8>> {
+        let before = &self.source.as_bytes()[..self.at];
+        let indent = before.iter().rev().take_while(|&&byte| byte == b' ').count();
+        let line_start = &before[before.len().checked_sub(indent + 1)?..];
+        (indent > 0 && line_start[0] == b'\n' && self.rest().starts_with(b"{\n"))
+            .then(|| [line_start, b"}"].concat())
+    }
+
+    /// Counting braces is right unless a string has one.
+    fn close_by_counting(&self) -> Option<usize> {
+        let (rest, mut depth) = (self.rest(), 0i64);
+        memchr::memchr2_iter(b'{', b'}', rest).find(|&at| {
+            depth += if rest[at] == b'{' { 1 } else { -1 };
+            depth <= 0
+        })
     }
 
     fn parse<T: Deserialize<'s>>(&mut self) -> Result<(T, &'s str), Error> {

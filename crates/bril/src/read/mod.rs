@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use ssa_opt_ir::internal::{Signatures, check_size, did_you_mean, verify_calls};
 use ssa_opt_ir::{Error, ErrorKind, Function, Module, Type};
 
-use crate::vocabulary::TYPES;
+use crate::vocabulary::{TYPES, simple_type};
 
 /// Reads and verifies Bril's text form.
 pub fn parse_text(source: &str) -> Result<Module<'_>, Error> {
@@ -47,8 +47,9 @@ fn in_brils_words(error: Error) -> Error {
 }
 
 /// The type `base` inside `depth` levels of `ptr<…>`. The error has no position yet.
+#[inline]
 fn resolve_type(base: &str, depth: usize) -> Result<Type, Error> {
-    let Some(&(_, ty)) = TYPES.iter().find(|(word, _)| *word == base) else {
+    let Some((_, ty)) = simple_type(base) else {
         return Err(match base {
             "any" => lacking("dynamic types"),
             _ => Error::new(ErrorKind::Name, format!("unknown type `{base}`"))

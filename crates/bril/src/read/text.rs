@@ -118,13 +118,12 @@ impl<'s> Parser<'s> {
         let result = if self.eat(':') { self.ty()? } else { Type::VOID };
         self.expect('{')?;
 
-        let mut translator = Translator::new(self.source, start, &name, result, 32);
-        params.iter().for_each(|(param, ty)| translator.param(param, *ty));
+        let mut translator = Translator::new(self.source, start, &params, 32);
         let mut instruction = Instruction::default();
         loop {
             let position = self.at();
             if self.eat('}') {
-                return translator.finish(position);
+                return translator.finish(&name, result, position);
             } else if self.eat('.') {
                 translator.label(position, &self.name_after_sigil("a label")?)?;
                 self.expect(':')?;
@@ -135,9 +134,9 @@ impl<'s> Parser<'s> {
         }
     }
 
-    /// Refills `instruction`, whose lists keep their space.
     fn instruction(&mut self, instruction: &mut Instruction<'s>) -> Result<(), Error> {
-        (instruction.position, instruction.dest, instruction.value) = (self.at(), None, None);
+        instruction.clear();
+        instruction.position = self.at();
         instruction.op = self.name("an instruction, a label or `}`")?;
         instruction.ty = if self.eat(':') { Some(self.ty()?) } else { None };
         if instruction.ty.is_some() || self.rest.starts_with('=') {
@@ -148,9 +147,6 @@ impl<'s> Parser<'s> {
         if instruction.op == "const" {
             instruction.value = Some(self.literal()?);
         }
-        [&mut instruction.args, &mut instruction.funcs, &mut instruction.labels]
-            .into_iter()
-            .for_each(Vec::clear);
         while !self.eat(';') {
             if instruction.value.is_some() || self.at_next_statement() {
                 return Err(self.expected("`;`"));

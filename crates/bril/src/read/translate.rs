@@ -5,14 +5,13 @@
 
 use std::borrow::Cow;
 
-use hashbrown::HashMap;
 use ssa_opt_ir::internal::{
-    Filler, Flags, Name, Substitution, ValueKind, did_you_mean, verify_function,
+    Filler, Flags, Name, Scope, Substitution, ValueKind, did_you_mean, verify_function,
 };
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
 use super::lacking;
-use crate::vocabulary::{GENERIC, TYPED, type_text};
+use crate::vocabulary::{GENERIC, TYPED, generic_operation, type_text, typed_operation};
 
 /// A name. It borrows from the source, unless JSON spelled it with escapes.
 pub(super) type Word<'s> = Cow<'s, str>;
@@ -30,6 +29,17 @@ pub(super) struct Instruction<'s> {
     pub value: Option<Literal<'s>>,
 }
 
+impl Instruction<'_> {
+    /// Empties it. Its lists keep their space.
+    #[inline]
+    pub fn clear(&mut self) {
+        (self.op, self.dest, self.ty, self.value) = (Word::default(), None, None, None);
+        self.args.clear();
+        self.funcs.clear();
+        self.labels.clear();
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Literal<'s> {
     /// A number or a truth value, as written.
@@ -40,41 +50,49 @@ pub(super) enum Literal<'s> {
 pub(super) struct Translator<'s> {
     func: Function<'s>,
     /// A variable has no type until it is assigned.
-    variables: HashMap<Word<'s>, Value>,
-    shadows: HashMap<Word<'s>, Value>,
+    variables: Scope<Value>,
+    shadows: Scope<Value>,
     /// Each label's block, and whether it has been defined.
-    labels: HashMap<Word<'s>, (Block, bool)>,
-    /// The instructions whose operands Bril restricts more than the IR does.
+    labels: Scope<(Block, bool)>,
+    /// The instructions whose operands Bril restricts more than the IR does, and may not suit it.
     typed: Vec<(Inst, &'static str, Type)>,
+    /// Whether there is any `phi`, `set` or `get`.
+    has_ssa_operations: bool,
     filler: Filler,
     args: Vec<Value>,
     targets: Vec<Block>,
 }
 
 impl<'s> Translator<'s> {
-    pub fn new(source: &'s str, position: usize, name: &str, result: Type, insts: usize) -> Self {
-        let mut func = Function::new(source, name, result, insts);
-        func.position = position as u32;
-        Self {
-            func,
-            variables: HashMap::with_capacity(insts / 2),
-            shadows: HashMap::new(),
-            labels: HashMap::new(),
-            typed: Vec::with_capacity(insts / 2),
+    /// For the function at `position`, of about `insts` instructions.
+    pub fn new(
+        source: &'s str,
+        position: usize,
+        params: &[(Word<'s>, Type)],
+        insts: usize,
+    ) -> Self {
+        let mut translator = Self {
+            func: Function::new(source, "", Type::VOID, insts),
+            variables: Scope::with_capacity((insts / 2).min(256)),
+            shadows: Scope::with_capacity(0),
+            labels: Scope::with_capacity(insts / 6),
+            typed: Vec::new(),
+            has_ssa_operations: false,
             filler: Filler::default(),
             args: Vec::new(),
             targets: Vec::new(),
+        };
+        translator.func.position = position as u32;
+        for (name, ty) in params {
+            let param = variable(&mut translator.func, &mut translator.variables, name);
+            translator.func[param].ty = *ty;
+            translator.func.add_param(param);
         }
+        translator
     }
 
     fn error(&self, position: usize, kind: ErrorKind, message: String) -> Error {
         Error::new(kind, message).at(self.func.source(), position..position)
-    }
-
-    pub fn param(&mut self, name: &Word<'s>, ty: Type) {
-        let param = variable(&mut self.func, &mut self.variables, name);
-        self.func[param].ty = ty;
-        self.func.add_param(param);
     }
 
     pub fn label(&mut self, position: usize, name: &Word<'s>) -> Result<(), Error> {
@@ -92,10 +110,8 @@ impl<'s> Translator<'s> {
     }
 
     fn block_named(&mut self, name: &Word<'s>) -> &mut (Block, bool) {
-        self.labels.entry(name.clone()).or_insert_with(|| {
-            let name = Name::plain(self.func.add_text(name));
-            (self.func.add_block(name), false)
-        })
+        let name = self.func.add_text(name);
+        self.labels.entry(&mut self.func, name, |func| (func.add_block(Name::plain(name)), false))
     }
 
     pub fn instruction(&mut self, instruction: &Instruction<'s>) -> Result<(), Error> {
@@ -138,15 +154,15 @@ impl<'s> Translator<'s> {
                 (result, flags) = (Some(self.shadow(&instruction.args[0])), Flags::SET);
                 Op::Copy
             }
-            _ if let Some(&(_, op)) = GENERIC.iter().find(|(known, _)| *known == word) => op,
-            _ if let Some(&(word, op, ty)) = TYPED.iter().find(|(known, ..)| *known == word) => {
-                typed = Some((word, ty));
+            _ if let Some((_, op)) = generic_operation(word) => op,
+            _ if let Some((word, op, ty)) = typed_operation(word) => {
+                typed = self.args.iter().any(|&arg| self.func.ty(arg) != ty).then_some((word, ty));
                 op
             }
             _ => return Err(unknown_operation(word).at(self.func.source(), position..position)),
         };
         if instruction.funcs.len() != usize::from(word == "call")
-            || op == Op::Copy && self.args.len() != 1
+            || matches!(op, Op::Copy) && self.args.len() != 1
         {
             return Err(self.error(
                 position,
@@ -156,11 +172,13 @@ impl<'s> Translator<'s> {
         }
         let inst = self.func.add_inst(op, result, &self.args, &self.targets);
         self.func[inst].flags = flags;
+        self.has_ssa_operations |= matches!(op, Op::Phi) || !flags.is_empty();
         self.typed.extend(typed.map(|(word, ty)| (inst, word, ty)));
         self.filler.append(&mut self.func, inst, position);
         Ok(())
     }
 
+    #[inline(always)]
     fn destination(&mut self, instruction: &Instruction<'s>) -> Result<Option<Value>, Error> {
         let Some(name) = &instruction.dest else { return Ok(None) };
         let result = variable(&mut self.func, &mut self.variables, name);
@@ -186,10 +204,24 @@ impl<'s> Translator<'s> {
     }
 
     /// Ends the function at `position`, and verifies it.
-    pub fn finish(mut self, position: usize) -> Result<Function<'s>, Error> {
+    pub fn finish(
+        mut self,
+        name: &str,
+        result: Type,
+        position: usize,
+    ) -> Result<Function<'s>, Error> {
+        self.func.set_name(name);
+        self.func.set_result_type(result);
         self.filler.finish(&mut self.func, position);
-        self.check_names()?;
-        self.complete_ssa_operations();
+        let is_unassigned = |value| self.func.ty(value) == Type::UNKNOWN;
+        if self.func.blocks().len() < self.func.block_count()
+            || self.func.values().any(is_unassigned)
+        {
+            self.check_names()?;
+        }
+        if self.has_ssa_operations {
+            self.complete_ssa_operations();
+        }
         for &(inst, word, ty) in &self.typed {
             if let Some(&arg) = self.func.args(inst).iter().find(|&&arg| self.func.ty(arg) != ty) {
                 let message =
@@ -222,7 +254,7 @@ impl<'s> Translator<'s> {
                     "label",
                     ".",
                     func[target].name,
-                    &mut known.map(|(name, _)| &**name),
+                    &mut known.map(|(name, _)| func.text(name)),
                 );
             }
             if let Some(&arg) = func.args(inst).iter().find(|&&arg| func.ty(arg) == Type::UNKNOWN)
@@ -234,7 +266,7 @@ impl<'s> Translator<'s> {
                     "variable",
                     "",
                     func[arg].name,
-                    &mut known.map(|(name, _)| &**name),
+                    &mut known.map(|(name, _)| func.text(name)),
                 );
             }
         }
@@ -260,8 +292,12 @@ impl<'s> Translator<'s> {
             }
         }
         let mut never_set = Substitution::default();
-        let mut shadows: Vec<_> =
-            self.shadows.values().copied().filter(|&shadow| !is_set[shadow]).collect();
+        let mut shadows: Vec<_> = self
+            .shadows
+            .iter()
+            .map(|(_, &shadow)| shadow)
+            .filter(|&shadow| !is_set[shadow])
+            .collect();
         shadows.sort_unstable();
         for shadow in shadows {
             never_set.replace(shadow, func.intern(func.ty(shadow), Const::Undef));
@@ -293,14 +329,11 @@ fn complete_phis(func: &mut Function) {
     }
 }
 
-fn variable<'s>(
-    func: &mut Function,
-    scope: &mut HashMap<Word<'s>, Value>,
-    name: &Word<'s>,
-) -> Value {
-    *scope.entry(name.clone()).or_insert_with(|| {
-        let name = Name::plain(func.add_text(name));
-        func.add_value(Type::UNKNOWN, ValueKind::Variable, name)
+#[inline(always)]
+fn variable(func: &mut Function, scope: &mut Scope<Value>, name: &str) -> Value {
+    let name = func.add_text(name);
+    *scope.entry(func, name, |func| {
+        func.add_value(Type::UNKNOWN, ValueKind::Variable, Name::plain(name))
     })
 }
 

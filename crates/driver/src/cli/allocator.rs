@@ -10,9 +10,10 @@ use std::cell::Cell;
 use std::ptr;
 
 const ALIGN: usize = 16;
-const LARGEST: usize = 128 << 10;
+const LARGEST: usize = 1 << 20;
 const CLASSES: usize = class_of(LARGEST) + 1;
 const HUGE_PAGE: usize = 2 << 20;
+const FIRST_CHUNK: usize = 64 << 10;
 
 pub struct Recycling;
 
@@ -68,17 +69,31 @@ impl Cache {
     fn cut(&self, size: usize) -> *mut u8 {
         let (mut start, mut left) = self.fresh.get();
         if left < size {
-            // A small run should not pay for clearing a huge page.
+            // A thread with little to do should not pay for a huge page.
+            let is_first = start.is_null() && size <= FIRST_CHUNK;
             let (bytes, align) =
-                if start.is_null() { (4 * LARGEST, ALIGN) } else { (HUGE_PAGE, HUGE_PAGE) };
+                if is_first { (FIRST_CHUNK, ALIGN) } else { (HUGE_PAGE, HUGE_PAGE) };
+            self.shelve(start, left);
             // SAFETY: the size is not zero, and is a multiple of the alignment, a power of two.
             let chunk = unsafe { System.alloc(Layout::from_size_align_unchecked(bytes, align)) };
             (start, left) = (in_huge_pages(chunk, bytes), bytes);
         }
-        if !start.is_null() {
-            self.fresh.set((start.wrapping_add(size), left - size));
-        }
+        self.fresh.set(if start.is_null() {
+            (start, 0)
+        } else {
+            (start.wrapping_add(size), left - size)
+        });
         start
+    }
+
+    /// Cuts the last `left` bytes of a chunk into free blocks.
+    fn shelve(&self, mut start: *mut u8, mut left: usize) {
+        while left >= ALIGN {
+            let class = class_of(left + 1) - 1;
+            // SAFETY: these bytes are ours and aligned, and a block of this class fits in them.
+            unsafe { start.cast::<*mut u8>().write(self.free[class].replace(start)) };
+            (start, left) = (start.wrapping_add(size_of_class(class)), left - size_of_class(class));
+        }
     }
 }
 
@@ -152,6 +167,7 @@ unsafe impl GlobalAlloc for Recycling {
 fn each_size_gets_the_smallest_class_that_holds_it() {
     for size in 1..=LARGEST {
         let class = class_of(size);
+        assert!(size < ALIGN || size_of_class(class_of(size + 1) - 1) <= size);
         assert!(class < CLASSES && size_of_class(class) >= size);
         assert!(class == 0 || size_of_class(class - 1) < size);
         assert!(size_of_class(class).is_multiple_of(ALIGN));

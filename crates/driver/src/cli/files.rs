@@ -53,14 +53,15 @@ pub fn read(path: Option<&Path>) -> io::Result<Bytes> {
 
 /// Output that nobody sees until it is [committed](Self::commit).
 pub enum Output {
-    /// A new file beside a regular one, which it will replace.
-    Beside { file: NamedTempFile, destination: PathBuf },
+    /// A new file beside a regular one, which it will replace. That is precious if it may be the
+    /// input, and so cannot be made again.
+    Beside { file: NamedTempFile, destination: PathBuf, is_precious: bool },
     /// Bytes for what cannot be replaced: a device, a pipe or, with no path, standard output.
     Held { bytes: Vec<u8>, path: Option<PathBuf> },
 }
 
 impl Output {
-    pub fn new(path: Option<&Path>) -> io::Result<Self> {
+    pub fn new(path: Option<&Path>, input: Option<&Path>) -> io::Result<Self> {
         let held = Self::Held { bytes: Vec::new(), path: path.map(Path::to_owned) };
         let Some(destination) = path.and_then(follow_links) else { return Ok(held) };
         let existing = fs::metadata(&destination).ok();
@@ -83,7 +84,8 @@ impl Output {
                 existing
                     .into_iter()
                     .try_for_each(|about| file.as_file().set_permissions(about.permissions()))?;
-                Ok(Self::Beside { file, destination })
+                let is_precious = input.is_none_or(|input| is_same_file(input, &destination));
+                Ok(Self::Beside { file, destination, is_precious })
             }
             (Err(error), Some(_)) if error.kind() == io::ErrorKind::PermissionDenied => Ok(held),
             (Err(error), _) => Err(error),
@@ -99,7 +101,10 @@ impl Output {
 
     pub fn commit(self) -> io::Result<()> {
         match self {
-            Self::Beside { file, destination } => {
+            Self::Beside { file, destination, is_precious } => {
+                if !is_precious && exchange(file.path(), &destination) {
+                    return file.close();
+                }
                 file.persist(destination).map(drop).map_err(|error| error.error)
             }
             Self::Held { bytes, path: None } => {
@@ -112,6 +117,19 @@ impl Output {
             Self::Held { bytes, path: Some(path) } => fs::write(path, bytes),
         }
     }
+}
+
+/// Swaps two files in one step, if both exist and the system can. Renaming one over the other
+/// makes Linux start writing it to the disk at once, which takes a tenth of a run.
+#[cfg(target_os = "linux")]
+fn exchange(a: &Path, b: &Path) -> bool {
+    use rustix::fs::{CWD, RenameFlags, renameat_with};
+    b.is_file() && renameat_with(CWD, a, CWD, b, RenameFlags::EXCHANGE).is_ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn exchange(_: &Path, _: &Path) -> bool {
+    false
 }
 
 /// Whether two paths lead to one regular file, which need not exist yet.

@@ -88,7 +88,7 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
     let wants_ir = !args.disable_output && (args.output.is_some() || !args.reports.has_reports());
     let what = writing(path);
     let mut output = wants_ir
-        .then(|| Output::new(path))
+        .then(|| Output::new(path, args.input.path()))
         .transpose()
         .map_err(|error| Stop::File(what.clone(), error))?;
     let job = Job { input: &input, pipeline, to, observer: &watchers };
@@ -104,7 +104,9 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
         let write = |mut output: Output| {
             output.writer().write_all(page.as_bytes()).and_then(|()| output.commit())
         };
-        Output::new(path).and_then(write).map_err(|error| Stop::File(writing(path), error))?;
+        Output::new(path, args.input.path())
+            .and_then(write)
+            .map_err(|error| Stop::File(writing(path), error))?;
     }
     std::mem::forget(input);
     print(finished.text)
@@ -123,6 +125,10 @@ struct Watchers<'a, 's> {
 impl<'s> Observer<'s> for Watchers<'_, 's> {
     fn wants_times(&self) -> bool {
         self.measures.wants_times
+    }
+
+    fn follows_ids(&self) -> bool {
+        self.reports.has_page()
     }
 
     fn read(&self, index: usize, func: &mut Function<'s>, time: Duration) {

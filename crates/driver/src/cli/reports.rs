@@ -104,6 +104,10 @@ impl<'a, 's> Reports<'a, 's> {
             && self.only.is_none_or(|only| only == index)
     }
 
+    pub fn has_page(&self) -> bool {
+        self.args.report.is_some()
+    }
+
     fn is_on_page(&self, index: usize) -> bool {
         self.on_page.get(index) == Some(&true)
     }

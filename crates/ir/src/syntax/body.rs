@@ -1,19 +1,23 @@
 //! Reads the statements of one `.ir` function.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
-use hashbrown::HashMap;
+use cranelift_entity::EntityRef;
 
 use super::infer;
 use super::literal::Literal;
+use super::outline::Header;
 use super::scanner::{Scanner, Word};
 use crate::error::did_you_mean;
 use crate::filler::Filler;
 use crate::function::ValueKind;
 use crate::module::Signatures;
 use crate::names::Name;
-use crate::{Block, Error, ErrorKind, Function, Op, Type, Value};
+use crate::scope::Scope;
+use crate::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
+
+/// A little less than the length of a typical line.
+const BYTES_PER_INSTRUCTION: usize = 15;
 
 /// What Bril, LLVM or C call some operations, and what `.ir` does.
 const FOREIGN_WORDS: &[(&str, &str)] = &[
@@ -32,6 +36,8 @@ const FOREIGN_WORDS: &[(&str, &str)] = &[
 /// A literal operand. Until its type is inferred, a stand-in value takes its place.
 pub(super) struct Pending<'s> {
     pub stand_in: Value,
+    /// The instruction, and the index of the operand.
+    pub place: (Inst, usize),
     pub literal: Literal<'s>,
     pub span: Range<usize>,
 }
@@ -39,72 +45,90 @@ pub(super) struct Pending<'s> {
 /// A variable or label that has been mentioned.
 struct Mention<T> {
     id: T,
-    first_use: Range<usize>,
+    first_use: Range<u32>,
     defined: bool,
 }
 
 struct Reader<'s> {
     scanner: Scanner<'s>,
     func: Function<'s>,
-    variables: HashMap<Cow<'s, str>, Mention<Value>>,
-    labels: HashMap<Cow<'s, str>, Mention<Block>>,
+    variables: Scope<Mention<Value>>,
+    labels: Scope<Mention<Block>>,
     literals: Vec<Pending<'s>>,
     filler: Filler,
     args: Vec<Value>,
     targets: Vec<Block>,
 }
 
-/// Reads up to the closing brace, into a function that has only its header.
+/// Reads up to the closing brace of a function of about `size` bytes.
 pub(super) fn read<'s>(
     scanner: Scanner<'s>,
-    func: Function<'s>,
+    header: &Header<'s>,
+    size: usize,
     signatures: &Signatures,
 ) -> Result<Function<'s>, Error> {
-    let params = func.params().iter().map(|&id| {
-        let name = Cow::Owned(func.text(func[id].name.stem).to_owned());
-        (name, Mention { id, first_use: 0..0, defined: true })
-    });
-    let blocks = func.layout.capacity();
-    let mut variables = HashMap::with_capacity(2 * blocks.min(512));
-    variables.extend(params);
+    let insts = size / BYTES_PER_INSTRUCTION;
     let mut reader = Reader {
+        func: Function::new(scanner.source, &header.name.text(), header.result, insts),
         scanner,
-        variables,
-        labels: HashMap::with_capacity(blocks.min(512) / 2),
-        func,
-        literals: Vec::new(),
+        variables: Scope::with_capacity((insts / 2).min(256)),
+        labels: Scope::with_capacity(insts / 6),
+        literals: Vec::with_capacity(insts / 2),
         filler: Filler::default(),
         args: Vec::new(),
         targets: Vec::new(),
     };
+    reader.func.position = header.position as u32;
+    for &(name, ty) in &header.params {
+        reader.param(name, ty)?;
+    }
     reader.lines()?;
-    check_defined(&reader.scanner, "label", &reader.labels)?;
-    check_defined(&reader.scanner, "variable", &reader.variables)?;
+    check_defined(&reader.func, "label", &reader.labels)?;
+    check_defined(&reader.func, "variable", &reader.variables)?;
     infer::resolve(&mut reader.func, &reader.literals, signatures)?;
     Ok(reader.func)
 }
 
 fn check_defined<T>(
-    scanner: &Scanner,
+    func: &Function,
     what: &str,
-    mentions: &HashMap<Cow<str>, Mention<T>>,
+    mentions: &Scope<Mention<T>>,
 ) -> Result<(), Error> {
     let unknown = mentions.iter().filter(|(_, mention)| !mention.defined);
     let Some((name, mention)) = unknown.min_by_key(|(_, mention)| mention.first_use.start) else {
         return Ok(());
     };
-    let known = mentions.iter().filter(|(_, mention)| mention.defined).map(|(name, _)| &**name);
-    let help = match &**name {
+    let (name, Range { start, end }) = (func.text(name), mention.first_use.clone());
+    let known =
+        mentions.iter().filter(|(_, mention)| mention.defined).map(|(name, _)| func.text(name));
+    let help = match name {
         "inf" | "nan" => Some(format!("the float is written `+{name}`")),
         _ => did_you_mean("", name, known),
     };
-    let Range { start, end } = mention.first_use;
-    Err(scanner
-        .error(ErrorKind::Name, start, end, format!("unknown {what} `{name}`"))
-        .with_help(help))
+    let error = Error::new(ErrorKind::Name, format!("unknown {what} `{name}`"));
+    Err(error.at(func.source(), start as usize..end as usize).with_help(help))
+}
+
+impl<T> Mention<T> {
+    fn first(id: T, word: Word) -> Self {
+        Self { id, first_use: word.start as u32..word.end() as u32, defined: false }
+    }
 }
 
 impl<'s> Reader<'s> {
+    fn param(&mut self, word: Word<'s>, ty: Type) -> Result<(), Error> {
+        if self.variable_mention(word).defined {
+            return Err(self.error(
+                ErrorKind::Name,
+                word,
+                format!("`{}` is a parameter twice", word.text()),
+            ));
+        }
+        let param = self.assigned(word, Some(ty))?;
+        self.func.add_param(param);
+        Ok(())
+    }
+
     fn lines(&mut self) -> Result<(), Error> {
         loop {
             self.scanner.skip_blank_lines();
@@ -119,49 +143,52 @@ impl<'s> Reader<'s> {
         }
     }
 
+    #[inline(always)]
     fn line(&mut self) -> Result<(), Error> {
         let first = self.scanner.name("an instruction, a label or `}`")?;
         self.args.clear();
         self.targets.clear();
-        let (op, result) = if self.scanner.eat(b':') {
+        let mut declared = None;
+        if self.scanner.eat(b':') {
             if self.scanner.at_end() {
-                return self.label_definition(&first);
+                return self.label_definition(first);
             }
-            let ty = self.scanner.ty()?;
+            declared = Some(self.scanner.ty()?);
             self.scanner.expect(b'=')?;
-            let result = self.assigned(&first, Some(ty))?;
-            (self.right_side()?, Some(result))
-        } else if self.scanner.eat(b'=') {
-            let result = self.assigned(&first, None)?;
+        }
+        let (word, result) = if declared.is_some() || self.scanner.eat(b'=') {
+            let result = self.assigned(first, declared)?;
             (self.right_side()?, Some(result))
         } else {
-            (self.operation(&first, false)?, None)
+            (Some(first), None)
         };
+        let op = word.map_or(Ok(Op::Copy), |word| self.operation(word, result.is_some()))?;
         let inst = self.func.add_inst(op, result, &self.args, &self.targets);
         self.filler.append(&mut self.func, inst, first.start);
         Ok(())
     }
 
-    fn label_definition(&mut self, word: &Word<'s>) -> Result<(), Error> {
+    fn label_definition(&mut self, word: Word<'s>) -> Result<(), Error> {
         let mention = self.label_mention(word);
         let block = mention.id;
         if std::mem::replace(&mut mention.defined, true) {
             return Err(self.error(
                 ErrorKind::Name,
                 word,
-                format!("label `{}` is defined twice", word.text),
+                format!("label `{}` is defined twice", word.text()),
             ));
         }
         self.filler.start(&mut self.func, block, word.start);
         Ok(())
     }
 
-    fn assigned(&mut self, word: &Word<'s>, declared: Option<Type>) -> Result<Value, Error> {
+    #[inline(always)]
+    fn assigned(&mut self, word: Word<'s>, declared: Option<Type>) -> Result<Value, Error> {
         if Literal::reserved(word).is_some() {
             return Err(self.error(
                 ErrorKind::Name,
                 word,
-                format!("`{}` is a reserved word", word.text),
+                format!("`{}` is a reserved word", word.text()),
             ));
         }
         let mention = self.variable_mention(word);
@@ -170,7 +197,7 @@ impl<'s> Reader<'s> {
         match (self.func.ty(variable), declared) {
             (Type::UNKNOWN, Some(ty)) => self.func[variable].ty = ty,
             (earlier, Some(ty)) if earlier != ty => {
-                let message = format!("`{}` already has type {earlier}, not {ty}", word.text);
+                let message = format!("`{}` already has type {earlier}, not {ty}", word.text());
                 return Err(self.error(ErrorKind::Type, word, message));
             }
             _ => {}
@@ -178,43 +205,49 @@ impl<'s> Reader<'s> {
         Ok(variable)
     }
 
-    /// What follows `=`. A word on its own is a variable, even one called `add`.
-    fn right_side(&mut self) -> Result<Op, Error> {
+    /// What follows `=`: the word of an operation, or else the operand of a copy, which this reads.
+    /// A word on its own is a variable, even one called `add`.
+    #[inline(always)]
+    fn right_side(&mut self) -> Result<Option<Word<'s>>, Error> {
         let start = self.scanner.at;
-        if let Some(word) = self.scanner.word()?
-            && !self.scanner.at_end()
-            && Literal::reserved(&word).is_none()
-        {
-            return self.operation(&word, true);
+        match self.scanner.word()?.filter(|&word| Literal::reserved(word).is_none()) {
+            Some(word) if !self.scanner.at_end() => return Ok(Some(word)),
+            Some(word) => self.variable(word),
+            None => {
+                self.scanner.at = start;
+                self.operand()?;
+            }
         }
-        self.scanner.at = start;
-        self.operand()?;
-        Ok(Op::Copy)
+        Ok(None)
     }
 
-    fn operation(&mut self, word: &Word, has_result: bool) -> Result<Op, Error> {
-        let op =
-            Op::from_name(&word.text).or_else(|| Op::from_name(&word.text.to_ascii_lowercase()));
-        let Some(op) = op.filter(|_| !word.quoted) else {
-            let is_infix =
-                self.scanner.rest().starts_with(['+', '-', '*', '/', '%', '<', '>', '&', '|', '=']);
-            let help = match &*word.text {
-                _ if word.is("func") => {
-                    Some("the function before this one lacks its `}`".to_owned())
-                }
-                _ if is_infix && self.variables.contains_key(&word.text) => {
-                    Some("the operation comes first, as in `add x, 1`".to_owned())
-                }
-                text if let Some((_, ours)) =
-                    FOREIGN_WORDS.iter().find(|(theirs, _)| *theirs == text) =>
-                {
-                    Some(format!("did you mean `{ours}`?"))
-                }
-                text => did_you_mean("", text, Op::names()),
-            };
-            let message = format!("unknown operation `{}`", word.text);
-            return Err(self.error(ErrorKind::Name, word, message).with_help(help));
+    /// An operation in capitals, or else a mistake.
+    #[cold]
+    fn unusual_operation(&self, word: Word) -> Result<Op, Error> {
+        if let Some(op) = Op::from_name(&word.written.to_ascii_lowercase()) {
+            return Ok(op);
+        }
+        let text = word.text();
+        let is_infix =
+            self.scanner.rest().starts_with(['+', '-', '*', '/', '%', '<', '>', '&', '|', '=']);
+        let help = match FOREIGN_WORDS.iter().find(|(theirs, _)| *theirs == text) {
+            _ if word.is("func") => Some("the function before this one lacks its `}`".to_owned()),
+            _ if is_infix
+                && self.variables.iter().any(|(name, _)| self.func.text(name) == text) =>
+            {
+                Some("the operation comes first, as in `add x, 1`".to_owned())
+            }
+            Some((_, ours)) => Some(format!("did you mean `{ours}`?")),
+            None => did_you_mean("", &text, Op::names()),
         };
+        Err(self
+            .error(ErrorKind::Name, word, format!("unknown operation `{text}`"))
+            .with_help(help))
+    }
+
+    #[inline(always)]
+    fn operation(&mut self, word: Word, has_result: bool) -> Result<Op, Error> {
+        let op = Op::from_name(word.written).map_or_else(|| self.unusual_operation(word), Ok)?;
         let is_statement =
             op.is_terminator() || matches!(op, Op::Print | Op::Store | Op::Free | Op::Nop);
         if is_statement == has_result && !matches!(op, Op::Call { .. }) {
@@ -243,7 +276,8 @@ impl<'s> Reader<'s> {
         Ok(op)
     }
 
-    fn sequence(&mut self, parts: &[Part<'s>]) -> Result<(), Error> {
+    #[inline(always)]
+    fn sequence<const N: usize>(&mut self, parts: &[Part<'s>; N]) -> Result<(), Error> {
         for (index, part) in parts.iter().enumerate() {
             if index != 0 {
                 self.scanner.expect(b',')?;
@@ -253,6 +287,7 @@ impl<'s> Reader<'s> {
         Ok(())
     }
 
+    #[inline(always)]
     fn list(&mut self, item: Part<'s>) -> Result<(), Error> {
         item(self)?;
         while self.scanner.eat(b',') {
@@ -282,7 +317,7 @@ impl<'s> Reader<'s> {
     fn call(&mut self) -> Result<(), Error> {
         self.scanner.expect(b'@')?;
         let callee = self.scanner.name("a function name")?;
-        self.args.push(self.func.intern_symbol(&callee.text));
+        self.args.push(self.func.intern_symbol(&callee.text()));
         self.bracketed(b'(', Self::operand, b')')
     }
 
@@ -307,14 +342,14 @@ impl<'s> Reader<'s> {
     }
 
     /// Reads a variable or a literal. Returns the stand-in, for a literal.
+    #[inline(always)]
     fn untyped_operand(&mut self) -> Result<Option<Value>, Error> {
         let start = self.scanner.at;
         let literal = match self.scanner.word()? {
-            Some(word) => match Literal::reserved(&word) {
+            Some(word) => match Literal::reserved(word) {
                 Some(literal) => literal,
                 None => {
-                    let variable = self.variable_mention(&word).id;
-                    self.args.push(variable);
+                    self.variable(word);
                     return Ok(None);
                 }
             },
@@ -326,40 +361,47 @@ impl<'s> Reader<'s> {
             _ => start + 1,
         };
         let stand_in = self.func.add_register(Type::UNKNOWN);
-        self.literals.push(Pending { stand_in, literal, span: start..end });
+        let place = (Inst::new(self.func.inst_count()), self.args.len());
+        self.literals.push(Pending { stand_in, place, literal, span: start..end });
         self.args.push(stand_in);
         Ok(Some(stand_in))
     }
 
+    #[inline(always)]
+    fn variable(&mut self, word: Word<'s>) {
+        let variable = self.variable_mention(word).id;
+        self.args.push(variable);
+    }
+
     fn label(&mut self) -> Result<(), Error> {
         let word = self.scanner.name("a label")?;
-        let block = self.label_mention(&word).id;
+        let block = self.label_mention(word).id;
         self.targets.push(block);
         Ok(())
     }
 
-    #[inline]
-    fn variable_mention(&mut self, word: &Word<'s>) -> &mut Mention<Value> {
-        self.variables.entry(word.text.clone()).or_insert_with(|| {
-            let name = Name::plain(self.func.add_text(&word.text));
-            let id = self.func.add_value(Type::UNKNOWN, ValueKind::Variable, name);
-            Mention { id, first_use: word.start..word.end, defined: false }
+    #[inline(always)]
+    fn variable_mention(&mut self, word: Word<'s>) -> &mut Mention<Value> {
+        let name = word.text_in(&mut self.func);
+        self.variables.entry(&mut self.func, name, |func| {
+            Mention::first(
+                func.add_value(Type::UNKNOWN, ValueKind::Variable, Name::plain(name)),
+                word,
+            )
         })
     }
 
-    fn label_mention(&mut self, word: &Word<'s>) -> &mut Mention<Block> {
-        self.labels.entry(word.text.clone()).or_insert_with(|| {
-            let name = Name::plain(self.func.add_text(&word.text));
-            Mention {
-                id: self.func.add_block(name),
-                first_use: word.start..word.end,
-                defined: false,
-            }
+    #[inline(always)]
+    fn label_mention(&mut self, word: Word<'s>) -> &mut Mention<Block> {
+        let name = word.text_in(&mut self.func);
+        self.labels.entry(&mut self.func, name, |func| {
+            Mention::first(func.add_block(Name::plain(name)), word)
         })
     }
 
-    fn error(&self, kind: ErrorKind, word: &Word, message: String) -> Error {
-        self.scanner.error(kind, word.start, word.end, message)
+    #[cold]
+    fn error(&self, kind: ErrorKind, word: Word, message: String) -> Error {
+        self.scanner.error(kind, word.start, word.end(), message)
     }
 }
 

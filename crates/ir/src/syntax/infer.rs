@@ -9,7 +9,6 @@ use super::body::Pending;
 use super::literal::Literal;
 use crate::entities::{Table, UnionFind};
 use crate::module::Signatures;
-use crate::substitution::Substitution;
 use crate::{BinaryOp, CastOp, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp, Value};
 
 /// What is known of a set of values that share a type.
@@ -86,22 +85,31 @@ pub(super) fn resolve(
         };
         solver.learn(pending.stand_in, known);
     }
-    func.all_insts().for_each(|inst| solver.constrain(func, inst, signatures));
-    solver.follow_pointers(func);
-    solver.guess_the_rest(func);
+    // Loads, stores and bitcasts, whose types depend on what the rest turn out to be.
+    let mut later = Vec::new();
+    for &block in func.blocks() {
+        for (inst, data, args) in func.code(block) {
+            solver.constrain(func, inst, args, signatures);
+            if matches!(data.op, Op::Load | Op::Store | Op::Cast(CastOp::Bitcast)) {
+                later.push(inst);
+            }
+        }
+    }
+    if !later.is_empty() {
+        solver.follow_pointers(func, &later);
+        solver.guess_the_rest(func, &later);
+    }
 
     for value in func.values() {
         func[value].ty = solver.known(value).or_default();
     }
-    let mut constants = Substitution::default();
-    for Pending { stand_in, literal, span } in literals {
+    for Pending { stand_in, place: (inst, index), literal, span } in literals {
         let ty = func.ty(*stand_in);
         let constant = literal.at_type(ty).map_err(|message| {
             Error::new(ErrorKind::Type, message).at(func.source(), span.clone())
         })?;
-        constants.replace(*stand_in, func.intern(ty, constant));
+        func.args_mut(*inst)[*index] = func.intern(ty, constant);
     }
-    func.substitute(&mut constants);
     Ok(())
 }
 
@@ -115,6 +123,7 @@ impl Solver {
         self.known[self.sets.find(value)]
     }
 
+    #[inline(always)]
     fn learn(&mut self, value: Value, news: Known) {
         let known = &mut self.known[self.sets.find(value)];
         *known = known.and(news).unwrap_or(*known);
@@ -124,19 +133,27 @@ impl Solver {
         self.learn(value, Known::Exactly(ty));
     }
 
+    #[inline(always)]
     fn unify(&mut self, a: Value, b: Value) {
-        if let Some(both) = self.known(a).and(self.known(b)) {
+        let (a, b) = (self.sets.find(a), self.sets.find(b));
+        if a != b
+            && let Some(both) = self.known[a].and(self.known[b])
+        {
             self.sets.union(a, b);
-            self.known[self.sets.find(a)] = both;
+            self.known[a] = both;
         }
     }
 
-    fn constrain(&mut self, func: &Function, inst: Inst, signatures: &Signatures) {
-        let (op, args, result) = (func.op(inst), func.args(inst), func.result(inst));
+    #[inline(always)]
+    fn constrain(&mut self, func: &Function, inst: Inst, args: &[Value], signatures: &Signatures) {
+        let (op, result) = (func.op(inst), func.result(inst));
         let (tied, result_is_tied) = tied(op, args.len());
-        let mut group = args[tied].iter().copied().chain(result.filter(|_| result_is_tied));
-        if let Some(first) = group.next() {
-            group.for_each(|other| self.unify(first, other));
+        if let [first, others @ ..] = &args[tied] {
+            others.iter().for_each(|&other| self.unify(*first, other));
+            result
+                .filter(|_| result_is_tied)
+                .into_iter()
+                .for_each(|result| self.unify(*first, result));
         }
 
         let (operand, gives) = match op {
@@ -172,8 +189,8 @@ impl Solver {
 
     /// Types each cell by its `ptr<T>`. A cell may be a pointer itself, one level shallower,
     /// so this ends within the nesting limit.
-    fn follow_pointers(&mut self, func: &Function) {
-        let mut accesses: Vec<_> = func.all_insts().filter_map(|inst| access(func, inst)).collect();
+    fn follow_pointers(&mut self, func: &Function, insts: &[Inst]) {
+        let mut accesses: Vec<_> = insts.iter().filter_map(|&inst| access(func, inst)).collect();
         loop {
             let before = accesses.len();
             accesses.retain(|&(pointer, cell)| {
@@ -188,14 +205,14 @@ impl Solver {
 
     /// Where nothing else says: a load gives what was stored through the same pointer, and a
     /// bitcast gives the other type of its operand's width.
-    fn guess_the_rest(&mut self, func: &Function) {
+    fn guess_the_rest(&mut self, func: &Function, insts: &[Inst]) {
         let mut stored = func.value_table(None);
-        for inst in func.all_insts() {
+        for &inst in insts {
             if let (Op::Store, &[pointer, cell]) = (func.op(inst), func.args(inst)) {
                 stored[self.sets.find(pointer)].get_or_insert(cell);
             }
         }
-        for inst in func.all_insts() {
+        for &inst in insts {
             let (Some(result), &[operand]) = (func.result(inst), func.args(inst)) else { continue };
             let source = match func.op(inst) {
                 _ if matches!(self.known(result), Known::Exactly(_)) => continue,

@@ -21,15 +21,18 @@ pub(super) enum Literal<'s> {
 
 impl<'s> Literal<'s> {
     /// The literal that a reserved word stands for.
-    #[inline]
-    pub fn reserved(word: &Word) -> Option<Self> {
+    #[inline(always)]
+    pub fn reserved(word: Word) -> Option<Self> {
         const RESERVED: [(&str, Literal); 4] = [
             ("true", Literal::Bool(true)),
             ("false", Literal::Bool(false)),
             ("undef", Literal::Undef),
             ("null", Literal::Null),
         ];
-        RESERVED.iter().find(|(text, _)| word.is(text)).map(|&(_, literal)| literal)
+        let may_be = matches!(word.written.as_bytes(), [first, _, _, _] | [first, _, _, _, _] if matches!(first.to_ascii_lowercase(), b't' | b'f' | b'u' | b'n'));
+        may_be
+            .then(|| RESERVED.iter().find(|(text, _)| word.is(text)))?
+            .map(|&(_, literal)| literal)
     }
 
     /// A number or character, if one starts here.
@@ -180,10 +183,10 @@ fn write_float(out: &mut String, ty: Type, bits: u128) -> std::fmt::Result {
 
 /// `name` as `.ir` spells it: in quotes, if it needs them.
 pub fn quoted(name: &str) -> Cow<'_, str> {
-    let word = Word { text: Cow::Borrowed(name), quoted: false, start: 0, end: 0 };
+    let word = Word { written: name, start: 0 };
     let is_plain = name.starts_with(starts_name) && name.chars().all(continues_name);
-    if is_plain && Literal::reserved(&word).is_none() {
-        word.text
+    if is_plain && Literal::reserved(word).is_none() {
+        name.into()
     } else {
         escaped(name, '"').into()
     }

@@ -1,25 +1,30 @@
 //! Finds the functions of a `.ir` file and reads their headers.
 
-use hashbrown::HashSet;
-
 use super::body;
-use super::literal::Literal;
-use super::scanner::Scanner;
+use super::scanner::{Scanner, Word};
 use crate::error::check_size;
-use crate::function::ValueKind;
 use crate::module::Signatures;
-use crate::names::Name;
 use crate::verify::{verify_calls, verify_function};
-use crate::{Error, ErrorKind, Function, Type};
+use crate::{Error, Function, Type};
 
 /// A `.ir` file whose bodies have yet to be read.
 #[derive(Debug)]
 #[doc(hidden)]
 pub struct Outline<'s> {
     source: &'s str,
-    starts: Vec<usize>,
+    headers: Vec<Header<'s>>,
     sizes: Vec<usize>,
     signatures: Signatures,
+}
+
+#[derive(Debug)]
+pub(super) struct Header<'s> {
+    pub position: usize,
+    pub name: Word<'s>,
+    pub params: Vec<(Word<'s>, Type)>,
+    pub result: Type,
+    /// Where the body starts.
+    body: usize,
 }
 
 impl<'s> Outline<'s> {
@@ -27,23 +32,24 @@ impl<'s> Outline<'s> {
         check_size(source.len())?;
         let mut outline = Self {
             source,
-            starts: Vec::new(),
+            headers: Vec::new(),
             sizes: Vec::new(),
             signatures: Signatures::default(),
         };
         let mut scanner = Scanner::new(source, 0);
         scanner.skip_blank_lines();
         while scanner.peek().is_some() {
-            let start = scanner.at;
-            let func = header(&mut scanner, 0)?;
-            outline.signatures.add(&func)?;
+            let header = header(&mut scanner)?;
+            let params = header.params.iter().map(|&(_, ty)| ty).collect();
+            let added = outline.signatures.add(&header.name.text(), params, header.result);
+            added.map_err(|error| error.at(source, header.position..header.position))?;
             if !skip_body(&mut scanner) {
                 // Reading the body will say what is wrong with it.
-                body::read(Scanner::new(source, scanner.at), func, &outline.signatures)?;
+                body::read(Scanner::new(source, header.body), &header, 0, &outline.signatures)?;
                 return Err(scanner.expected("`}`"));
             }
-            outline.starts.push(start);
-            outline.sizes.push(scanner.at - start);
+            outline.sizes.push(scanner.at - header.position);
+            outline.headers.push(header);
             scanner.skip_blank_lines();
         }
         Ok(outline)
@@ -56,9 +62,13 @@ impl<'s> Outline<'s> {
 
     /// Reads and verifies one function.
     pub fn function(&self, index: usize) -> Result<Function<'s>, Error> {
-        let mut scanner = Scanner::new(self.source, self.starts[index]);
-        let func = header(&mut scanner, self.sizes[index] / 16)?;
-        let func = body::read(scanner, func, &self.signatures)?;
+        let header = &self.headers[index];
+        let func = body::read(
+            Scanner::new(self.source, header.body),
+            header,
+            self.sizes[index],
+            &self.signatures,
+        )?;
         verify_calls(&func, &self.signatures)?;
         verify_function(&func)?;
         func.check_returns()?;
@@ -67,46 +77,31 @@ impl<'s> Outline<'s> {
 }
 
 /// `func @name(a: i64, b) -> i64 {`
-fn header<'s>(scanner: &mut Scanner<'s>, insts: usize) -> Result<Function<'s>, Error> {
+fn header<'s>(scanner: &mut Scanner<'s>) -> Result<Header<'s>, Error> {
     let before = scanner.clone();
     if !scanner.word()?.is_some_and(|word| word.is("func")) {
         return Err(before.expected("`func`"));
     }
     scanner.expect(b'@')?;
-    let name = scanner.name("a function name")?;
-    let mut func = Function::new(scanner.source, &name.text, Type::VOID, insts);
-    func.position = before.at as u32;
-
-    let mut names = HashSet::new();
+    let (name, mut params, mut result) = (scanner.name("a function name")?, Vec::new(), Type::VOID);
     scanner.expect(b'(')?;
     scanner.skip_blank_lines();
     while !scanner.eat(b')') {
-        if !names.is_empty() && !scanner.eat(b',') {
+        if !params.is_empty() && !scanner.eat(b',') {
             return Err(scanner.expected("`,` or `)`"));
         }
         scanner.skip_blank_lines();
         let param = scanner.name("a parameter")?;
-        let problem = match Literal::reserved(&param) {
-            Some(_) => Some("is a reserved word"),
-            None => (!names.insert(param.text.clone())).then_some("is a parameter twice"),
-        };
-        if let Some(problem) = problem {
-            let message = format!("`{}` {problem}", param.text);
-            return Err(scanner.error(ErrorKind::Name, param.start, param.end, message));
-        }
-        let ty = if scanner.eat(b':') { scanner.ty()? } else { Type::I64 };
-        let name = Name::plain(func.add_text(&param.text));
-        let param = func.add_value(ty, ValueKind::Variable, name);
-        func.add_param(param);
+        params.push((param, if scanner.eat(b':') { scanner.ty()? } else { Type::I64 }));
         scanner.skip_blank_lines();
     }
     if scanner.rest().starts_with("->") {
         scanner.advance(2);
-        func.set_result_type(scanner.ty()?);
+        result = scanner.ty()?;
     }
     scanner.skip_blank_lines();
     scanner.expect(b'{')?;
-    Ok(func)
+    Ok(Header { position: before.at, name, params, result, body: scanner.at })
 }
 
 /// Moves past the first `}` outside comments and quotes, if there is one.

@@ -2,23 +2,49 @@
 
 use std::borrow::Cow;
 
-use crate::error::did_you_mean;
-use crate::{Error, ErrorKind, Type};
+use crate::error::{NOT_UTF8, did_you_mean};
+use crate::text::Text;
+use crate::{Error, ErrorKind, Function, Type};
 
 /// A name, and where it was written.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Word<'s> {
-    pub text: Cow<'s, str>,
-    pub quoted: bool,
+    /// With its quotes and escapes, if it has any.
+    pub written: &'s str,
     pub start: usize,
-    pub end: usize,
 }
 
-impl Word<'_> {
+impl<'s> Word<'s> {
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.start + self.written.len()
+    }
+
     /// Whether this is `keyword`, in any letter case.
     #[inline(always)]
-    pub fn is(&self, keyword: &str) -> bool {
-        !self.quoted && self.text.eq_ignore_ascii_case(keyword)
+    pub fn is(self, keyword: &str) -> bool {
+        self.written.eq_ignore_ascii_case(keyword)
+    }
+
+    #[inline(always)]
+    pub fn is_quoted(self) -> bool {
+        self.written.as_bytes().first() == Some(&b'"')
+    }
+
+    /// The name itself.
+    pub fn text(self) -> Cow<'s, str> {
+        let unquoted = self.is_quoted().then(|| Scanner::new(self.written, 0).string('"').ok());
+        unquoted.flatten().map_or(self.written.into(), |(text, _)| text)
+    }
+
+    /// The name itself, as a text of `func`.
+    #[inline(always)]
+    pub fn text_in(self, func: &mut Function) -> Text {
+        if self.is_quoted() {
+            func.add_text(&self.text())
+        } else {
+            Text::span(self.start, self.end())
+        }
     }
 }
 
@@ -34,6 +60,15 @@ static IS_ASCII_NAME: [bool; 256] = {
     let (mut table, mut byte) = ([false; 256], 0u8);
     while byte.is_ascii() {
         table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.');
+        byte += 1;
+    }
+    table
+};
+
+static MAY_BE_SPACE: [bool; 256] = {
+    let (mut table, mut byte) = ([true; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] = matches!(byte, b' ' | b'\t' | b'\r' | b'\x0c' | b'#');
         byte += 1;
     }
     table
@@ -66,10 +101,8 @@ impl<'s> Scanner<'s> {
     #[inline(always)]
     pub fn advance(&mut self, bytes: usize) {
         self.at += bytes;
-        while self.peek() == Some(b' ') {
-            self.at += 1;
-        }
-        if matches!(self.peek(), Some(b'\t' | b'\r' | b'\x0c' | b'#' | 0x80..)) {
+        self.at += usize::from(self.peek() == Some(b' '));
+        if self.peek().is_some_and(|byte| MAY_BE_SPACE[usize::from(byte)]) {
             self.skip_rare_space();
         }
     }
@@ -93,7 +126,7 @@ impl<'s> Scanner<'s> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, punctuation: u8) -> bool {
         let found = self.peek() == Some(punctuation);
         if found {
@@ -102,16 +135,23 @@ impl<'s> Scanner<'s> {
         found
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, punctuation: u8) -> Result<(), Error> {
-        if self.eat(punctuation) {
-            return Ok(());
-        }
-        Err(self.expected(&format!("`{}`", punctuation as char)))
+        if self.eat(punctuation) { Ok(()) } else { Err(self.expected_punctuation(punctuation)) }
     }
 
+    #[cold]
+    fn expected_punctuation(&self, punctuation: u8) -> Error {
+        self.expected(&format!("`{}`", punctuation as char))
+    }
+
+    #[inline(always)]
     pub fn skip_blank_lines(&mut self) {
-        while self.eat(b'\n') {}
+        while self.peek() == Some(b'\n') {
+            // `advance` takes one space without a branch, and most lines start with two.
+            let is_indented = self.source.as_bytes().get(self.at + 1) == Some(&b' ');
+            self.advance(1 + usize::from(is_indented));
+        }
     }
 
     /// Whether the statement is over: the line or the function ends here.
@@ -134,12 +174,7 @@ impl<'s> Scanner<'s> {
             _ if start == end => Ok(None),
             _ => {
                 self.advance(end - start);
-                Ok(Some(Word {
-                    text: Cow::Borrowed(&self.source[start..end]),
-                    quoted: false,
-                    start,
-                    end,
-                }))
+                Ok(Some(Word { written: &self.source[start..end], start }))
             }
         }
     }
@@ -151,14 +186,14 @@ impl<'s> Scanner<'s> {
             if text.is_empty() {
                 return Err(self.error(ErrorKind::Syntax, start, end, "a name cannot be empty"));
             }
-            return Ok(Some(Word { text, quoted: true, start, end }));
+            return Ok(Some(Word { written: &self.source[start..end], start }));
         }
         if !rest.starts_with(starts_name) {
             return Ok(None);
         }
         let len = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
         self.advance(len);
-        Ok(Some(Word { text: Cow::Borrowed(&rest[..len]), quoted: false, start, end: start + len }))
+        Ok(Some(Word { written: &rest[..len], start }))
     }
 
     #[inline(always)]
@@ -199,7 +234,7 @@ impl<'s> Scanner<'s> {
             depth += 1;
             word = self.name("a type")?;
         }
-        let mut ty = self.simple_type(&word)?;
+        let mut ty = self.simple_type(word)?;
         for _ in 0..depth {
             self.expect(b'>')?;
             ty = ty.pointer_to().ok_or_else(|| {
@@ -211,7 +246,7 @@ impl<'s> Scanner<'s> {
         Ok(ty)
     }
 
-    fn simple_type(&self, word: &Word) -> Result<Type, Error> {
+    fn simple_type(&self, word: Word) -> Result<Type, Error> {
         const NAMED: [(&str, Type); 5] = [
             ("bool", Type::BOOL),
             ("f64", Type::F64),
@@ -219,20 +254,19 @@ impl<'s> Scanner<'s> {
             ("ptr", Type::PTR),
             ("char", Type::CHAR),
         ];
-        let width = word.text.strip_prefix(['i', 'I']).and_then(|bits| bits.parse().ok());
+        if word.written == "i64" {
+            return Ok(Type::I64);
+        }
+        let text = word.text();
+        let width = text.strip_prefix(['i', 'I']).and_then(|bits| bits.parse().ok());
         let named = || NAMED.iter().find(|(name, _)| word.is(name)).map(|&(_, ty)| ty);
         width.and_then(Type::int).or_else(named).ok_or_else(|| {
             let known =
                 NAMED.iter().map(|&(name, _)| name).chain(["i8", "i16", "i32", "i64", "i128"]);
             let all =
                 || "the types are bool, i8 to i128, f32, f64, char, ptr and ptr<T>".to_owned();
-            self.error(
-                ErrorKind::Name,
-                word.start,
-                word.end,
-                format!("unknown type `{}`", word.text),
-            )
-            .with_help(did_you_mean("", &word.text, known).unwrap_or_else(all))
+            self.error(ErrorKind::Name, word.start, word.end(), format!("unknown type `{text}`"))
+                .with_help(did_you_mean("", &text, known).unwrap_or_else(all))
         })
     }
 
@@ -262,8 +296,6 @@ impl<'s> Scanner<'s> {
         self.error(ErrorKind::Syntax, self.at, self.at + len, message)
     }
 }
-
-const NOT_UTF8: &str = "this character is not valid UTF-8; save the file as UTF-8";
 
 fn unescape(chars: &mut std::str::Chars) -> Option<char> {
     match chars.next()? {

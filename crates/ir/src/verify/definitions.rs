@@ -24,7 +24,8 @@ fn fail(func: &Function, inst: Option<Inst>, value: Value, problem: &str) -> Res
     Err(func.error(inst, ErrorKind::Structure, message))
 }
 
-pub(super) fn check(func: &Function) -> Result<(), Error> {
+/// Checks the blocks of `doubtful`, which are in text order.
+pub(super) fn check(func: &Function, doubtful: &[Block]) -> Result<(), Error> {
     let entry = func.entry();
     let mut homes: Homes = func.value_table(None.into());
     func.constants().for_each(|(value, _)| homes[value] = entry.into());
@@ -34,8 +35,13 @@ pub(super) fn check(func: &Function) -> Result<(), Error> {
         }
     }
 
-    let mut reads = Vec::new();
+    let (mut reads, mut doubtful) = (Vec::new(), doubtful.iter().peekable());
     for &block in func.blocks() {
+        if doubtful.next_if_eq(&&block).is_none() {
+            let results = func.insts(block).iter().filter_map(|&inst| func.result(inst));
+            results.for_each(|result| homes[result] = block.into());
+            continue;
+        }
         for (inst, data, args) in func.code(block) {
             match data.op {
                 Op::Debug(_) => {}
@@ -53,11 +59,17 @@ pub(super) fn check(func: &Function) -> Result<(), Error> {
                 }
             }
             let Some(result) = data.result.expand() else { continue };
-            homes[result] = match func[result].kind {
-                ValueKind::Register if homes[result].is_none() => block.into(),
-                ValueKind::Const(_) => return fail(func, Some(inst), result, "is a constant"),
-                ValueKind::Variable | ValueKind::Promoted if !func.is_ssa() => entry.into(),
-                _ => return fail(func, Some(inst), result, "is defined more than once"),
+            homes[result] = if func[result].kind == ValueKind::Register && homes[result].is_none() {
+                block.into()
+            } else if func.is_variable(result) && !func.is_ssa() {
+                entry.into()
+            } else {
+                let problem = if func.is_const(result) {
+                    "is a constant"
+                } else {
+                    "is defined more than once"
+                };
+                return fail(func, Some(inst), result, problem);
             };
         }
     }

@@ -7,7 +7,7 @@ mod typing;
 
 use crate::flags::Flags;
 use crate::module::Signatures;
-use crate::{Block, Error, ErrorKind, Function, Module, Op, Type};
+use crate::{Block, Error, ErrorKind, Function, Inst, Module, Op, Type};
 
 /// Checks types, that phis match their predecessors, that calls match their callees, and, in
 /// SSA form, that each value has one definition which dominates its uses.
@@ -21,51 +21,53 @@ pub fn verify(module: &Module) -> Result<(), Error> {
 
 /// Checks everything that needs no other function.
 pub fn verify_function(func: &Function) -> Result<(), Error> {
+    structure::check_layout(func)?;
     verify_partly(func, func.blocks())
 }
 
-/// The same, for a reader that vouches for the shape and types of all blocks but the `doubtful`.
+/// The same, for a reader that vouches for all blocks but the `doubtful`, which are in text order.
+/// The rest must have the right shape and types and no phis, and each register must be defined
+/// once, in the entry or earlier in the block that reads it.
 pub fn verify_partly(func: &Function, doubtful: &[Block]) -> Result<(), Error> {
     structure::check_blocks(func, doubtful)?;
-    structure::check_phis(func)?;
-    definitions::check(func)
+    structure::check_phis(func, doubtful)?;
+    if doubtful.is_empty() { Ok(()) } else { definitions::check(func, doubtful) }
 }
 
 /// Checks the calls in `func` against the functions that they name.
 pub fn verify_calls(func: &Function, signatures: &Signatures) -> Result<(), Error> {
-    for inst in func.all_insts() {
-        let Some(name) = func.callee(inst) else { continue };
-        let fail = |kind, message| Err(func.error(Some(inst), kind, message));
-        let Some(callee) = signatures.get(name) else {
-            let error =
-                func.error(Some(inst), ErrorKind::Name, format!("unknown function `@{name}`"));
-            return Err(error.with_help(signatures.suggest(name)));
-        };
-        let (args, wanted) = (&func.args(inst)[1..], callee.params.len());
-        if args.len() != wanted {
-            let plural = if wanted == 1 { "" } else { "s" };
-            let message = format!("`@{name}` takes {wanted} argument{plural}, not {}", args.len());
+    let mut calls = func.all_insts().filter(|&inst| matches!(func.op(inst), Op::Call { .. }));
+    calls.try_for_each(|inst| verify_call(func, inst, signatures))
+}
+
+fn verify_call(func: &Function, inst: Inst, signatures: &Signatures) -> Result<(), Error> {
+    let Some(name) = func.callee(inst) else { return Ok(()) };
+    let fail = |kind, message| Err(func.error(Some(inst), kind, message));
+    let Some(callee) = signatures.get(name) else {
+        let error = func.error(Some(inst), ErrorKind::Name, format!("unknown function `@{name}`"));
+        return Err(error.with_help(signatures.suggest(name)));
+    };
+    let (args, wanted) = (&func.args(inst)[1..], callee.params.len());
+    if args.len() != wanted {
+        let plural = if wanted == 1 { "" } else { "s" };
+        let message = format!("`@{name}` takes {wanted} argument{plural}, not {}", args.len());
+        return fail(ErrorKind::Type, message);
+    }
+    for (number, (&arg, &ty)) in (1..).zip(args.iter().zip(&callee.params)) {
+        if func.ty(arg) != ty {
+            let found = func.type_name(func.ty(arg));
+            let message = format!("argument {number} of `@{name}` must be {ty}, not {found}");
             return fail(ErrorKind::Type, message);
         }
-        for (number, (&arg, &ty)) in (1..).zip(args.iter().zip(&callee.params)) {
-            if func.ty(arg) != ty {
-                let found = func.type_name(func.ty(arg));
-                let message = format!("argument {number} of `@{name}` must be {ty}, not {found}");
-                return fail(ErrorKind::Type, message);
-            }
+    }
+    match func.result(inst).map(|result| func.ty(result)) {
+        Some(_) if callee.result == Type::VOID => {
+            return fail(ErrorKind::Type, format!("`@{name}` returns nothing to assign"));
         }
-        match func.result(inst).map(|result| func.ty(result)) {
-            Some(_) if callee.result == Type::VOID => {
-                return fail(ErrorKind::Type, format!("`@{name}` returns nothing to assign"));
-            }
-            Some(ty) if ty != callee.result => {
-                return fail(
-                    ErrorKind::Type,
-                    format!("`@{name}` returns {}, not {ty}", callee.result),
-                );
-            }
-            _ => {}
+        Some(ty) if ty != callee.result => {
+            return fail(ErrorKind::Type, format!("`@{name}` returns {}, not {ty}", callee.result));
         }
+        _ => {}
     }
     Ok(())
 }

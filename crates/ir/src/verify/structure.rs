@@ -8,8 +8,8 @@ fn fail(func: &Function, inst: Option<Inst>, message: impl Into<String>) -> Resu
     Err(func.error(inst, ErrorKind::Structure, message))
 }
 
-/// Checks the shape of `blocks`, and the types of each instruction while it is at hand.
-pub(super) fn check_blocks(func: &Function, blocks: &[Block]) -> Result<(), Error> {
+/// Checks that the function has blocks, each once, and that they are all that it names.
+pub(super) fn check_layout(func: &Function) -> Result<(), Error> {
     let label = |block: Block| func.display(func[block].name);
     let mut exists = func.block_table(false);
     for &block in func.blocks() {
@@ -20,7 +20,19 @@ pub(super) fn check_blocks(func: &Function, blocks: &[Block]) -> Result<(), Erro
     if func.blocks().is_empty() {
         return fail(func, None, "a function needs at least one block");
     }
+    if func.blocks().len() < func.block_count() {
+        for inst in func.all_insts() {
+            if let Some(&target) = func.targets(inst).iter().find(|&&target| !exists[target]) {
+                return fail(func, Some(inst), format!("block `{}` does not exist", label(target)));
+            }
+        }
+    }
+    Ok(())
+}
 
+/// Checks the shape of `blocks`, and the types of each instruction while it is at hand.
+pub(super) fn check_blocks(func: &Function, blocks: &[Block]) -> Result<(), Error> {
+    let label = |block: Block| func.display(func[block].name);
     for &block in blocks {
         let last = func.insts(block).last().copied();
         if !last.is_some_and(|last| func.op(last).is_terminator()) {
@@ -39,16 +51,13 @@ pub(super) fn check_blocks(func: &Function, blocks: &[Block]) -> Result<(), Erro
             if op.is_terminator() && Some(inst) != last {
                 return fail(func, Some(inst), "a terminator must end its block");
             }
-            if let Some(&target) = func.targets(inst).iter().find(|&&target| !exists[target]) {
-                return fail(func, Some(inst), format!("block `{}` does not exist", label(target)));
-            }
             typing::check(func, inst, args)?;
         }
     }
     Ok(())
 }
 
-pub(super) fn check_phis(func: &Function) -> Result<(), Error> {
+pub(super) fn check_phis(func: &Function, blocks: &[Block]) -> Result<(), Error> {
     let cfg = func.cfg();
     let label = |block: Block| func.display(func[block].name);
     if let Some(&phi) = func.phis(func.entry()).first() {
@@ -66,7 +75,7 @@ pub(super) fn check_phis(func: &Function) -> Result<(), Error> {
 
     // For each block: the last phi that expected an operand from it, and whether one came.
     let (mut expected, mut assigned_in) = (None, None);
-    for &block in func.blocks().iter().filter(|&&block| func.has_phis(block)) {
+    for &block in blocks.iter().filter(|&&block| func.has_phis(block)) {
         let expected = expected.get_or_insert_with(|| func.block_table((None, false)));
         let preds = cfg.predecessors(block);
         for &phi in func.phis(block) {

@@ -162,8 +162,8 @@ impl<'a, 's> Shapes<'a, 's> {
             if let Some(shape) = self.named.get(&key) {
                 return Some(Rc::clone(shape));
             }
-            let shape =
-                self.parse(&mut Cursor::probe(source, self.outline.types.get(&key)?.body))?;
+            let shape = self
+                .parse(&mut Cursor::probe(source, self.outline.types.get(key.as_bytes())?.body))?;
             self.named.insert(key, Rc::clone(&shape));
             return Some(shape);
         }

@@ -15,8 +15,13 @@ use ssa_opt_ir::{Const, Function, Inst, Type};
 use crate::outline::{Linkage, Outline, Symbol};
 use crate::syntax::{Cursor, Scalar};
 
+/// How deeply constant addresses may nest.
+const DEEPEST: usize = 16;
+
 impl Environment for Outline<'_> {
     fn address(&self, func: &Function, inst: Inst, args: &[Const]) -> Option<Const> {
+        // Working out a layout is slow, and pays only where a load may be folded.
+        self.constant_global(func, *args.first()?)?;
         let (name, offset) = self.resolve(func, *args.first()?)?;
         let operands = func.args(inst);
         if func.result(inst).map(|result| func.ty(result)) != Some(Type::PTR) {
@@ -33,17 +38,18 @@ impl Environment for Outline<'_> {
     }
 
     fn load(&self, func: &Function, address: Const, ty: Type) -> Option<Const> {
-        let (name, offset) = self.resolve(func, address)?;
-        let symbol = self
-            .symbol(func.text(name))
-            .filter(|symbol| symbol.linkage.contains(Linkage::CONSTANT))?;
-        symbol.initializer.as_ref()?.read(self, offset.try_into().ok()?, ty)
+        let initializer = self.constant_global(func, address)?;
+        initializer.read(self, self.resolve(func, address)?.1.try_into().ok()?, ty)
     }
 
     fn is_nonnull(&self, func: &Function, address: Const) -> bool {
-        let Some((symbol, offset)) = self.locate(func, address) else { return false };
-        !symbol.linkage.contains(Linkage::MAYBE_NULL)
-            && (offset == 0 || self.is_inside(symbol, offset))
+        let is_inside = || {
+            self.locate(func, address)
+                .is_some_and(|(symbol, offset)| self.is_inside(symbol, offset))
+        };
+        self.base(func, address).is_some_and(|(symbol, stays_inside)| {
+            !symbol.linkage.contains(Linkage::MAYBE_NULL) && (stays_inside || is_inside())
+        })
     }
 
     /// Just past one variable may be the start of the next, so only addresses inside them differ.
@@ -88,6 +94,30 @@ impl Outline<'_> {
         size.zip(u64::try_from(offset).ok()).is_some_and(|(size, offset)| offset < size)
     }
 
+    /// The global that an address is worked out from, and whether it promises to stay inside.
+    fn base(&self, func: &Function, address: Const) -> Option<(&Symbol, bool)> {
+        let (mut cursor, mut stays_inside) = match address {
+            Const::Symbol { name, offset } => {
+                return Some((self.symbols.get(func.bytes(name))?, offset == 0));
+            }
+            Const::Foreign(text) => (Cursor::probe(self.source, text.range().start), true),
+            _ => return None,
+        };
+        while cursor.eat_word("getelementptr") {
+            stays_inside &= cursor.eat_word("inbounds");
+            cursor.eat_word("nuw");
+            cursor.expect(b'(').and_then(|()| cursor.ty()).ok()?;
+            cursor.expect(b',').and_then(|()| cursor.ty()).ok()?;
+        }
+        Some((self.symbol(&cursor.expect_ident(b'@', "").ok()?.key(self.source))?, stays_inside))
+    }
+
+    /// The contents of the global that `address` points into, if they never change.
+    fn constant_global(&self, func: &Function, address: Const) -> Option<&Initializer> {
+        let (symbol, _) = self.base(func, address)?;
+        symbol.initializer.as_deref().filter(|_| symbol.linkage.contains(Linkage::CONSTANT))
+    }
+
     fn locate(&self, func: &Function, address: Const) -> Option<(&Symbol, i64)> {
         let (name, offset) = self.resolve(func, address)?;
         Some((self.symbol(func.text(name))?, offset))
@@ -98,32 +128,35 @@ impl Outline<'_> {
         match address {
             Const::Symbol { name, offset } => Some((name, offset)),
             Const::Foreign(text) if func.bytes(text).starts_with(b"getelementptr") => {
-                self.constant_address(&mut Cursor::probe(self.source, text.range().start))
+                self.constant_address(&mut Cursor::probe(self.source, text.range().start), DEEPEST)
             }
             _ => None,
         }
     }
 
-    /// `getelementptr inbounds (type, ptr @global, i64 0, i32 1)`
-    fn constant_address(&self, cursor: &mut Cursor) -> Option<(Text, i64)> {
+    /// `getelementptr inbounds (type, ptr @global, i64 0, i32 1)`, whose base may be another.
+    fn constant_address(&self, cursor: &mut Cursor, depth: usize) -> Option<(Text, i64)> {
+        if cursor.peek() == b'@' {
+            return Some((self.borrowed_name(cursor.ident().ok()?)?, 0));
+        }
+        cursor.expect_word("getelementptr").ok()?;
         while let word @ [_, ..] = cursor.peek_word().as_bytes() {
             cursor.advance(word.len());
         }
         cursor.expect(b'(').ok()?;
         let shape = Shapes::new(self).parse(cursor)?;
-        let mut next = || {
-            cursor.expect(b',').ok()?;
-            let ty = cursor.ty().ok()?.ty;
-            Some((ty, cursor.constant(ty).ok()?, cursor.peek() == b')'))
+        let next_type = |cursor: &mut Cursor| {
+            cursor.expect(b',').and_then(|()| cursor.ty()).ok().map(|spelled| spelled.ty)
         };
-        let (_, Scalar::Global(name), mut is_last) = next()? else { return None };
+        next_type(cursor)?;
+        let (name, base) = self.constant_address(cursor, depth.checked_sub(1)?)?;
         let mut indices = Vec::new();
-        while !is_last {
-            let (ty, Scalar::Known(Const::Bits(bits)), last) = next()? else { return None };
+        while !cursor.eat(b')') {
+            let ty = next_type(cursor)?;
+            let Scalar::Known(Const::Bits(bits)) = cursor.constant(ty).ok()? else { return None };
             indices.push(i64::try_from(signed(ty, bits)).ok()?);
-            is_last = last;
         }
-        Some((self.borrowed_name(name)?, shape.offset_of(&indices)?))
+        Some((name, base.checked_add(shape.offset_of(&indices)?)?))
     }
 
     /// A global's name as every function spells it, if it needs no text of its own.

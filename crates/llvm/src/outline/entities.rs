@@ -1,11 +1,12 @@
 //! The grammar of the things at a file's top level.
 
 use ssa_opt_ir::internal::{Spelling, did_you_mean};
-use ssa_opt_ir::{Error, ErrorKind, Type};
+use ssa_opt_ir::{Error, Type};
 
 use super::attributes::AttributeList;
-use super::{Definition, Initializer, Linkage, NamedType, Scan, Symbol};
-use crate::syntax::{Cursor, Ident};
+use super::stretches::{Node, Scan};
+use super::{Definition, Initializer, Linkage, Symbol};
+use crate::syntax::Cursor;
 
 const KEYWORDS: &[&str] = &[
     "define",
@@ -59,21 +60,14 @@ impl Scan<'_> {
             "attributes" => self.attribute_group(),
             "module" => {
                 cursor.expect_word("asm")?;
-                self.outline.assembly.push(cursor.string()?);
+                self.found.assembly.push(cursor.string()?);
                 Ok(())
             }
             "target" | "source_filename" => {
                 let key =
                     if word == "target" { cursor.word("`triple` or `datalayout`")? } else { word };
                 cursor.expect(b'=')?;
-                let value = cursor.string()?;
-                match key {
-                    "datalayout" if !value.is_empty() => {
-                        self.outline.layout = crate::data::DataLayout::parse(value)
-                    }
-                    "triple" => self.outline.layout.note_target(value),
-                    _ => {}
-                }
+                self.found.targets.push((key, cursor.string()?));
                 Ok(())
             }
             // An order of uses no longer fits once passes have changed the uses.
@@ -129,14 +123,13 @@ impl Scan<'_> {
             }
         }
 
-        let symbol = self.declare(name, linkage, attributes, None)?;
+        self.found.symbols.push((Symbol::new(name, linkage, None), attributes));
         if has_body {
             let body = self.cursor.at;
             self.cursor.skip_body()?;
             self.add_function(Definition {
                 start,
                 name,
-                symbol,
                 result,
                 params,
                 body,
@@ -190,29 +183,9 @@ impl Scan<'_> {
         linkage.set(Linkage::CONSTANT, kind == "constant");
         let is_certain = matches!(kind, "global" | "constant")
             && !linkage.intersects(Linkage::EXTERNAL | Linkage::REPLACEABLE);
-        self.declare(name, linkage, attributes, is_certain.then(|| Initializer::at(start)))
-            .map(drop)
-    }
-
-    fn declare(
-        &mut self,
-        name: Ident,
-        linkage: Linkage,
-        list: AttributeList,
-        initializer: Option<Initializer>,
-    ) -> Result<usize, Error> {
-        let (outline, source) = (&mut self.outline, self.cursor.source);
-        let index = outline.symbols.len();
-        if outline.symbol_index.insert(name.key(source), index).is_some() {
-            return Err(name.error(
-                source,
-                ErrorKind::Name,
-                format!("`@{}` is defined twice", name.key(source)),
-            ));
-        }
-        outline.symbols.push(Symbol::new(name, linkage, initializer));
-        self.attribute_lists.push(list);
-        Ok(index)
+        let initializer = is_certain.then(|| Box::new(Initializer::at(start)));
+        self.found.symbols.push((Symbol::new(name, linkage, initializer), attributes));
+        Ok(())
     }
 
     fn type_definition(&mut self) -> Result<(), Error> {
@@ -220,19 +193,7 @@ impl Scan<'_> {
         let name = cursor.ident()?;
         cursor.expect(b'=')?;
         cursor.expect_word("type")?;
-        let key = name.key(cursor.source);
-        if self
-            .outline
-            .types
-            .insert(key.clone(), NamedType { spelling: name.spelling, body: cursor.at })
-            .is_some()
-        {
-            return Err(name.error(
-                cursor.source,
-                ErrorKind::Name,
-                format!("type `%{key}` is defined twice"),
-            ));
-        }
+        self.found.types.push((name, cursor.at));
         if !cursor.eat_word("opaque") {
             cursor.ty()?;
         }
@@ -257,7 +218,7 @@ impl Scan<'_> {
         while !cursor.eat(b'}') {
             list.take(cursor)?;
         }
-        *self.outline.attribute_groups.entry(id.number) = Some(list.spelled);
+        self.found.attribute_groups.push((id.number, list.spelled));
         Ok(())
     }
 
@@ -265,14 +226,9 @@ impl Scan<'_> {
         let cursor = &mut self.cursor;
         let id = cursor.metadata_name()?;
         cursor.expect(b'=')?;
-        if id.spelling == Spelling::Numbered
-            && self.outline.metadata.entry(id.number).replace(cursor.at as u32).is_some()
-        {
-            return Err(id.error(
-                cursor.source,
-                ErrorKind::Name,
-                format!("`!{}` is defined twice", id.number),
-            ));
+        if id.spelling == Spelling::Numbered {
+            let (name, body) = (id.text.range().start as u32, cursor.at as u32);
+            self.found.metadata.push(Node { number: id.number, name, body });
         }
         if !cursor.skip_metadata_line() {
             let (start, mentioned) = (cursor.at, cursor.mentions.len());
@@ -282,7 +238,7 @@ impl Scan<'_> {
             if is_debug_info {
                 cursor.forget_globals(mentioned);
             }
-            self.outline.is_interposable |=
+            self.found.is_interposable |=
                 cursor.source[start..cursor.end].contains("\"SemanticInterposition\"");
         }
         Ok(())

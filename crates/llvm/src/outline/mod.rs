@@ -5,23 +5,23 @@ mod attributes;
 mod entities;
 mod references;
 mod skipping;
+mod stretches;
+mod table;
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 
 pub(crate) use attributes::{AttributeList, Attributes};
-use hashbrown::HashMap;
+use rayon::prelude::*;
 pub(crate) use references::block_addresses;
 use ssa_opt_ir::internal::{Spelling, check_size};
-use ssa_opt_ir::{Error, Function};
+use ssa_opt_ir::{Error, ErrorKind, Function};
+use stretches::{Found, Node};
+use table::NameTable;
 
 use crate::data::{DataLayout, Initializer};
 use crate::syntax::{Cursor, Ident, Numbered, Spelled};
-
-/// Text is cut into parts of about this size, so that threads can share the checking of it.
-const PART_SIZE: usize = 256 << 10;
 
 /// An LLVM file whose function bodies have yet to be read.
 #[doc(hidden)]
@@ -30,17 +30,16 @@ pub struct Outline<'s> {
     pub(crate) source: &'s str,
     parts: Vec<Part>,
     pub(crate) definitions: Vec<Definition>,
-    pub(crate) symbols: Vec<Symbol>,
-    symbol_index: HashMap<Cow<'s, str>, usize>,
-    pub(crate) types: HashMap<Cow<'s, str>, NamedType>,
+    pub(crate) symbols: NameTable<Symbol>,
+    pub(crate) types: NameTable<NamedType>,
     /// Where each numbered metadata node starts.
     pub(crate) metadata: Numbered<u32>,
     pub(crate) attribute_groups: Numbered<Attributes>,
     pub(crate) layout: DataLayout,
     /// The file's top-level assembly.
     pub(crate) assembly: Vec<&'s str>,
-    /// Whether the dynamic linker may replace what is not `dso_local`.
-    is_interposable: bool,
+    /// Whether a `blockaddress` names a block by number.
+    has_numbered_block_addresses: bool,
     pub(crate) has_typed_pointers: OnceLock<bool>,
 }
 
@@ -59,7 +58,6 @@ pub enum Part {
 pub(crate) struct Definition {
     pub start: usize,
     pub name: Ident,
-    pub symbol: usize,
     pub result: Spelled,
     pub params: usize,
     pub body: usize,
@@ -80,7 +78,7 @@ pub(crate) struct Symbol {
     pub linkage: Linkage,
     pub attributes: Attributes,
     /// For a variable whose first contents are certain.
-    pub initializer: Option<Initializer>,
+    pub initializer: Option<Box<Initializer>>,
     /// For a function, the blocks that a `blockaddress` names.
     pub taken_blocks: Vec<Ident>,
     /// Whether text that no pass sees names it. Readers set this as they go.
@@ -88,7 +86,7 @@ pub(crate) struct Symbol {
 }
 
 impl Symbol {
-    fn new(name: Ident, linkage: Linkage, initializer: Option<Initializer>) -> Self {
+    fn new(name: Ident, linkage: Linkage, initializer: Option<Box<Initializer>>) -> Self {
         let (attributes, is_mentioned) = (Attributes::empty(), AtomicBool::new(false));
         Self { name, linkage, attributes, initializer, taken_blocks: Vec::new(), is_mentioned }
     }
@@ -113,81 +111,91 @@ bitflags::bitflags! {
     }
 }
 
-struct Scan<'s> {
-    cursor: Cursor<'s>,
-    outline: Outline<'s>,
-    /// Where the text that is in no part yet starts.
-    text_start: usize,
-    /// One for each symbol. The groups that they name come at the end of the file.
-    attribute_lists: Vec<AttributeList>,
-}
-
-impl Scan<'_> {
-    fn cut(&mut self, at: usize) {
-        if self.text_start < at {
-            self.outline.parts.push(Part::Text(self.text_start..at));
-        }
-        self.text_start = at;
-    }
-
-    fn add_function(&mut self, definition: Definition) {
-        self.cut(definition.start);
-        self.text_start = definition.end;
-        self.outline.parts.push(Part::Function(self.outline.definitions.len()));
-        self.outline.definitions.push(definition);
-    }
-}
-
 impl<'s> Outline<'s> {
     pub fn new(source: &'s str) -> Result<Self, Error> {
         check_size(source.len())?;
-        let (outline, addresses): (_, Vec<_>) =
-            rayon::join(|| Self::scan(source), || block_addresses(source).collect());
-        let mut outline = outline?;
-        for (function, label) in addresses {
-            if let Some(&index) = outline.symbol_index.get(&*function.key(source)) {
-                outline.symbols[index].taken_blocks.push(label);
-            }
-        }
-        Ok(outline)
-    }
-
-    fn scan(source: &'s str) -> Result<Self, Error> {
-        let outline = Self {
+        let scans = stretches::scan(source)?.into_iter();
+        let (stretches, mentions): (Vec<_>, Vec<_>) =
+            scans.map(|scan| (scan.found, scan.cursor.mentions)).unzip();
+        let count = |len: fn(&Found) -> usize| stretches.iter().map(len).sum();
+        let mut outline = Self {
             source,
-            parts: Vec::new(),
-            definitions: Vec::new(),
-            symbols: Vec::new(),
-            symbol_index: HashMap::with_capacity((source.len() >> 12).min(1 << 16)),
-            types: HashMap::new(),
+            parts: Vec::with_capacity(count(|found| found.parts.len())),
+            definitions: Vec::with_capacity(count(|found| found.definitions.len())),
+            symbols: NameTable::with_capacity(count(|found| found.symbols.len())),
+            types: NameTable::with_capacity(count(|found| found.types.len())),
             metadata: Numbered::for_text(source.len()),
             attribute_groups: Numbered::for_text(source.len()),
             layout: DataLayout::default(),
             assembly: Vec::new(),
-            is_interposable: false,
+            has_numbered_block_addresses: false,
             has_typed_pointers: OnceLock::new(),
         };
-        let start = if source.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-        let cursor = Cursor::new(source, start);
-        let mut scan = Scan { cursor, outline, text_start: start, attribute_lists: Vec::new() };
-        while !scan.cursor.at_end() {
-            if scan.cursor.at > scan.text_start + PART_SIZE {
-                scan.cut(scan.cursor.at);
-            }
-            scan.entity()?;
+        outline.metadata.reserve(count(|found| found.metadata.len()));
+        for &(number, attributes) in stretches.iter().flat_map(|found| &found.attribute_groups) {
+            *outline.attribute_groups.entry(number) = Some(attributes);
         }
-        scan.cut(source.len());
+        let is_interposable = stretches.iter().any(|found| found.is_interposable);
+        let addresses: Vec<_> =
+            stretches.iter().flat_map(|found| &found.block_addresses).copied().collect();
+        stretches.into_iter().try_for_each(|found| outline.absorb(found, is_interposable))?;
+        for (function, label) in addresses {
+            if let Some(symbol) = outline.symbols.get_mut(function.key(source).as_bytes()) {
+                symbol.taken_blocks.push(label);
+                outline.has_numbered_block_addresses |= label.spelling == Spelling::Numbered;
+            }
+        }
 
-        let Scan { mut outline, cursor, attribute_lists, .. } = scan;
-        for (symbol, list) in outline.symbols.iter_mut().zip(attribute_lists) {
-            symbol.attributes = list.resolve(&outline.attribute_groups);
-            if outline.is_interposable && !symbol.linkage.contains(Linkage::DSO_LOCAL) {
-                symbol.linkage |= Linkage::REPLACEABLE;
-                symbol.initializer = None;
+        let check = |mentions: &Vec<_>| {
+            mentions.iter().find_map(|&mention| outline.check_mention(mention).err())
+        };
+        mentions.par_iter().find_map_first(check).map_or(Ok(outline), Err)
+    }
+
+    fn absorb(&mut self, found: Found<'s>, is_interposable: bool) -> Result<(), Error> {
+        let (source, first) = (self.source, self.definitions.len());
+        let twice = |what: &str, name: Ident| {
+            Err(name.error(
+                source,
+                ErrorKind::Name,
+                format!("{what}{}` is defined twice", name.key(source)),
+            ))
+        };
+        self.parts.extend(found.parts.into_iter().map(|part| match part {
+            Part::Function(index) => Part::Function(first + index),
+            text => text,
+        }));
+        self.definitions.extend(found.definitions);
+        self.assembly.extend(found.assembly);
+        for (key, value) in found.targets {
+            match key {
+                "datalayout" if !value.is_empty() => self.layout = DataLayout::parse(value),
+                "triple" => self.layout.note_target(value),
+                _ => {}
             }
         }
-        cursor.mentions.into_iter().try_for_each(|mention| outline.check_mention(mention))?;
-        Ok(outline)
+        for (name, body) in found.types {
+            if !self.types.insert(&name.key(source), NamedType { spelling: name.spelling, body }) {
+                return twice("type `%", name);
+            }
+        }
+        for (mut symbol, list) in found.symbols {
+            symbol.attributes = list.resolve(&self.attribute_groups);
+            if is_interposable && !symbol.linkage.contains(Linkage::DSO_LOCAL) {
+                (symbol.linkage, symbol.initializer) =
+                    (symbol.linkage | Linkage::REPLACEABLE, None);
+            }
+            let name = symbol.name;
+            if !self.symbols.insert(&name.key(source), symbol) {
+                return twice("`@", name);
+            }
+        }
+        for Node { number, name, body } in found.metadata {
+            if self.metadata.entry(number).replace(body).is_some() {
+                return twice("`!", Cursor::new(source, 0).ident_at(name as usize)?);
+            }
+        }
+        Ok(())
     }
 
     pub fn source(&self) -> &'s str {
@@ -211,7 +219,7 @@ impl<'s> Outline<'s> {
 
     #[inline]
     pub(crate) fn symbol(&self, key: &str) -> Option<&Symbol> {
-        self.symbol_index.get(key).map(|&index| &self.symbols[index])
+        self.symbols.get(key.as_bytes())
     }
 
     /// What must follow the last part: a declaration that promoted variables' notes need.

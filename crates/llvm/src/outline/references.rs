@@ -15,8 +15,8 @@ impl Outline<'_> {
     pub(crate) fn check_mention(&self, mention: Mention) -> Result<(), Error> {
         match mention {
             Mention::Global(name) => self.global(name)?.is_mentioned.store(true, Ordering::Relaxed),
-            Mention::Type(name) if !self.types.contains_key(&*name.key(self.source)) => {
-                return Err(self.unknown("type", "%", name, self.types.keys().map(|key| &**key)));
+            Mention::Type(name) if self.types.get(name.key(self.source).as_bytes()).is_none() => {
+                return Err(self.unknown("type", "%", name, self.types.names()));
             }
             Mention::Metadata(id) if self.metadata.get(id.number).is_none() => {
                 return Err(self.unknown("metadata", "!", id, []));
@@ -28,8 +28,8 @@ impl Outline<'_> {
 
     #[inline]
     pub(crate) fn global(&self, name: Ident) -> Result<&Symbol, Error> {
-        let known = self.symbol_index.keys().map(|key| &**key);
-        self.symbol(&name.key(self.source)).ok_or_else(|| self.unknown("global", "@", name, known))
+        self.symbol(&name.key(self.source))
+            .ok_or_else(|| self.unknown("global", "@", name, self.symbols.names()))
     }
 
     #[cold]
@@ -75,23 +75,24 @@ impl Outline<'_> {
     /// Whether a `blockaddress` names a block by number. If so, no output is final until
     /// every function is written.
     pub fn needs_patching(&self) -> bool {
-        let mut taken = self.symbols.iter().flat_map(|symbol| &symbol.taken_blocks);
-        taken.any(|label| label.spelling == Spelling::Numbered)
+        self.has_numbered_block_addresses
     }
 }
 
-/// The function and label of each `blockaddress(@function, %label)` in `text`.
-pub(crate) fn block_addresses(text: &str) -> impl Iterator<Item = (Ident, Ident)> {
+/// The function and label of each `blockaddress(@function, %label)` in `text`, from the entity at `start` on.
+pub(crate) fn block_addresses(text: &str, start: usize) -> impl Iterator<Item = (Ident, Ident)> {
     const KEYWORD: &str = "blockaddress";
-    let mut quoted = Quoted::new(text, 0);
-    memmem::find_iter(text.as_bytes(), KEYWORD).filter_map(move |at| {
-        let mut cursor = Cursor::probe(text, at + KEYWORD.len());
-        cursor.expect(b'(').ok()?;
-        let function = cursor.expect_ident(b'@', "").ok()?;
-        cursor.expect(b',').ok()?;
-        let label = cursor.expect_ident(b'%', "").ok()?;
-        (!quoted.contains(at)).then_some((function, label))
-    })
+    let mut quoted = Quoted::new(text, start);
+    memmem::find_iter(&text.as_bytes()[start..], KEYWORD).map(move |at| start + at).filter_map(
+        move |at| {
+            let mut cursor = Cursor::probe(text, at + KEYWORD.len());
+            cursor.expect(b'(').ok()?;
+            let function = cursor.expect_ident(b'@', "").ok()?;
+            cursor.expect(b',').ok()?;
+            let label = cursor.expect_ident(b'%', "").ok()?;
+            (!quoted.contains(at)).then_some((function, label))
+        },
+    )
 }
 
 /// Tells whether offsets, asked for in order, are inside a string or a comment.

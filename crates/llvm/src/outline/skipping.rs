@@ -1,4 +1,4 @@
-//! Steps over large stretches of text without reading them. This is the serial part of a run,
+//! Steps over large stretches of text without reading them. No function can be read until this is done,
 //! so it searches with vector instructions and looks closer only where it must.
 
 use memchr::{memchr, memchr3, memrchr2};

@@ -12,8 +12,16 @@ use crate::syntax::{Ident, Numbered};
 
 #[derive(Clone, Copy, Debug)]
 enum Local {
-    Value { value: Value, defined: bool },
-    Block { block: Block, defined: bool },
+    /// It is prompt if it was defined before any use. Such values are numbered in text order.
+    Value {
+        value: Value,
+        defined: bool,
+        is_prompt: bool,
+    },
+    Block {
+        block: Block,
+        defined: bool,
+    },
 }
 
 impl Local {
@@ -61,13 +69,21 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The value with this number, if it has come up before.
+    /// The value with this number, if it was defined before any use. Unless that was in this block
+    /// or the entry, the verifier will have to look at this one.
     #[inline(always)]
-    pub(super) fn numbered_value(&self, number: u32) -> Option<Value> {
-        match self.locals.numbered.get_dense(number)? {
-            Some(Local::Value { value, .. }) => Some(*value),
-            _ => None,
+    pub(super) fn numbered_value(&mut self, number: u32) -> Option<Value> {
+        let &Some(Local::Value { value, is_prompt: true, .. }) =
+            self.locals.numbered.get_dense(number)?
+        else {
+            return None;
+        };
+        if value.as_u32().wrapping_sub(self.far_values.start)
+            < self.far_values.end - self.far_values.start
+        {
+            self.doubt();
         }
+        Some(value)
     }
 
     /// Defines a numbered value, unless its name has come up before.
@@ -75,7 +91,7 @@ impl Reader<'_, '_> {
     pub(super) fn define_fresh_value(&mut self, name: Ident, ty: Type) -> Option<Value> {
         let entry @ None = self.locals.numbered.entry(name.number) else { return None };
         let value = self.func.add_value(ty, ValueKind::Register, name.name());
-        *entry = Some(Local::Value { value, defined: true });
+        *entry = Some(Local::Value { value, defined: true, is_prompt: true });
         self.locals.next_number = self.locals.next_number.max(name.number + 1);
         Some(value)
     }
@@ -87,7 +103,7 @@ impl Reader<'_, '_> {
             Some(Local::Block { .. }) => Err(self.name_error(name, "is a label, not a value")),
             None => {
                 let value = self.func.add_value(ty, ValueKind::Register, name.name());
-                *entry = Some(Local::Value { value, defined: false });
+                *entry = Some(Local::Value { value, defined: false, is_prompt: false });
                 self.locals.awaited += 1;
                 Ok(value)
             }
@@ -116,11 +132,11 @@ impl Reader<'_, '_> {
         match *entry {
             None => {
                 let value = self.func.add_value(ty, ValueKind::Register, name.name());
-                *entry = Some(Local::Value { value, defined: true });
+                *entry = Some(Local::Value { value, defined: true, is_prompt: true });
                 Ok(value)
             }
-            Some(Local::Value { value, defined: false }) => {
-                *entry = Some(Local::Value { value, defined: true });
+            Some(Local::Value { value, defined: false, .. }) => {
+                *entry = Some(Local::Value { value, defined: true, is_prompt: false });
                 self.locals.awaited -= 1;
                 self.reconcile(name, value, ty).map(|()| value)
             }

@@ -7,6 +7,8 @@ mod locals;
 mod opaque;
 mod operands;
 
+use std::ops::Range;
+
 use common::SmallLiterals;
 use locals::Locals;
 use ssa_opt_ir::internal::{Details, Flags, Spelling, Text, Traits, verify_partly};
@@ -29,7 +31,9 @@ struct Reader<'a, 's> {
     block: Option<Block>,
     /// The number of instructions in the blocks before it.
     filled: usize,
-    /// The blocks with a line that was not a common one, whose types are still to be checked.
+    /// The values that were made between the entry and this block.
+    far_values: Range<u32>,
+    /// The blocks that the verifier must look at, because the short cut could not vouch for them.
     doubtful: Vec<Block>,
 
     // The instruction being read.
@@ -47,7 +51,7 @@ pub(crate) fn function<'s>(
     outline: &Outline<'s>,
     definition: &Definition,
 ) -> Result<Function<'s>, Error> {
-    let (source, symbol) = (outline.source, &outline.symbols[definition.symbol]);
+    let (source, symbol) = (outline.source, outline.global(definition.name)?);
     let size = definition.end - definition.start;
     let insts = size / BYTES_PER_INSTRUCTION + 4;
     let mut reader = Reader {
@@ -59,6 +63,7 @@ pub(crate) fn function<'s>(
         small_literals: SmallLiterals::default(),
         block: None,
         filled: 0,
+        far_values: 0..0,
         doubtful: Vec::new(),
         flags: Flags::empty(),
         callee_attributes: Attributes::empty(),
@@ -177,15 +182,21 @@ impl Reader<'_, '_> {
         {
             label.spelling = Spelling::Quoted;
         }
-        self.start_block(Some(label)).map(drop)
+        self.start_block(Some(label))
     }
 
-    #[inline]
-    fn start_block(&mut self, label: Option<Ident>) -> Result<Block, Error> {
+    #[inline(always)]
+    fn start_block(&mut self, label: Option<Ident>) -> Result<(), Error> {
         let block = self.define_block(label)?;
+        let values = self.func.value_count() as u32;
+        match self.func.blocks() {
+            [] => {}
+            [_] => self.far_values = values..values,
+            _ => self.far_values.end = values,
+        }
         self.func.layout_mut().push(block);
         self.block = Some(block);
-        Ok(block)
+        Ok(())
     }
 
     #[inline]
@@ -225,10 +236,9 @@ impl Reader<'_, '_> {
             self.outline.check_mention(mention)?;
         }
 
-        let block = match self.block {
-            Some(block) => block,
-            None => self.start_block(None)?,
-        };
+        if self.block.is_none() {
+            self.start_block(None)?;
+        }
         let result = match (ty, name) {
             (Type::VOID, None) => None,
             (Type::VOID, Some(name)) => {
@@ -245,14 +255,20 @@ impl Reader<'_, '_> {
         if self.piece_start.is_some() {
             self.func.set_template(inst, &self.pieces);
         }
-        let is_note = op.is_debug() && result.is_none();
-        if !is_note && self.doubtful.last() != Some(&block) {
-            self.doubtful.push(block);
+        if !op.is_debug() || result.is_some() {
+            self.doubt();
         }
         if op.is_terminator() {
             self.end_block();
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn doubt(&mut self) {
+        if self.doubtful.last() != self.block.as_ref() {
+            self.doubtful.extend(self.block);
+        }
     }
 
     #[inline]
@@ -292,7 +308,7 @@ impl Reader<'_, '_> {
     #[inline]
     fn each_annotation(
         &mut self,
-        mut visit: impl FnMut(usize, std::ops::Range<usize>, std::ops::Range<usize>),
+        mut visit: impl FnMut(usize, Range<usize>, Range<usize>),
     ) -> Result<(), Error> {
         let cursor = &mut self.cursor;
         while cursor.peek() == b',' {

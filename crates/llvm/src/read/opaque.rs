@@ -174,7 +174,8 @@ impl Reader<'_, '_> {
                 b'%' if self
                     .outline
                     .types
-                    .contains_key(&*cursor.ident_at(cursor.at + 1)?.key(source)) =>
+                    .get(cursor.ident_at(cursor.at + 1)?.key(source).as_bytes())
+                    .is_some() =>
                 {
                     cursor.ident()?;
                 }

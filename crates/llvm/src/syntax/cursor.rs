@@ -222,7 +222,8 @@ impl<'s> Cursor<'s> {
             at += skipped;
             at = match self.byte(at) {
                 b'(' | b'[' | b'{' | b'<' => {
-                    label_follows = self.source[..at].trim_end().ends_with("blockaddress");
+                    label_follows =
+                        self.source.as_bytes()[..at].trim_ascii_end().ends_with(b"blockaddress");
                     depth += 1;
                     at + 1
                 }

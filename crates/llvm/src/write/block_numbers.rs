@@ -27,7 +27,7 @@ impl BlockNumbers {
         let text = str::from_utf8(&bytes).expect("the writer's output is UTF-8");
         let (mut patched, mut copied) = (String::with_capacity(text.len()), 0);
         for (function, label) in
-            block_addresses(text).filter(|(_, label)| label.spelling == Spelling::Numbered)
+            block_addresses(text, 0).filter(|(_, label)| label.spelling == Spelling::Numbered)
         {
             if let Some(&new) =
                 self.0.get(&*function.key(text)).and_then(|blocks| blocks.get(&label.number))

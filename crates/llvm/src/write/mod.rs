@@ -84,8 +84,8 @@ impl Writer<'_> {
         func.params().iter().for_each(|&param| self.values[param] = number(func[param].name));
         for &block in func.blocks() {
             self.blocks[block] = number(func[block].name);
-            for (_, data, _) in func.code(block) {
-                if let Some(result) = data.result.expand() {
+            for &inst in func.insts(block) {
+                if let Some(result) = func.result(inst) {
                     self.values[result] = number(func[result].name);
                 }
             }

@@ -9,7 +9,7 @@ mod identities;
 use identities::{Identities, Simpler};
 use ssa_opt_dom::{DomTree, Frontiers};
 use ssa_opt_ir::internal::{Effect, Environment, Flags, Native, Substitution, Table};
-use ssa_opt_ir::{Block, Cfg, Const, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::{Block, Cfg, Const, Function, Inst, Op, Tally, Type, Value};
 
 use crate::expressions::{Expression, Expressions};
 
@@ -26,11 +26,13 @@ pub fn gvn_in(func: &mut Function, environment: &dyn Environment) -> Tally {
     }
     let cfg = func.cfg();
     let merges_memory = memory_merges(func, &cfg);
+    let booleans = [false, true].map(|truth| func.intern(Type::BOOL, Const::bool(truth)));
     let mut numbering = Numbering {
         dominators: cfg.dominators(),
-        available: Expressions::with_capacity(func.block_count() * 2),
+        available: Expressions::with_capacity(func.inst_count() * 2 / 3),
         identities: Identities::new(func, environment.has_rich_output()),
         truths: func.value_table(None),
+        booleans,
         replaced: Substitution::default(),
         memory: 0,
         versions: 0,
@@ -65,6 +67,9 @@ fn memory_merges(func: &Function, cfg: &Cfg) -> Table<Block, bool> {
     let writes =
         |&block: &Block| func.insts(block).iter().any(|&inst| func.effect(inst) == Effect::Write);
     let mut merges = func.block_table(false);
+    if func.blocks().len() == 1 {
+        return merges;
+    }
     let writers = cfg.dominators().preorder().iter().copied().filter(writes);
     Frontiers::new(cfg, cfg.dominators())
         .iterated(writers)
@@ -98,6 +103,8 @@ struct Numbering<'a> {
     identities: Identities,
     /// What a condition is, in the blocks that a given one dominates.
     truths: Table<Value, Option<(Block, bool)>>,
+    /// `false` and `true`.
+    booleans: [Value; 2],
     replaced: Substitution,
     memory: u32,
     versions: u32,
@@ -116,6 +123,7 @@ impl Numbering<'_> {
             (func.op(branch), func.args(branch), func.targets(branch))
             && yes != no
             && !func.is_const(condition)
+            && func.ty(condition) == Type::BOOL
         {
             self.truths[condition] = Some((block, block == yes));
         }
@@ -132,11 +140,10 @@ impl Numbering<'_> {
         if matches!(func.op(inst), Op::Phi | Op::Debug(_) | Op::Jump) {
             return;
         }
-        for index in 0..func.args(inst).len() {
-            let arg = self.replaced.resolve(func.args(inst)[index]);
-            let known =
-                self.truth(arg, block).map(|truth| func.intern(func.ty(arg), Const::bool(truth)));
-            func.args_mut(inst)[index] = known.unwrap_or(arg);
+        for arg in func.args_mut(inst) {
+            let value = self.replaced.resolve(*arg);
+            *arg =
+                self.truth(value, block).map_or(value, |truth| self.booleans[usize::from(truth)]);
         }
         match (func.op(inst), func.result(inst), func.effect(inst)) {
             (Op::Store, ..) if !func[inst].flags.intersects(Flags::VOLATILE | Flags::ATOMIC) => {
@@ -191,7 +198,7 @@ impl Numbering<'_> {
             op: Op::Compare(comparison.negated()),
             ..Expression::of(func, inst, ty, func.args(inst), 0)
         };
-        let opposite = (*self.available.entry(func, opposite))?.value;
+        let opposite = self.available.get(func, opposite)?.value;
         let truth = self.truth(opposite, block)?;
         self.counts.simplified += 1;
         Some(func.intern(ty, Const::bool(!truth)))
@@ -228,7 +235,7 @@ impl Numbering<'_> {
             memory,
             text: None,
         };
-        let there = *self.available.entry(func, load(self.memory));
+        let there = self.available.get(func, load(self.memory));
         if there.is_some_and(|there| {
             there.value == value && self.dominators.dominates(there.block, block)
         }) {

@@ -7,7 +7,7 @@
 mod preheaders;
 mod rotate;
 
-use ssa_opt_dom::{Loops, PostDomTree};
+use ssa_opt_dom::Loops;
 use ssa_opt_ir::internal::{Effect, Table, Traits};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
 
@@ -32,11 +32,11 @@ pub fn licm(func: &mut Function) -> Tally {
 /// Returns the number of instructions moved, and the headers of the loops worth rotating.
 fn move_invariants(func: &mut Function) -> (usize, Vec<Block>) {
     let cfg = func.cfg();
-    let loops = Loops::new(&cfg, cfg.dominators());
+    let loops = cfg.loops();
     if loops.headers().is_empty() {
         return (0, Vec::new());
     }
-    let mut plan = Plan::new(func, &cfg, &loops);
+    let mut plan = Plan::new(func, &cfg, loops);
     cfg.dominators().reverse_postorder().iter().for_each(|&block| plan.visit(block));
     let Plan { mut moves, mut worth_rotating, .. } = plan;
     worth_rotating.sort_unstable();
@@ -46,7 +46,7 @@ fn move_invariants(func: &mut Function) -> (usize, Vec<Block>) {
     }
 
     moves.sort_by_key(|&(header, _)| header);
-    let preheaders = preheaders::provide(func, &loops, moves.iter().map(|&(header, _)| header));
+    let preheaders = preheaders::provide(func, loops, moves.iter().map(|&(header, _)| header));
     let mut is_moved = func.inst_table(false);
     moves.iter().for_each(|&(_, inst)| is_moved[inst] = true);
     func.retain_insts(|inst| !is_moved[inst]);
@@ -69,7 +69,7 @@ struct LoopFacts {
 struct Plan<'a> {
     func: &'a Function<'a>,
     loops: &'a Loops<Block>,
-    post_dominators: PostDomTree<Block>,
+    cfg: &'a Cfg,
     safety: Safety,
     facts: Table<Block, LoopFacts>,
     /// The innermost loop that holds each value's definition, once it has been moved.
@@ -80,7 +80,7 @@ struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    fn new(func: &'a Function, cfg: &Cfg, loops: &'a Loops<Block>) -> Self {
+    fn new(func: &'a Function, cfg: &'a Cfg, loops: &'a Loops<Block>) -> Self {
         let mut facts = func.block_table(LoopFacts::default());
         for &block in func.blocks() {
             if let Some(header) =
@@ -100,7 +100,7 @@ impl<'a> Plan<'a> {
         Self {
             func,
             loops,
-            post_dominators: PostDomTree::new(cfg, cfg.dominators()),
+            cfg,
             safety: Safety::new(func),
             facts,
             homes: func.value_table(None),
@@ -124,7 +124,8 @@ impl<'a> Plan<'a> {
             }
             let follows = |start| {
                 block == start
-                    || effect == Effect::Pure && self.post_dominators.post_dominates(block, start)
+                    || effect == Effect::Pure
+                        && self.cfg.post_dominators().post_dominates(block, start)
             };
             let outward = std::iter::successors(Some(header), |&inner| self.loops.parent(inner))
                 .take(MOST_LEVELS);

@@ -3,8 +3,8 @@
 //! moment, and SSA construction finds the new phis.
 
 use ssa_opt_dom::Loops;
-use ssa_opt_ir::internal::{Effect, PhiInputs, Traits, ValueKind};
-use ssa_opt_ir::{Block, Cfg, Function, Op, Type};
+use ssa_opt_ir::internal::{Effect, PhiInputs, Substitution, Traits, ValueKind, fold};
+use ssa_opt_ir::{Block, Cfg, Const, Function, Op, Type};
 
 use super::preheaders;
 use crate::notes::retire;
@@ -41,8 +41,7 @@ pub(super) fn body_if_rotatable(
 
 pub(super) fn rotate(func: &mut Function, headers: &[Block]) {
     let cfg = func.cfg();
-    let preheaders =
-        preheaders::provide(func, &Loops::new(&cfg, cfg.dominators()), headers.iter().copied());
+    let preheaders = preheaders::provide(func, cfg.loops(), headers.iter().copied());
     let inputs = PhiInputs::new(func);
     let mut home = func.value_table(None);
     for &header in headers {
@@ -86,4 +85,23 @@ pub(super) fn rotate(func: &mut Function, headers: &[Block]) {
     func.traits -= Traits::SSA;
     ssa_opt_ssa::rename_variables(func, Default::default());
     crate::copy_prop(func);
+    fold_first_tests(func, headers.iter().filter_map(|&header| preheaders[header]));
+}
+
+/// A counted loop's first test compares literals.
+fn fold_first_tests(func: &mut Function, preheaders: impl Iterator<Item = Block>) {
+    let mut literals = Substitution::default();
+    let insts: Vec<_> = preheaders.flat_map(|block| func.insts(block).iter().copied()).collect();
+    for inst in insts {
+        let (op, args) = (func.op(inst), func.args(inst));
+        let Some(result) = func.result(inst).filter(|_| op.is_arithmetic()) else { continue };
+        let [a, b] = [args[0], args[args.len() - 1]].map(|arg| func.bits(literals.resolve(arg)));
+        if let Some(bits) =
+            a.zip(b).and_then(|(a, b)| fold(func, op, func.ty(args[0]), func.ty(result), a, b))
+        {
+            literals.replace(result, func.intern(func.ty(result), Const::Bits(bits)));
+            func.remove(inst);
+        }
+    }
+    func.substitute(&mut literals);
 }

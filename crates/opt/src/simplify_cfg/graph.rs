@@ -46,6 +46,7 @@ pub(super) struct Graph<'a, 's> {
     uses: Table<Value, u32>,
     /// Values of which debug notes must not speak, such as the parameters of a bypassed block.
     stale: Vec<Value>,
+    has_notes: bool,
     /// Scratch space: for each block, an edge to it from the block that had this `stamp`.
     pub siblings: Table<Block, Option<(u32, Edge)>>,
     pub stamp: u32,
@@ -64,13 +65,14 @@ impl<'a, 's> Graph<'a, 's> {
         };
         let mut graph = Self {
             nodes: func.block_table(node),
-            edges: Vec::with_capacity(2 * func.blocks().len()),
-            pool: Vec::new(),
+            edges: Vec::with_capacity(3 * func.blocks().len()),
+            pool: Vec::with_capacity(func.blocks().len()),
             next: func.inst_table(None),
             definitions: func.value_table(None),
             replaced: Substitution::default(),
             uses: func.value_table(0),
             stale: Vec::new(),
+            has_notes: false,
             siblings: func.block_table(None),
             stamp: 0,
             func,
@@ -102,19 +104,24 @@ impl<'a, 's> Graph<'a, 's> {
     fn read_body(&mut self, block: Block) {
         let (params, terminator) = (self.func.phis(block).len(), self.func.terminator(block));
         (self.nodes[block].params, self.nodes[block].terminator) = (params, terminator);
-        for index in params..self.func.insts(block).len() {
-            let inst = self.func.insts(block)[index];
-            if !self.func.op(inst).is_debug() {
-                self.func.args(inst).iter().for_each(|&arg| self.uses[arg] += 1);
+        let mut body = Body::default();
+        for (inst, data, args) in self.func.code(block).skip(params) {
+            if !data.op.is_debug() {
+                args.iter().for_each(|&arg| self.uses[arg] += 1);
             }
-            if inst != terminator {
-                self.func
-                    .result(inst)
-                    .into_iter()
-                    .for_each(|result| self.definitions[result] = Some(inst));
-                self.link(block, inst);
+            if inst == terminator {
+                break;
             }
+            data.result
+                .expand()
+                .into_iter()
+                .for_each(|result| self.definitions[result] = Some(inst));
+            body.ends.into_iter().for_each(|(_, last)| self.next[last] = Some(inst));
+            body.ends = Some((body.ends.map_or(inst, |(first, _)| first), inst));
+            body.size += u32::from(!data.op.is_debug());
+            self.has_notes |= data.op.is_debug();
         }
+        self.nodes[block].body = body;
     }
 
     pub fn is_alive(&self, block: Block) -> bool {
@@ -202,7 +209,9 @@ impl<'a, 's> Graph<'a, 's> {
     }
 
     fn count_use(&mut self, value: Value, change: i32) {
-        self.uses.grow(self.func.value_count(), 0);
+        if self.uses.get(value).is_none() {
+            self.uses.grow(self.func.value_count(), 0);
+        }
         self.uses[value] = self.uses[value].saturating_add_signed(change);
     }
 
@@ -293,11 +302,6 @@ impl<'a, 's> Graph<'a, 's> {
         for index in 0..self.func.args(inst).len() {
             self.count_use(self.func.args(inst)[index], (!self.func.op(inst).is_debug()).into());
         }
-        self.link(block, inst);
-    }
-
-    #[inline]
-    fn link(&mut self, block: Block, inst: Inst) {
         let single =
             Body { ends: Some((inst, inst)), size: (!self.func.op(inst).is_debug()).into() };
         self.nodes[block].body = self.join(self.nodes[block].body, single);
@@ -347,9 +351,10 @@ impl<'a, 's> Graph<'a, 's> {
 
     /// Turns the graph back into the function's blocks and phis.
     pub fn write_back(mut self) {
+        let has_notes = self.has_notes && !self.stale.is_empty();
         let mut is_stale = self.func.value_table(false);
         self.stale.iter().for_each(|&param| is_stale[param] = true);
-        let (mut insts, mut targets) = (Vec::new(), Vec::new());
+        let (mut insts, mut targets) = (Vec::with_capacity(64), Vec::new());
         let alive: Vec<_> =
             self.func.blocks().iter().copied().filter(|&block| self.is_alive(block)).collect();
         for &block in &alive {
@@ -357,8 +362,9 @@ impl<'a, 's> Graph<'a, 's> {
             insts.clear();
             insts.extend(&self.func.insts(block)[..node.params]);
             insts.iter().for_each(|&phi| self.func.retain_incoming(phi, |_| false));
-            insts.extend(self.body(block).chain([node.terminator]));
-            for &inst in insts.iter().filter(|_| !self.stale.is_empty()) {
+            self.body(block).for_each(|inst| insts.push(inst));
+            insts.push(node.terminator);
+            for &inst in insts.iter().filter(|_| has_notes) {
                 let mut is_forgotten =
                     |&arg: &Value| is_stale.get(self.replaced.resolve(arg)) == Some(&true);
                 if self.func.op(inst).is_debug()
@@ -386,6 +392,8 @@ impl<'a, 's> Graph<'a, 's> {
             }
         }
         self.func.prune_blocks();
-        self.func.substitute(&mut self.replaced);
+        if !self.replaced.is_empty() {
+            self.func.substitute(&mut self.replaced);
+        }
     }
 }

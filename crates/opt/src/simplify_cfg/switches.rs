@@ -22,6 +22,12 @@ impl Pass<'_, '_> {
     }
 
     fn try_joining(&mut self, block: Block) -> Option<()> {
+        let is_short = |next| {
+            self.graph.is_private(block, next)
+                && self.graph.size(next) <= 1
+                && self.graph.edges(next).len() > 1
+        };
+        self.graph.edges(block).iter().take(2).any(|edge| is_short(edge.target)).then_some(())?;
         let mut first = self.cases(block)?;
         let next = first.default.target;
         (self.graph.is_private(block, next) && self.graph.size(next) <= 1).then_some(())?;

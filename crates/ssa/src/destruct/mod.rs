@@ -11,7 +11,6 @@ mod literals;
 mod parallel_copy;
 mod variables;
 
-use ssa_opt_dom::Loops;
 use ssa_opt_ir::internal::Traits;
 use ssa_opt_ir::{Function, Op, Tally};
 
@@ -30,11 +29,11 @@ pub fn destruct(func: &mut Function) -> Tally {
 
 fn coalesce_phis(func: &mut Function) -> Tally {
     let cfg = func.cfg();
-    let loops = Loops::new(&cfg, cfg.dominators());
+    let loops = cfg.loops();
     let shared = literals::share(func);
-    let mut classes = coalesce::Classes::coalesce(func, &loops);
+    let mut classes = coalesce::Classes::coalesce(func, loops);
     shared.undo_failures(func, &mut classes);
-    let copies = edges::plan(func, &mut classes, &loops);
+    let copies = edges::plan(func, &mut classes, loops);
     let mut tally = variables::merge(func, &mut classes, &copies);
     tally.absorb(&edges::insert(func, copies));
     tally

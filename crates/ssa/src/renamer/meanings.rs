@@ -17,8 +17,6 @@ pub(super) enum Meaning {
 pub(super) struct Meanings {
     pub of: Table<Value, Meaning>,
     pub variables: Vec<Value>,
-    /// Whether every variable is a promoted slot, which only copies and phis can mention.
-    pub only_slots: bool,
     /// For each variable, the instructions and parameters that assign it.
     pub definition_counts: Vec<u32>,
     /// For each new value, the variable that it is a version of.
@@ -31,15 +29,12 @@ impl Meanings {
         let mut variables = Vec::with_capacity(func.value_count() / 4);
         variables.extend(func.values().filter(|&value| func.is_variable(value)));
         let mut of: Table<_, _> = func.values().map(Meaning::Value).collect();
-        let mut only_slots = true;
         for (number, &variable) in (0..).zip(&variables) {
             let is_slot = func[variable].kind == ValueKind::Promoted;
             of[variable] = if is_slot { Meaning::Slot(number) } else { Meaning::Variable(number) };
-            only_slots &= is_slot;
         }
         Self {
             of,
-            only_slots,
             definition_counts: vec![0; variables.len()],
             versions: Vec::new(),
             in_unreachable_code: false,

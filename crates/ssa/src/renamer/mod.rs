@@ -13,6 +13,7 @@ use notes::Notes;
 use ssa_opt_ir::internal::{DebugNote, Flags, Groups, PhiInputs, ValueKind};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Value};
 
+use crate::promote::{MentionKind, Mentions};
 use crate::versions::number_versions;
 use crate::{Accesses, Phi, Program, Scope};
 
@@ -20,6 +21,8 @@ pub(crate) struct Renamer<'a, 's> {
     pub func: &'a mut Function<'s>,
     cfg: Arc<Cfg>,
     meanings: Meanings,
+    /// Where the variables are mentioned, if they are all slots that were just promoted.
+    mentions: Option<Mentions>,
     /// The operands of the phis that were there already.
     old_inputs: PhiInputs,
     new_phis: Vec<Inst>,
@@ -38,8 +41,9 @@ struct JoinEdge {
 }
 
 impl<'a, 's> Renamer<'a, 's> {
-    pub fn new(func: &'a mut Function<'s>) -> Self {
+    pub fn new(func: &'a mut Function<'s>, mentions: Option<Mentions>) -> Self {
         Self {
+            mentions,
             cfg: func.cfg(),
             meanings: Meanings::new(func),
             old_inputs: PhiInputs::new(func),
@@ -62,8 +66,8 @@ impl<'a, 's> Renamer<'a, 's> {
 
     /// Names the new values. Returns the number of new phis.
     pub fn finish(mut self) -> usize {
-        let Meanings { versions, variables, only_slots, .. } = &self.meanings;
-        number_versions(self.func, versions, variables, *only_slots);
+        let Meanings { versions, variables, .. } = &self.meanings;
+        number_versions(self.func, versions, variables, self.mentions.is_some());
         variables.iter().for_each(|&variable| self.func[variable].kind = ValueKind::Register);
         if self.meanings.in_unreachable_code {
             self.forward_stray_loads();
@@ -167,19 +171,31 @@ impl Program for Renamer<'_, '_> {
     #[inline]
     fn scan_block(&mut self, block: Block, accesses: &mut Accesses) {
         let (func, meanings) = (&*self.func, &mut self.meanings);
+        if let Some(mentions) = &self.mentions {
+            for mention in mentions.of(block) {
+                let Meaning::Slot(slot) = meanings.of[mention.slot] else { continue };
+                if mention.kind == MentionKind::Load {
+                    accesses.read(slot as usize);
+                } else if mention.kind == MentionKind::Store {
+                    meanings.definition_counts[slot as usize] += 1;
+                    accesses.write(slot as usize);
+                } else {
+                    self.notes.declare(slot, mention.inst);
+                }
+            }
+            return;
+        }
         let params = if block == func.entry() { func.params() } else { &[] };
         params
             .iter()
             .filter_map(|&param| meanings.count_definition(param))
             .for_each(|variable| accesses.write(variable));
-        let only_slots = meanings.only_slots;
         for (inst, data, args) in func.code(block) {
             let read = args.iter().filter_map(|&arg| meanings.variable(arg));
             match data.op {
                 Op::Debug(DebugNote::Declare) if let Meaning::Slot(slot) = meanings.of[args[0]] => {
                     self.notes.declare(slot, inst)
                 }
-                op if only_slots && !matches!(op, Op::Copy) => continue,
                 Op::Phi | Op::Debug(_) => {}
                 _ => read.for_each(|variable| accesses.read(variable as usize)),
             }

@@ -20,12 +20,13 @@ impl Reader<'_, '_> {
         if line.eat(b"%") {
             let name = line.numbered_name()?;
             line.take(b" = ")?;
-            match &line.peek()? {
-                b"load" => return self.common_load(line, name),
-                b"gete" => return self.common_address(line, name),
-                b"icmp" => return self.common_comparison(line, name),
-                b"allo" => return self.common_slot(line, name),
-                b"call" => result = Some(name),
+            match line.peek()? {
+                word if word == *b"load" => return self.common_load(line, name),
+                word if word == *b"gete" => return self.common_address(line, name),
+                word if word == *b"icmp" => return self.common_comparison(line, name),
+                word if word == *b"allo" => return self.common_slot(line, name),
+                word if word == *b"call" => result = Some(name),
+                word if word == *b"ptrt" => return self.common_pointer_cast(line, name),
                 _ => return self.common_arithmetic(line, name),
             }
         }
@@ -33,6 +34,9 @@ impl Reader<'_, '_> {
             [b'b'] => self.common_branch(line),
             [b's'] => self.common_store(line),
             [b'r'] => self.common_return(line),
+            [b'u'] if line.eat(b"unreachable") => {
+                self.finish_line(line, Matched::new(Op::Unreachable, None, &[]))
+            }
             _ => self.common_call(line, result),
         }
     }
@@ -59,7 +63,16 @@ impl Reader<'_, '_> {
     fn common_slot(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
         let start = line.here();
         line.take(b"alloca ")?;
-        let (ty, text) = (line.ty()?, line.since(start));
+        let ty = match line.peek()? {
+            [b'%' | b'['] => {
+                let spelled = line.here();
+                self.skip_common_type(line)?;
+                line.peek().filter(|next| next == b", align")?;
+                self.func.intern_type(line.since(spelled), false)
+            }
+            _ => line.ty()?,
+        };
+        let text = line.since(start);
         let inst = self.finish_line(
             line,
             Matched::new(Op::Slot(ty), Some((name, Type::UNKNOWN_POINTER)), &[]),
@@ -150,6 +163,22 @@ impl Reader<'_, '_> {
     }
 
     #[inline(always)]
+    fn common_pointer_cast(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
+        let start = line.here();
+        line.take(b"ptrtoint ptr ")?;
+        let (head, pointer) = (line.since(start), self.common_operand(line, Type::PTR)?);
+        let start = line.here();
+        line.take(b" to i64")?;
+        let tail = line.since(start);
+        let inst = self.finish_line(
+            line,
+            Matched::new(Op::Opaque(Effect::Pure), Some((name, Type::I64)), &[pointer]),
+        )?;
+        self.func.set_template(inst, &[head, tail]);
+        Some(inst)
+    }
+
+    #[inline(always)]
     fn common_branch(&mut self, line: &mut Line) -> Option<Inst> {
         line.take(b"br ")?;
         if !line.eat(b"i1 ") {
@@ -176,7 +205,7 @@ impl Reader<'_, '_> {
         self.finish_line(line, Matched::new(Op::Return, None, value.as_slice()))
     }
 
-    /// Of a function that has no meaning of its own to the passes.
+    /// Not of a debug note, nor of anything that may return twice or must be a tail call.
     #[inline(always)]
     fn common_call(&mut self, line: &mut Line, name: Option<Ident>) -> Option<Inst> {
         let start = line.here();
@@ -190,11 +219,12 @@ impl Reader<'_, '_> {
         skip_variadic_type(line)?;
 
         let mut pieces = [line.since(start); MOST_OPERANDS + 1];
+        let is_marker = line.peek() == Some(*b"@llvm.lifetime.");
         let (callee, mut attributes) = if line.eat(b"%") {
             let pointer = self.numbered_value(line.number()?);
             (pointer.filter(|&pointer| self.func.ty(pointer).is_pointer())?, Attributes::empty())
         } else {
-            (!line.eat(b"@llvm.")).then_some(())?;
+            (!line.eat(b"@llvm.dbg") && !line.eat(b"@llvm.e")).then_some(())?;
             self.common_global(line).map(|(value, symbol)| (value, symbol.attributes))?
         };
         let (mut args, mut count, mut start) = ([callee; MOST_OPERANDS], 1, line.here());
@@ -205,6 +235,9 @@ impl Reader<'_, '_> {
             line.take(b" ")?;
             line.eat(b"noundef ");
             skip_extension(line);
+            if line.eat(b"align ") {
+                line.number().and_then(|_| line.take(b" "))?;
+            }
             pieces[count] = line.since(start);
             *args.get_mut(count)? = self.common_operand(line, ty)?;
             (count, start) = (count + 1, line.here());
@@ -214,11 +247,12 @@ impl Reader<'_, '_> {
         }
         pieces[count] = line.since(start);
 
-        let effect = attributes.effect();
-        (effect != Effect::Partial && !attributes.contains(Attributes::RETURNS_TWICE))
-            .then_some(())?;
-        let inst =
-            self.finish_line(line, Matched::new(Op::call(effect), result, &args[..count]))?;
+        let is_special = attributes.contains(Attributes::RETURNS_TWICE)
+            || self.attributes.contains(Attributes::COROUTINE)
+            || is_marker && result.is_some();
+        let op = (!is_special)
+            .then(|| if is_marker { Op::Lifetime } else { Op::call(attributes.effect()) })?;
+        let inst = self.finish_line(line, Matched::new(op, result, &args[..count]))?;
         self.func.set_template(inst, &pieces[..=count]);
         Some(inst)
     }

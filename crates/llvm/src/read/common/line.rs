@@ -115,6 +115,7 @@ impl<'s> Line<'s> {
             [b'i', b'8', ..] => (Type::I8, 2),
             [b'i', b'1', b'6', _] => (Type::I16, 3),
             [b'i', b'1', ..] => (Type::BOOL, 2),
+            [b'f', ..] => return self.take(b"float").map(|()| Type::F32),
             _ => return self.take(b"double").map(|()| Type::F64),
         };
         self.at += len;

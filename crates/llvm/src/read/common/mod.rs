@@ -8,7 +8,7 @@
 //! 9:                                                ; preds = %2
 //! ```
 //!
-//! A line is matched whole, types and all, so the verifier need not look at those again. If
+//! A line is matched whole, types and all, so the verifier need not look at it again. If
 //! anything is unusual or wrong, the match just fails, and the full grammar reads the line.
 
 mod instructions;
@@ -69,7 +69,7 @@ impl Reader<'_, '_> {
         line.take(PADDING).filter(|()| is_padded)?;
         line.skip_comment()?;
         line.take(b"\n  ").filter(|()| line.peek().is_some_and(starts_instruction))?;
-        self.start_block(Some(label)).ok().map(drop)
+        self.start_block(Some(label)).ok()
     }
 
     /// Takes the rest of the line, and adds the instruction.
@@ -100,6 +100,10 @@ impl Reader<'_, '_> {
     fn common_annotations(&self, line: &mut Line) -> Option<Text> {
         let start = line.here();
         if line.eat(b", align ") {
+            if let [b'1'..=b'8', b'\n'] = line.peek()? {
+                line.skip(1);
+                return Some(line.since(start));
+            }
             line.number()?;
         }
         while line.eat(b", !") {

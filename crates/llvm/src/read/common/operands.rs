@@ -1,4 +1,4 @@
-//! The common operands: numbered values, short integers, `null` and globals.
+//! The common operands: numbered values, short integers, truth values, `null` and globals.
 
 use ssa_opt_ir::internal::{PackedOption, Spelling, Text, fit};
 use ssa_opt_ir::{Block, Const, Type, Value};
@@ -35,8 +35,8 @@ impl<'a> Reader<'a, '_> {
             if *known != ty {
                 // The first use of a slot spells the type of its address.
                 let is_slot = *known == Type::UNKNOWN_POINTER && ty == Type::PTR;
-                *known =
-                    (is_slot && matches!(line.peek()?, [b',' | b')' | b'\n'])).then_some(ty)?;
+                *known = (is_slot && matches!(line.peek()?, [b',' | b')' | b' ' | b'\n']))
+                    .then_some(ty)?;
             }
             return Some(value);
         }
@@ -62,7 +62,10 @@ impl<'a> Reader<'a, '_> {
     #[inline(never)]
     fn common_constant(&mut self, start: usize, ty: Type) -> Option<(Value, usize)> {
         let mut line = Line::new(self.outline.source, start)?;
-        let value = if ty != Type::PTR {
+        let value = if ty == Type::BOOL {
+            let truth = line.eat(b"true") || line.take(b"false").map(|()| false)?;
+            self.func.intern(ty, Const::bool(truth))
+        } else if ty != Type::PTR {
             let (is_negative, magnitude) = (line.eat(b"-"), line.number()?);
             // Unlike the line's other parts, a constant is remembered even if the match fails.
             (ty.is_int() && matches!(line.peek()?, [b',' | b')' | b' ' | b'\n'])).then_some(())?;
@@ -85,10 +88,10 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn common_global(&mut self, line: &mut Line) -> Option<(Value, &'a Symbol)> {
         let start = line.here();
         line.take(b"@")?;
-        let symbol = self.outline.symbol(self.spelled(line.word()?)?)?;
+        let name = line.word()?;
+        let symbol = self.outline.symbols.get(self.outline.source.as_bytes().get(name.range())?)?;
         (symbol.name.spelling == Spelling::Plain).then_some(())?;
-        let value =
-            self.func.intern(Type::PTR, Const::Symbol { name: symbol.name.text, offset: 0 });
+        let value = self.func.intern_global(symbol.name.text, name);
         self.func[value].name.stem = line.since(start);
         Some((value, symbol))
     }
@@ -113,7 +116,8 @@ impl<'a> Reader<'a, '_> {
         }
         if line.eat(b"%") {
             // Brackets do not end a word.
-            let name = self.spelled(line.word()?)?.strip_suffix("]]]]".get(..depth)?)?;
+            let name = self.outline.source.as_bytes().get(line.word()?.range())?;
+            let name = if depth == 0 { name } else { name.strip_suffix(b"]]]]".get(..depth)?)? };
             return (self.outline.types.get(name)?.spelling == Spelling::Plain).then_some(());
         }
         line.ty()?;

@@ -1,0 +1,110 @@
+//! Cuts a file into stretches that are scanned in parallel.
+//!
+//! A stretch starts at a line that looks like the start of a top-level entity. That is a guess,
+//! since the line might be inside a string. It is proved right when the stretch before ends there.
+
+use rayon::prelude::*;
+use ssa_opt_ir::Error;
+
+use super::attributes::{AttributeList, Attributes};
+use super::{Definition, Part, Symbol, block_addresses};
+use crate::syntax::{Cursor, Ident};
+
+/// Small enough to stay in a core's cache while it is searched more than once.
+const STRETCH_SIZE: usize = 256 << 10;
+
+/// How far to look for the start of a stretch.
+const LONGEST_SEARCH: usize = 32 << 10;
+
+/// A stretch being scanned, and then what was found in it.
+pub(super) struct Scan<'s> {
+    pub cursor: Cursor<'s>,
+    /// Where the text that is in no part yet starts.
+    pub text_start: usize,
+    pub found: Found<'s>,
+}
+
+/// Functions are numbered from the start of the stretch.
+#[derive(Default)]
+pub(super) struct Found<'s> {
+    pub parts: Vec<Part>,
+    pub definitions: Vec<Definition>,
+    /// The attribute groups that they name come at the end of the file.
+    pub symbols: Vec<(Symbol, AttributeList)>,
+    /// Each name, and where its body starts.
+    pub types: Vec<(Ident, usize)>,
+    pub metadata: Vec<Node>,
+    pub attribute_groups: Vec<(u32, Attributes)>,
+    /// The key and value of each `target` line.
+    pub targets: Vec<(&'s str, &'s str)>,
+    pub assembly: Vec<&'s str>,
+    pub block_addresses: Vec<(Ident, Ident)>,
+    /// Whether the dynamic linker may replace what is not `dso_local`.
+    pub is_interposable: bool,
+}
+
+/// A numbered metadata node, and the offsets of its name and its body.
+pub(super) struct Node {
+    pub number: u32,
+    pub name: u32,
+    pub body: u32,
+}
+
+impl<'s> Scan<'s> {
+    /// Scans from `start` up to the first entity that starts at `limit` or later.
+    fn run(source: &'s str, start: usize, limit: usize) -> Result<Self, Error> {
+        let mut scan =
+            Self { cursor: Cursor::new(source, start), text_start: start, found: Found::default() };
+        while scan.cursor.at < limit {
+            scan.entity()?;
+        }
+        scan.cut(scan.cursor.at);
+        scan.found.block_addresses.extend(block_addresses(&source[..scan.cursor.at], start));
+        Ok(scan)
+    }
+
+    pub fn cut(&mut self, at: usize) {
+        if self.text_start < at {
+            self.found.parts.push(Part::Text(self.text_start..at));
+        }
+        self.text_start = at;
+    }
+
+    pub fn add_function(&mut self, definition: Definition) {
+        self.cut(definition.start);
+        self.text_start = definition.end;
+        self.found.parts.push(Part::Function(self.found.definitions.len()));
+        self.found.definitions.push(definition);
+    }
+}
+
+/// The stretches of the whole file, in order.
+pub(super) fn scan(source: &str) -> Result<Vec<Scan<'_>>, Error> {
+    let mut end = if source.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
+    let guesses = (STRETCH_SIZE..source.len())
+        .step_by(STRETCH_SIZE)
+        .filter_map(|at| likely_entity(source, at));
+    let starts: Vec<_> = [end].into_iter().chain(guesses).chain([source.len()]).collect();
+    let scans: Vec<_> =
+        starts.par_windows(2).map(|pair| Scan::run(source, pair[0], pair[1])).collect();
+
+    let mut proved = Vec::with_capacity(scans.len());
+    for (scan, pair) in scans.into_iter().zip(starts.windows(2)) {
+        let scan = if pair[0] == end { scan? } else { Scan::run(source, end, pair[1])? };
+        end = scan.cursor.at;
+        proved.push(scan);
+    }
+    Ok(proved)
+}
+
+/// The first line after `at` that looks like a function, a global or metadata, if one is near.
+fn likely_entity(source: &str, at: usize) -> Option<usize> {
+    let near = &source.as_bytes()[at..source.len().min(at + LONGEST_SEARCH)];
+    let is_likely = |&end: &usize| {
+        matches!(
+            near[end + 1..],
+            [b'@' | b'!', ..] | [b'd', b'e', b'f', b'i', b'n', b'e', b' ', ..]
+        )
+    };
+    memchr::memchr_iter(b'\n', near).find(is_likely).map(|end| at + end + 1)
+}
