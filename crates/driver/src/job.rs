@@ -51,7 +51,7 @@ pub trait Observer<'s>: Sync {
     fn wants_times(&self) -> bool {
         false
     }
-    /// Whether it compares the ids of values or instructions from one pass to the next.
+    /// Whether it compares the ids of instructions from one pass to the next.
     fn follows_ids(&self) -> bool {
         false
     }

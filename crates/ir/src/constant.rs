@@ -112,6 +112,10 @@ impl ConstPool {
         }
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.constants.shrink_to_fit();
+    }
+
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Value, Const)> {
         self.values.iter().copied().zip(self.constants.iter().copied())
@@ -120,10 +124,6 @@ impl ConstPool {
     #[inline]
     pub fn get(&self, slot: u32) -> Const {
         self.constants[slot as usize]
-    }
-
-    pub fn renumber(&mut self, new: impl Fn(Value) -> Value) {
-        self.values.iter_mut().for_each(|value| *value = new(*value));
     }
 
     /// The value that stands for `constant`; `create` makes it from its slot if it is new.

@@ -87,9 +87,15 @@ impl Function<'_> {
 
     /// Takes the [removed](Self::remove) instructions out of their blocks.
     pub fn sweep(&mut self) {
-        self.retain_insts(|_| true);
+        for index in 0..self.layout.len() {
+            let block = self.layout[index];
+            if self.insts(block).iter().any(|&inst| matches!(self.op(inst), Op::Removed)) {
+                self.sweep_block(block);
+            }
+        }
     }
 
+    #[inline(never)]
     pub fn sweep_block(&mut self, block: Block) {
         self.edit_block(block, |_, _, _, _| true);
     }
@@ -128,16 +134,13 @@ impl Function<'_> {
 
     /// Applies `substitution` to every operand, and sweeps.
     pub fn substitute(&mut self, substitution: &mut Substitution) {
-        if substitution.is_empty() {
-            return self.sweep();
-        }
-        let replacements = substitution.resolve_all();
-        for index in 0..self.layout.len() {
-            self.edit_block(self.layout[index], |_, _, args, _| {
-                args.iter_mut()
-                    .for_each(|arg| *arg = *replacements.get(arg.index()).unwrap_or(arg));
-                true
-            });
+        self.sweep();
+        if !substitution.is_empty() {
+            // Going straight through the pool is faster than finding the parts that are in use.
+            let replacements = substitution.resolve_all();
+            for arg in self.operands.cells_mut() {
+                *arg = *replacements.get(arg.index()).unwrap_or(arg);
+            }
         }
     }
 

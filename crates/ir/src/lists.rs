@@ -36,6 +36,10 @@ impl<T: Copy + ReservedValue> Pool<T> {
         Self(Vec::with_capacity(capacity))
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.0.shrink_to_fit();
+    }
+
     #[inline]
     pub fn cells(&self) -> &[T] {
         &self.0
@@ -60,8 +64,15 @@ impl<T: Copy + ReservedValue> Pool<T> {
         match *items {
             [] => {}
             [a] => self.0.push(a),
-            [a, b] => self.0.extend_from_slice(&[a, b]),
-            [a, b, c] => self.0.extend_from_slice(&[a, b, c]),
+            [a, b] => {
+                self.0.push(a);
+                self.0.push(b);
+            }
+            [a, b, c] => {
+                self.0.push(a);
+                self.0.push(b);
+                self.0.push(c);
+            }
             _ => self.0.extend_from_slice(items),
         }
         list

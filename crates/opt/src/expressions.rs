@@ -1,6 +1,7 @@
 //! A hash table of computations, in which `add a, b` and `add b, a` are one.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
+use std::mem::discriminant;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use ssa_opt_ir::internal::EntityRef;
@@ -100,17 +101,26 @@ impl<T> Expressions<T> {
     /// The place for what is known of `expression`.
     #[inline(always)]
     pub fn entry(&mut self, func: &Function, expression: Expression) -> &mut Option<T> {
-        let index = self.find(func, expression).unwrap_or_else(|(key, hash)| {
-            let (index, more_args) = (self.entries.len(), self.more_args.len() as u32);
-            if let more @ [_, ..] = expression.more_args() {
-                self.more_args.extend_from_slice(more);
-            }
-            self.entries.push(Entry { key, hash, more_args, text: expression.text, known: None });
-            self.index.insert_unique(spread(hash), index as u32, |&index| {
-                spread(self.entries[index as usize].hash)
-            });
-            index
-        });
+        let index = self.find(func, expression).unwrap_or_else(
+            #[inline(always)]
+            |(key, hash)| {
+                let (index, more_args) = (self.entries.len(), self.more_args.len() as u32);
+                if let more @ [_, ..] = expression.more_args() {
+                    self.more_args.extend_from_slice(more);
+                }
+                self.entries.push(Entry {
+                    key,
+                    hash,
+                    more_args,
+                    text: expression.text,
+                    known: None,
+                });
+                self.index.insert_unique(spread(hash), index as u32, |&index| {
+                    spread(self.entries[index as usize].hash)
+                });
+                index
+            },
+        );
         &mut self.entries[index].known
     }
 
@@ -118,22 +128,18 @@ impl<T> Expressions<T> {
     #[inline(always)]
     fn find(&self, func: &Function, expression: Expression) -> Result<usize, (Key, u32)> {
         let (key, more) = (expression.key(), expression.more_args());
-        let mut hasher = self.hasher.build_hasher();
-        [
-            key.memory,
-            key.first_args[0].as_u32(),
-            key.first_args[1].as_u32(),
-            key.first_args[2].as_u32(),
-        ]
-        .into_iter()
-        .for_each(|part| hasher.write_u32(part));
-        (key.ty, key.op).hash(&mut hasher);
-        more.iter().for_each(|arg| arg.hash(&mut hasher));
-        expression
-            .text
-            .into_iter()
-            .for_each(|inst| hasher.write(func.bytes(func.template(inst)[0])));
-        let hash = hasher.finish() as u32;
+        let [a, b, c] = key.first_args.map(|arg| u64::from(arg.as_u32()));
+        // Few operations can share all of this, so which one it is need not be hashed in full.
+        let mut hash = self.hasher.hash_one((
+            a << 32 | b,
+            c << 32 | u64::from(key.memory),
+            key.ty,
+            discriminant(&key.op),
+        ));
+        if let Some(inst) = expression.text {
+            hash ^= self.hasher.hash_one(func.bytes(func.template(inst)[0]));
+        }
+        let hash = more.iter().fold(hash, |hash, arg| self.hasher.hash_one((hash, arg))) as u32;
 
         let same = |&index: &u32| {
             let entry = &self.entries[index as usize];

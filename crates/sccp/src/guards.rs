@@ -78,7 +78,7 @@ impl Guard {
 impl Guards {
     pub fn new(func: &Function, cfg: &Cfg) -> Self {
         let mut guards = Self {
-            chain: Vec::with_capacity(func.block_count()),
+            chain: Vec::with_capacity(func.blocks().len() * 2 / 3),
             nearest: func.block_table(0),
             exits: func.block_table(None),
             earliest: func.value_table(u32::MAX),

@@ -158,11 +158,13 @@ impl<'a> Member<'a> {
 
     fn work(&mut self, module: Module<'a>, channels: &Channels) {
         let mut solver = self.solver.take().unwrap_or_else(|| self.start(module, channels));
-        self.inbox.drain(..).for_each(|(value, fact)| solver.lower(value, fact));
+        std::mem::take(&mut self.inbox)
+            .into_iter()
+            .for_each(|(value, fact)| solver.lower(value, fact));
         solver.solve();
 
         let (func, index) = (&module.functions[self.index], self.index);
-        self.news.extend(solver.outbox.drain(..).filter_map(|message| {
+        self.news.extend(std::mem::take(&mut solver.outbox).into_iter().filter_map(|message| {
             let (channel, fact) = match message {
                 Message::Called(call) => return module.calls.callee(index, call).map(News::Called),
                 Message::Returned(fact) => (channels.result(index), fact),

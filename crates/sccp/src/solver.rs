@@ -69,7 +69,7 @@ impl<'a> Solver<'a> {
             guards: Guards::new(func, &cfg),
             cfg,
             solution: Solution::new(func),
-            watchers: Vec::with_capacity(func.block_count()),
+            watchers: Vec::with_capacity(func.block_count() / 2),
             dependencies: Vec::with_capacity(8),
             terminator_reads: Vec::new(),
             changed: Vec::new(),

@@ -2,7 +2,7 @@
 //!
 //! Every function makes and drops the same hundred or so tables, and with the system's allocator
 //! that took a tenth of a run. The well-known replacements are written in C, and building
-//! ssa-opt needs only Rust. Small blocks never go back to the system, which suits a short process.
+//! ssa-opt needs only Rust. Blocks of up to a megabyte never go back to the system, which suits a short process.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -13,7 +13,7 @@ const ALIGN: usize = 16;
 const LARGEST: usize = 1 << 20;
 const CLASSES: usize = class_of(LARGEST) + 1;
 const HUGE_PAGE: usize = 2 << 20;
-const FIRST_CHUNK: usize = 64 << 10;
+const FIRST_CHUNK: usize = 3 << 20;
 
 pub struct Recycling;
 
@@ -69,14 +69,14 @@ impl Cache {
     fn cut(&self, size: usize) -> *mut u8 {
         let (mut start, mut left) = self.fresh.get();
         if left < size {
-            // A thread with little to do should not pay for a huge page.
-            let is_first = start.is_null() && size <= FIRST_CHUNK;
+            // A small run should not pay for clearing huge pages, so a thread starts with ordinary ones.
             let (bytes, align) =
-                if is_first { (FIRST_CHUNK, ALIGN) } else { (HUGE_PAGE, HUGE_PAGE) };
+                if start.is_null() { (FIRST_CHUNK, ALIGN) } else { (HUGE_PAGE, HUGE_PAGE) };
             self.shelve(start, left);
             // SAFETY: the size is not zero, and is a multiple of the alignment, a power of two.
             let chunk = unsafe { System.alloc(Layout::from_size_align_unchecked(bytes, align)) };
-            (start, left) = (in_huge_pages(chunk, bytes), bytes);
+            (start, left) =
+                (if start.is_null() { chunk } else { in_huge_pages(chunk, bytes) }, bytes);
         }
         self.fresh.set(if start.is_null() {
             (start, 0)

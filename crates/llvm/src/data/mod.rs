@@ -68,11 +68,13 @@ impl Environment for Outline<'_> {
 
     fn private_variable(&self, func: &Function, address: Const) -> Option<(Type, Const)> {
         let Const::Symbol { name, offset: 0 } = address else { return None };
-        let (name, symbol) = (func.text(name), self.symbol(func.text(name))?);
+        let symbol = self.symbols.get(func.bytes(name))?;
         let is_private = symbol.linkage.contains(Linkage::INTERNAL)
             && !symbol.linkage.intersects(Linkage::CONSTANT | Linkage::IN_SECTION);
-        let initializer =
-            symbol.initializer.as_ref().filter(|_| is_private && !self.is_named_in_text(name))?;
+        let initializer = symbol
+            .initializer
+            .as_ref()
+            .filter(|_| is_private && !self.is_named_in_text(func.text(name)))?;
         let ty = initializer.scalar_type(self)?;
         Some((ty, initializer.read(self, 0, ty)?))
     }

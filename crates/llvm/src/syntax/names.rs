@@ -54,7 +54,11 @@ impl Ident {
 
     #[cold]
     pub fn error(self, source: &str, kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error::new(kind, message).at(source, self.token_start()..self.token_end())
+        // A label has no sigil where it is defined.
+        let has_sigil =
+            source.as_bytes().get(self.token_start()).is_some_and(|byte| b"%@!#$^".contains(byte));
+        Error::new(kind, message)
+            .at(source, self.token_start() + usize::from(!has_sigil)..self.token_end())
     }
 }
 

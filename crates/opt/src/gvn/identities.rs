@@ -54,14 +54,15 @@ impl Identities {
 
     #[inline]
     pub fn simplify(&self, func: &mut Function, inst: Inst) -> Option<Simpler> {
-        let (op, args, ty) = (func.op(inst), func.args(inst), func.ty(func.result(inst)?));
+        let op = Some(func.op(inst)).filter(|op| !matches!(op, Op::Load))?;
+        let (args, ty) = (func.args(inst), func.ty(func.result(inst)?));
         let (a, b) = (*args.first()?, *args.last()?);
         let same = |value| Some(Simpler::Value(value));
         match op {
             Op::Copy => same(a),
             Op::Address | Op::PtrAdd
                 if func.ty(a) == ty
-                    && args[1..].iter().all(|&index| func.bits(index) == Some(0)) =>
+                    && args[1..].iter().rev().all(|&index| func.bits(index) == Some(0)) =>
             {
                 same(a)
             }

@@ -28,8 +28,9 @@ impl Generator {
         match if depth == 0 { 100 } else { self.rng.u8(..100) } {
             0..30 => self.diamond(depth - 1),
             30..40 => self.short_circuit(depth - 1),
-            40..60 => self.counted_loop(depth - 1),
-            60..85 => self.tangle(depth - 1),
+            40..55 => self.counted_loop(depth - 1),
+            55..62 => self.lagging_loop(depth - 1),
+            62..85 => self.tangle(depth - 1),
             _ => {}
         }
         self.statements();
@@ -105,6 +106,32 @@ impl Generator {
         self.line("fuel = sub fuel, 1");
         self.line(format!("i_{head} = add i_{head}, 1"));
         self.line(format!("jump {head}"));
+        self.start(&done);
+    }
+
+    /// A `do … while` whose test is of what the last trip left, and perhaps read nowhere else.
+    fn lagging_loop(&mut self, depth: u32) {
+        let [head, done] = [(); 2].map(|()| self.label());
+        let (first, last) = (self.rng.i8(0..2), self.rng.i8(2..4));
+        let is_switch = self.chance(40);
+        self.line(format!(
+            "next_{head} = {}",
+            if is_switch { first.to_string() } else { "true".to_owned() }
+        ));
+        self.start(&head);
+        self.line(format!("this_{head} = next_{head}"));
+        match self.rng.u8(..4) {
+            0 => self.region(depth),
+            1 => self.statements(),
+            _ => {}
+        }
+        if is_switch {
+            self.line(format!("next_{head} = {last}"));
+            self.line(format!("switch this_{head}, {done} [{first}: {head}]"));
+        } else {
+            self.line(format!("next_{head} = false"));
+            self.line(format!("branch this_{head}, {head}, {done}"));
+        }
         self.start(&done);
     }
 
