@@ -11,6 +11,7 @@
 @punned = internal global i32 7
 @shared = internal global i32 7
 @placed = internal global i32 7, section "table"
+@assembled = internal global i32 7
 
 declare void @use(i32)
 declare void @lend(ptr)
@@ -22,6 +23,11 @@ define void @change(i1 %c) {
   call void @lend(ptr @passed)
   store i8 7, ptr @punned
   store volatile i32 7, ptr @shared
+  call void asm sideeffect "nop\0Aincl assembled(%rip)", "~{memory}"()
+  ret void
+}
+
+define internal void @start() section ".init" {
   ret void
 }
 
@@ -62,5 +68,7 @@ define void @unknown() {
   call void @use(i32 %e)
   %f = load i32, ptr @placed
   call void @use(i32 %f)
+  %g = load i32, ptr @assembled
+  call void @use(i32 %g)
   ret void
 }

@@ -113,10 +113,10 @@ impl Function<'_> {
         self.blocks.push(BlockData { name, ..BlockData::default() })
     }
 
-    /// Makes room for so many more instructions and their results.
-    pub fn reserve_insts(&mut self, count: usize) {
-        self.insts.reserve(count);
-        self.values.reserve(count);
+    /// Makes room for so many more instructions and values.
+    pub fn reserve(&mut self, insts: usize, values: usize) {
+        self.insts.reserve(insts);
+        self.values.reserve(values);
     }
 
     /// An instruction, not yet in a block.

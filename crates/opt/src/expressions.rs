@@ -162,7 +162,7 @@ fn spread(hash: u32) -> u64 {
 
 /// The operation that gives the same result for swapped operands.
 #[inline]
-fn mirrored(op: Op) -> Option<Op> {
+pub(crate) fn mirrored(op: Op) -> Option<Op> {
     match op {
         Op::Binary(binary) if binary.is_commutative() => Some(op),
         Op::Compare(comparison) => Some(Op::Compare(comparison.swapped())),

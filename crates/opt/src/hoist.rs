@@ -8,7 +8,7 @@
 use ssa_opt_ir::internal::{Effect, Substitution, Table};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
 
-use crate::expressions::{Expression, Expressions};
+use crate::expressions::{Expression, Expressions, mirrored};
 use crate::safety::Safety;
 
 /// Moves very busy expressions to the branch above them.
@@ -199,7 +199,9 @@ impl Pass<'_> {
         let first = operands(insts[0]);
         let is_alike = |&inst: &Inst| {
             let own = operands(inst);
-            (own == first || own.len() == 2 && own.iter().rev().eq(&first))
+            let is_mirrored =
+                mirrored(func.op(inst)) == Some(func.op(insts[0])) && own.iter().rev().eq(&first);
+            (is_mirrored || func.op(inst) == func.op(insts[0]) && own == first)
                 && func.annotation(inst, "align") == func.annotation(insts[0], "align")
         };
         let is_at_hand = |&arg: &Value| {

@@ -113,7 +113,7 @@ fn convert_explained(renamer: &mut Renamer, placement: Placement) -> Vec<Variabl
     renamer.insert_phis(&phis);
     rename(renamer, &cfg, dominators);
 
-    let mut inserted = renamer.new_phis().iter().copied();
+    let mut inserted = renamer.new_phis();
     for candidate in candidates {
         let (join, phi) = (candidate.join, candidate.placed.then(|| inserted.next()).flatten());
         let story = PhiStory { block: join.node, round: join.round, because: join.because, phi };

@@ -14,33 +14,34 @@ pub(crate) fn number_versions(
 ) {
     let Some(first) = versions.first().map(|(value, _)| value.index()) else { return };
     let (counters, any_named) = share_counters(func, versions, variables);
-    let mut counter_of = vec![None; func.value_count() - first];
+    // At first each new value's counter, plus one; then its version.
+    let mut numbers = vec![0; func.value_count() - first];
     for &(value, variable) in versions {
-        counter_of[value.index() - first] = counters[variable as usize];
+        numbers[value.index() - first] =
+            counters[variable as usize].map_or(0, |counter| counter + 1);
     }
 
-    let taken = if any_named { taken_versions(func) } else { HashSet::new() };
-    let (mut last, mut numbered) = (vec![0; variables.len()], Vec::with_capacity(versions.len()));
+    let taken = if any_named { taken_versions(func, first) } else { HashSet::new() };
+    let mut last = vec![0; variables.len()];
     let mut number = |value: Value| {
-        let Some(&Some(counter)) = counter_of.get(value.index().wrapping_sub(first)) else {
-            return;
-        };
-        let version = &mut last[counter as usize];
+        let Some(number @ 1..) = numbers.get_mut(value.index().wrapping_sub(first)) else { return };
+        let version = &mut last[*number as usize - 1];
         *version += 1;
         while !taken.is_empty() && taken.contains(&(func.text(func[value].name.stem), *version)) {
             *version += 1;
         }
-        numbered.push((value, *version));
+        *number = *version;
     };
     func.params().iter().copied().for_each(&mut number);
     for &block in func.blocks() {
-        let insts = if only_phis { func.phis(block) } else { func.insts(block) };
-        insts.iter().filter_map(|&inst| func.result(inst)).for_each(&mut number);
+        for &inst in if only_phis { func.phis(block) } else { func.insts(block) } {
+            func.result(inst).into_iter().for_each(&mut number);
+        }
     }
     drop(taken);
-    for (value, version) in numbered {
-        func[value].name.version = version;
-    }
+    versions
+        .iter()
+        .for_each(|&(value, _)| func[value].name.version = numbers[value.index() - first]);
 }
 
 /// Two variables may have one stem, if they were versions of another, and then count together.
@@ -62,11 +63,15 @@ fn share_counters(
     (counters, !by_stem.is_empty())
 }
 
-/// The names in `func` that have the form `stem.N`. In LLVM, labels share the values' namespace.
-fn taken_versions<'a>(func: &'a Function) -> HashSet<(&'a str, u32)> {
+/// The names of the first `count` values that have the form `stem.N`. In LLVM, labels share the values' namespace.
+fn taken_versions<'a>(func: &'a Function, count: usize) -> HashSet<(&'a str, u32)> {
     let with_labels = func.traits.contains(Traits::MACHINE);
     let labels = func.blocks().iter().filter(|_| with_labels).map(|&block| func[block].name);
-    let values = func.values().filter(|&value| !func.is_const(value)).map(|value| func[value].name);
+    let values = func
+        .values()
+        .take(count)
+        .filter(|&value| !func.is_const(value))
+        .map(|value| func[value].name);
     let may_have_version = |name: &Name| {
         name.version != 0 || func.bytes(name.stem).last().is_some_and(u8::is_ascii_digit)
     };

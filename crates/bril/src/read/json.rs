@@ -59,15 +59,11 @@ fn read<'s>(
     }
 }
 
-/// Keys may come in any order. The instructions are translated as they come, and once more if it
-/// turns out that the parameters follow them.
+/// Keys may come in any order. The instructions are translated as they come, and read once more
+/// if it turns out that the parameters follow them.
 fn function<'s>(mut cursor: Cursor<'s>, source: &'s str) -> Result<Function<'s>, Error> {
     let (start, insts) = (cursor.at, (cursor.source.len() - cursor.at) / BYTES_PER_INSTRUCTION + 4);
-    let body = |cursor: &mut Cursor<'s>, params: &[_]| {
-        let (mut translator, mut instruction) =
-            (Translator::new(source, start, params, insts), Instruction::default());
-        cursor.array(|cursor| item(cursor, &mut instruction, &mut translator)).map(|()| translator)
-    };
+    let translator = |params: &[_]| Translator::new(source, start, params, insts);
     let (mut own_name, mut result, mut params) = (None, Type::VOID, Vec::new());
     let (mut items, mut translated) = (None, None);
     cursor.object("a function", |cursor, key| match key {
@@ -78,12 +74,8 @@ fn function<'s>(mut cursor: Cursor<'s>, source: &'s str) -> Result<Function<'s>,
             param(cursor).map(|param| params.push(param))
         }),
         "instrs" => {
-            let before = *items.insert(*cursor);
-            translated = None;
-            body(cursor, &params).map(|translator| translated = Some(translator)).or_else(|error| {
-                *cursor = before;
-                cursor.raw_value().map(drop).or(Err(error))
-            })
+            items = Some(*cursor);
+            body(cursor, translator(&params), params.is_empty()).map(|body| translated = body)
         }
         _ => cursor.raw_value().map(drop),
     })?;
@@ -93,8 +85,30 @@ fn function<'s>(mut cursor: Cursor<'s>, source: &'s str) -> Result<Function<'s>,
     let Some((own_name, mut items)) = own_name.zip(items) else {
         return Err(cursor.error(start, "a function needs `name` and `instrs`"));
     };
-    let translator = translated.map_or_else(|| body(&mut items, &params), Ok)?;
-    translator.finish(&own_name, result, cursor.source.trim_end().len() - 1)
+    if translated.is_none() {
+        translated = body(&mut items, translator(&params), false)?;
+    }
+    let end = cursor.source.trim_end().len() - 1;
+    translated.expect("the parameters are known").finish(&own_name, result, end)
+}
+
+/// Reads `instrs`. It gives up translating if it needs a type that a parameter may yet supply.
+fn body<'s>(
+    cursor: &mut Cursor<'s>,
+    mut translator: Translator<'s>,
+    params_may_follow: bool,
+) -> Result<Option<Translator<'s>>, Error> {
+    let (mut instruction, mut must_wait) = (Instruction::default(), false);
+    cursor.array(|cursor| {
+        let label = item(cursor, &mut instruction)?;
+        must_wait |= params_may_follow && instruction.dest.is_some() && instruction.ty.is_none();
+        match label {
+            _ if must_wait => Ok(()),
+            Some(label) => translator.label(instruction.position, &label),
+            None => translator.instruction(&instruction),
+        }
+    })?;
+    Ok((!must_wait).then_some(translator))
 }
 
 fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Word<'s>, Type), Error> {
@@ -107,13 +121,12 @@ fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Word<'s>, Type), Error> {
     own_name.zip(own_type).ok_or_else(|| cursor.error(start, "a parameter needs `name` and `type`"))
 }
 
-/// An instruction or a label.
+/// Reads an instruction, or else returns a label.
 #[inline(always)]
 fn item<'s>(
     cursor: &mut Cursor<'s>,
     instruction: &mut Instruction<'s>,
-    translator: &mut Translator<'s>,
-) -> Result<(), Error> {
+) -> Result<Option<Word<'s>>, Error> {
     let (start, mut label) = (cursor.at, None);
     instruction.clear();
     cursor.object(
@@ -134,11 +147,10 @@ fn item<'s>(
             Ok(())
         },
     )?;
-    match (label, instruction.op.is_empty()) {
-        (Some(label), true) => translator.label(instruction.position, &label),
-        (None, false) => translator.instruction(instruction),
-        _ => Err(cursor.error(start, "each entry of `instrs` needs either `op` or `label`")),
+    if label.is_some() != instruction.op.is_empty() {
+        return Err(cursor.error(start, "each entry of `instrs` needs either `op` or `label`"));
     }
+    Ok(label)
 }
 
 #[inline(always)]

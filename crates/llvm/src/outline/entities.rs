@@ -119,6 +119,10 @@ impl Scan<'_> {
             } else if has_body && (cursor.at_end() || KEYWORDS.contains(&cursor.peek_word())) {
                 return Err(cursor.expected("`{`"));
             } else {
+                linkage.set(
+                    Linkage::IN_SECTION,
+                    linkage.contains(Linkage::IN_SECTION) || cursor.sees("section"),
+                );
                 attributes.take(cursor)?;
             }
         }

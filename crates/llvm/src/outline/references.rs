@@ -8,7 +8,7 @@ use ssa_opt_ir::internal::{Spelling, did_you_mean};
 use ssa_opt_ir::{Error, ErrorKind};
 
 use super::{Outline, Symbol};
-use crate::syntax::{Cursor, Ident, Mention};
+use crate::syntax::{Cursor, Ident, Mention, unescape};
 
 impl Outline<'_> {
     #[inline]
@@ -24,6 +24,21 @@ impl Outline<'_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Any word of assembly may be a global's name, perhaps after the underscore that some
+    /// systems add.
+    pub(crate) fn note_assembly(&self, escaped: &str) {
+        let is_separator = |byte: &u8| !byte.is_ascii_alphanumeric() && !b"_.".contains(byte);
+        for word in unescape(escaped).split(is_separator) {
+            for symbol in [Some(word), word.strip_prefix(b"_")]
+                .into_iter()
+                .flatten()
+                .filter_map(|name| self.symbols.get(name))
+            {
+                symbol.is_mentioned.store(true, Ordering::Relaxed);
+            }
+        }
     }
 
     #[inline]

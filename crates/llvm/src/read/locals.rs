@@ -1,11 +1,8 @@
 //! A function's names. Values and labels share one namespace and one numbering, and either may
 //! be used before it is defined.
 
-use std::borrow::Cow;
-
-use hashbrown::HashMap;
-use ssa_opt_ir::internal::{Name, Spelling, Text, ValueKind, did_you_mean};
-use ssa_opt_ir::{Block, Error, ErrorKind, Type, Value};
+use ssa_opt_ir::internal::{Name, Scope, Spelling, Text, ValueKind, did_you_mean};
+use ssa_opt_ir::{Block, Error, ErrorKind, Function, Type, Value};
 
 use super::Reader;
 use crate::syntax::{Ident, Numbered};
@@ -30,32 +27,49 @@ impl Local {
     }
 }
 
-pub(super) struct Locals<'s> {
+pub(super) struct Locals {
     numbered: Numbered<Local>,
-    named: HashMap<Cow<'s, str>, Option<Local>>,
+    /// Made on first use, since clang numbers everything.
+    named: Option<Scope<Option<Local>>>,
+    expected: usize,
     /// The number that the next thing without a name takes.
     next_number: u32,
     /// How many names have been used, and not yet defined.
     awaited: usize,
 }
 
-impl<'s> Locals<'s> {
+impl Locals {
     pub fn new(bytes: usize, insts: usize) -> Self {
         let mut numbered = Numbered::for_text(bytes);
         numbered.reserve(insts);
-        Self { numbered, named: HashMap::new(), next_number: 0, awaited: 0 }
+        Self { numbered, named: None, expected: insts, next_number: 0, awaited: 0 }
     }
 
     #[inline(always)]
-    fn entry(&mut self, name: Ident, source: &'s str) -> &mut Option<Local> {
+    fn entry(&mut self, name: Ident, func: &mut Function) -> &mut Option<Local> {
         match name.spelling {
             Spelling::Numbered => self.numbered.entry(name.number),
-            _ => self.named_entry(name, source),
+            _ => self.named_entry(name, func),
         }
     }
 
-    fn named_entry(&mut self, name: Ident, source: &'s str) -> &mut Option<Local> {
-        self.named.entry(name.key(source)).or_default()
+    fn named_entry(&mut self, name: Ident, func: &mut Function) -> &mut Option<Local> {
+        let key = match name.spelling {
+            Spelling::Quoted => func.add_text(&name.key(func.source())),
+            _ => name.text,
+        };
+        self.named.get_or_insert_with(|| Scope::with_capacity(self.expected)).entry(
+            func,
+            key,
+            |_| None,
+        )
+    }
+
+    fn named(&self) -> impl Iterator<Item = (Text, &Local)> {
+        self.named
+            .iter()
+            .flat_map(Scope::iter)
+            .filter_map(|(key, local)| Some((key, local.as_ref()?)))
     }
 }
 
@@ -63,7 +77,7 @@ impl Reader<'_, '_> {
     /// The value called `name`, which this use says is a `ty`.
     #[inline(always)]
     pub(super) fn use_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
-        match *self.locals.entry(name, self.cursor.source) {
+        match *self.locals.entry(name, &mut self.func) {
             Some(Local::Value { value, .. }) if self.func.ty(value) == ty => Ok(value),
             _ => self.use_new_value(name, ty),
         }
@@ -97,7 +111,7 @@ impl Reader<'_, '_> {
     }
 
     fn use_new_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
-        let entry = self.locals.entry(name, self.cursor.source);
+        let entry = self.locals.entry(name, &mut self.func);
         match *entry {
             Some(Local::Value { value, .. }) => self.reconcile(name, value, ty).map(|()| value),
             Some(Local::Block { .. }) => Err(self.name_error(name, "is a label, not a value")),
@@ -112,7 +126,7 @@ impl Reader<'_, '_> {
 
     #[inline(always)]
     pub(super) fn use_block(&mut self, name: Ident) -> Result<Block, Error> {
-        let entry = self.locals.entry(name, self.cursor.source);
+        let entry = self.locals.entry(name, &mut self.func);
         match *entry {
             Some(Local::Block { block, .. }) => Ok(block),
             Some(Local::Value { .. }) => Err(self.name_error(name, "is a value, not a label")),
@@ -128,7 +142,7 @@ impl Reader<'_, '_> {
     #[inline(always)]
     pub(super) fn define_value(&mut self, name: Option<Ident>, ty: Type) -> Result<Value, Error> {
         let name = self.claim(name);
-        let entry = self.locals.entry(name, self.cursor.source);
+        let entry = self.locals.entry(name, &mut self.func);
         match *entry {
             None => {
                 let value = self.func.add_value(ty, ValueKind::Register, name.name());
@@ -147,7 +161,7 @@ impl Reader<'_, '_> {
     #[inline(always)]
     pub(super) fn define_block(&mut self, name: Option<Ident>) -> Result<Block, Error> {
         let name = self.claim(name);
-        let entry = self.locals.entry(name, self.cursor.source);
+        let entry = self.locals.entry(name, &mut self.func);
         let (block, was_awaited) = match *entry {
             None => (self.func.add_block(Name::default()), false),
             Some(Local::Block { block, defined: false }) => (block, true),
@@ -178,7 +192,7 @@ impl Reader<'_, '_> {
 
     /// Marks the block that a `blockaddress` names.
     pub(super) fn pin(&mut self, label: Ident) -> Result<(), Error> {
-        match *self.locals.entry(label, self.outline.source) {
+        match *self.locals.entry(label, &mut self.func) {
             Some(Local::Block { block, .. }) => {
                 self.func[block].pinned = true;
                 Ok(())
@@ -193,7 +207,8 @@ impl Reader<'_, '_> {
         if self.locals.awaited == 0 {
             return Ok(());
         }
-        let locals = self.locals.numbered.values().chain(self.locals.named.values().flatten());
+        let locals =
+            self.locals.numbered.values().chain(self.locals.named().map(|(_, local)| local));
         let awaited = locals.filter(|local| !local.is_defined()).map(|&local| match local {
             Local::Value { value, .. } => ("value", self.func[value].name),
             Local::Block { block, .. } => ("label", self.func[block].name),
@@ -201,10 +216,9 @@ impl Reader<'_, '_> {
         let (what, Name { stem, spelling, .. }) =
             awaited.min_by_key(|(_, name)| name.stem.range().start).expect("a name is awaited");
         let (name, source) = (Ident { text: stem, spelling, number: 0 }, self.cursor.source);
-        let known =
-            self.locals.named.iter().filter(|(_, local)| local.is_some_and(Local::is_defined));
+        let known = self.locals.named().filter(|(_, local)| local.is_defined());
         let key = name.key(source);
-        let help = did_you_mean("%", &key, known.map(|(key, _)| &**key))
+        let help = did_you_mean("%", &key, known.map(|(key, _)| self.func.text(key)))
             .filter(|_| spelling != Spelling::Numbered);
         Err(name.error(source, ErrorKind::Name, format!("unknown {what} `%{key}`")).with_help(help))
     }

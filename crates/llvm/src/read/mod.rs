@@ -25,7 +25,7 @@ struct Reader<'a, 's> {
     cursor: Cursor<'s>,
     func: Function<'s>,
     attributes: Attributes,
-    locals: Locals<'s>,
+    locals: Locals,
     small_literals: SmallLiterals,
     /// The block being filled, until its terminator.
     block: Option<Block>,
@@ -92,7 +92,10 @@ pub(crate) fn function<'s>(
 fn traits(linkage: Linkage, attributes: Attributes) -> Traits {
     let is_special = attributes.intersects(Attributes::NAKED | Attributes::COROUTINE);
     let mut traits = Traits::SSA | Traits::MACHINE;
-    traits.set(Traits::OPEN, is_special || !linkage.contains(Linkage::INTERNAL));
+    traits.set(
+        Traits::OPEN,
+        is_special || !linkage.contains(Linkage::INTERNAL) || linkage.contains(Linkage::IN_SECTION),
+    );
     traits.set(
         Traits::REPLACEABLE,
         is_special || linkage.intersects(Linkage::REPLACEABLE | Linkage::ONE_OF_EQUALS),

@@ -91,6 +91,9 @@ impl Reader<'_, '_> {
                 {
                     self.func.traits |= Traits::TRAPPING_CONSTANTS;
                 }
+                if self.func.bytes(text).starts_with(b"asm") {
+                    self.outline.note_assembly(self.func.text(text));
+                }
                 Const::Foreign(text)
             }
         };

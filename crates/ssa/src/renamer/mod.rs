@@ -6,11 +6,12 @@
 mod meanings;
 mod notes;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use meanings::{Meaning, Meanings};
 use notes::Notes;
-use ssa_opt_ir::internal::{DebugNote, Flags, Groups, PhiInputs, ValueKind};
+use ssa_opt_ir::internal::{DebugNote, EntityRef, Flags, Groups, PhiInputs, ValueKind};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Value};
 
 use crate::promote::{MentionKind, Mentions};
@@ -25,7 +26,7 @@ pub(crate) struct Renamer<'a, 's> {
     mentions: Option<Mentions>,
     /// The operands of the phis that were there already.
     old_inputs: PhiInputs,
-    new_phis: Vec<Inst>,
+    new_phis: Range<usize>,
     /// For each block, the blocks after it that have new phis.
     joins: Groups<JoinEdge>,
     /// The new phis of each block, with their variables.
@@ -47,7 +48,7 @@ impl<'a, 's> Renamer<'a, 's> {
             cfg: func.cfg(),
             meanings: Meanings::new(func),
             old_inputs: PhiInputs::new(func),
-            new_phis: Vec::new(),
+            new_phis: 0..0,
             joins: Groups::default(),
             phis_by_block: Groups::default(),
             notes: Notes::default(),
@@ -60,8 +61,8 @@ impl<'a, 's> Renamer<'a, 's> {
     }
 
     /// The phis that were inserted, in the order in which they were asked for.
-    pub fn new_phis(&self) -> &[Inst] {
-        &self.new_phis
+    pub fn new_phis(&self) -> impl Iterator<Item = Inst> {
+        self.new_phis.clone().map(Inst::new)
     }
 
     /// Names the new values. Returns the number of new phis.
@@ -222,17 +223,26 @@ impl Program for Renamer<'_, '_> {
         }
 
         let (mut operands, mut by_block) = (Vec::new(), Vec::with_capacity(phis.len()));
-        self.func.reserve_insts(phis.len());
+        let assignments = self
+            .meanings
+            .definition_counts
+            .iter()
+            .filter(|&&count| count > 1 && self.mentions.is_none());
+        let versions = phis.len() + assignments.map(|&count| count as usize).sum::<usize>();
+        self.func.reserve(phis.len(), versions);
+        self.meanings.versions.reserve(versions);
         for phi in phis {
             let (variable, preds) =
                 (self.meanings.variables[phi.variable], self.cfg.predecessors(phi.block));
             // Each of these is overwritten when the walk comes to its predecessor.
-            operands.resize(preds.len(), variable);
-            let inst = self.func.add_inst(Op::Phi, Some(variable), &operands, preds);
+            if operands.len() < preds.len() {
+                operands.resize(preds.len(), variable);
+            }
+            let inst = self.func.add_inst(Op::Phi, Some(variable), &operands[..preds.len()], preds);
             self.meanings.definition_counts[phi.variable] += 1;
             by_block.push((phi.block.as_u32(), (inst, phi.variable as u32)));
         }
-        self.new_phis = by_block.iter().map(|&(_, (inst, _))| inst).collect();
+        self.new_phis = self.func.inst_count() - phis.len()..self.func.inst_count();
         self.phis_by_block = Groups::new(self.func.block_count(), &by_block);
 
         let (mut joins, mut insts) =
