@@ -56,15 +56,12 @@ pub fn decode(
 /// `bytes` as text, if they are ASCII with no carriage return: nearly every large file.
 #[allow(unsafe_code)]
 fn plain_ascii(bytes: &[u8]) -> Option<&str> {
-    // Without an early exit this loop is vectorised; in parallel it also shares out the page faults.
-    let is_plain = |chunk: &[u8]| {
-        chunk.iter().fold(0, |seen, &byte| seen | byte | if byte == b'\r' { 0x80 } else { 0 })
-            < 0x80
-    };
+    // The second look finds the chunk in the cache. In parallel, this shares out the page faults too.
+    let is_plain = |chunk: &[u8]| memchr::memchr(b'\r', chunk).is_none() && chunk.is_ascii();
     let is_plain = if bytes.len() < 1 << 20 {
         is_plain(bytes)
     } else {
-        bytes.par_chunks(1 << 18).all(is_plain)
+        bytes.par_chunks(1 << 14).all(is_plain)
     };
     // SAFETY: every byte is below 0x80, and ASCII is valid UTF-8. Checking again would read the
     // whole file once more, in the serial part of a run.

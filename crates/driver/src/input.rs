@@ -6,13 +6,18 @@ use ssa_opt_ir::{Error, Function, Module};
 use ssa_opt_llvm::internal::Part;
 
 use crate::Format;
+use crate::held::Held;
 
 #[doc(hidden)]
 #[derive(Debug)]
 pub enum Input<'s> {
     Ir(ssa_opt_ir::internal::Outline<'s>),
     Llvm(Box<ssa_opt_llvm::internal::Outline<'s>>),
-    Bril(Module<'s>),
+    /// Bril is read whole, since a function's signature may follow its body.
+    Bril {
+        functions: Held<'s>,
+        sizes: Vec<usize>,
+    },
 }
 
 impl<'s> Input<'s> {
@@ -20,9 +25,14 @@ impl<'s> Input<'s> {
         Ok(match format {
             Format::Ir => Self::Ir(ssa_opt_ir::internal::Outline::new(source)?),
             Format::Llvm => Self::Llvm(Box::new(ssa_opt_llvm::internal::Outline::new(source)?)),
-            Format::Bril => Self::Bril(ssa_opt_bril::parse_text(source)?),
-            Format::BrilJson => Self::Bril(ssa_opt_bril::parse_json(source)?),
+            Format::Bril => Self::bril(ssa_opt_bril::parse_text(source)?),
+            Format::BrilJson => Self::bril(ssa_opt_bril::parse_json(source)?),
         })
+    }
+
+    fn bril(module: Module<'s>) -> Self {
+        let sizes = module.functions().iter().map(|func| 30 * func.inst_count()).collect();
+        Self::Bril { functions: Held::new(module.into_functions()), sizes }
     }
 
     /// For each function, about how many bytes of text it is.
@@ -30,9 +40,7 @@ impl<'s> Input<'s> {
         match self {
             Self::Ir(outline) => outline.sizes().to_vec(),
             Self::Llvm(outline) => outline.sizes(),
-            Self::Bril(module) => {
-                module.functions().iter().map(|func| 30 * func.inst_count()).collect()
-            }
+            Self::Bril { sizes, .. } => sizes.clone(),
         }
     }
 
@@ -41,7 +49,15 @@ impl<'s> Input<'s> {
         match self {
             Self::Ir(outline) => outline.function(index),
             Self::Llvm(outline) => outline.function(index),
-            Self::Bril(module) => Ok(module.functions()[index].clone()),
+            Self::Bril { functions, .. } => Ok(functions.copy(index)),
+        }
+    }
+
+    /// The same, for the last time that the function is asked for.
+    pub(crate) fn take_function(&self, index: usize) -> Result<Function<'s>, Error> {
+        match self {
+            Self::Bril { functions, .. } => Ok(functions.take(index)),
+            _ => self.function(index),
         }
     }
 

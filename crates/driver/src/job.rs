@@ -12,6 +12,7 @@ use ssa_opt_ir::internal::Printer;
 use ssa_opt_ir::{Error, Function, Module, Tally};
 use ssa_opt_llvm::internal::{BlockNumbers, Outline, Part};
 
+use crate::held::Held;
 use crate::input::Input;
 use crate::passes::{Context, Run};
 use crate::schedule::in_order;
@@ -78,13 +79,13 @@ pub struct Job<'a, 's> {
 struct Stage<'s> {
     passes: Range<usize>,
     /// What the last stage left; absent if the functions have yet to be read.
-    held: Option<Vec<Mutex<Option<Function<'s>>>>>,
+    held: Option<Held<'s>>,
     parts: Vec<Part>,
     sizes: Vec<usize>,
 }
 
 impl<'s> Job<'_, 's> {
-    /// Without `output`, the passes run for the observer's sake alone.
+    /// Without `output`, the passes run for the observer's sake alone. It uses the input up.
     pub fn run(self, output: Option<&mut (dyn Write + Send)>) -> Result<(), Failure> {
         let (passes, parts, sizes) =
             (&self.pipeline.passes, self.input.parts(), self.input.sizes());
@@ -104,8 +105,7 @@ impl<'s> Job<'_, 's> {
                     self.pipeline.verify(pass, func)?;
                     self.observer.after(index, function, func);
                 }
-                stage.held =
-                    Some(functions.into_iter().map(|func| Mutex::new(Some(func))).collect());
+                stage.held = Some(Held::new(functions));
                 stage.passes.start = index + 1;
             }
         }
@@ -133,13 +133,9 @@ impl<'s> Job<'_, 's> {
     /// One function, through the passes of `stage`.
     fn function(&self, stage: &Stage<'s>, index: usize) -> Result<Function<'s>, Error> {
         let mut func = match &stage.held {
-            Some(held) => held[index]
-                .lock()
-                .expect("no thread panics")
-                .take()
-                .expect("each function is taken once"),
+            Some(held) => held.take(index),
             None => {
-                let (func, time) = self.timed(|| self.input.function(index));
+                let (func, time) = self.timed(|| self.input.take_function(index));
                 let mut func = func?;
                 self.observer.read(index, &mut func, time);
                 func

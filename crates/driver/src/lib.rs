@@ -12,6 +12,7 @@
 
 mod decode;
 mod format;
+mod held;
 mod input;
 mod job;
 mod passes;

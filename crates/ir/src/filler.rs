@@ -30,15 +30,18 @@ impl Filler {
     #[inline(always)]
     pub fn append(&mut self, func: &mut Function, inst: Inst, position: usize) {
         func[inst].position = position as u32;
-        let block = *self.block.get_or_insert_with(|| {
-            let block = func.add_block(Name::default());
-            func.layout_mut().push(block);
-            block
-        });
+        let block = self.block.unwrap_or_else(|| self.start_unlabelled(func));
         if func.op(inst).is_terminator() {
             func.fill_block(block, self.filled);
             (self.block, self.filled) = (None, func.inst_count());
         }
+    }
+
+    #[cold]
+    fn start_unlabelled(&mut self, func: &mut Function) -> Block {
+        let block = func.add_block(Name::default());
+        func.layout_mut().push(block);
+        *self.block.insert(block)
     }
 
     /// Gives the last block a terminator, if it has none.

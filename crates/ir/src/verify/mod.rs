@@ -36,8 +36,12 @@ pub fn verify_partly(func: &Function, doubtful: &[Block]) -> Result<(), Error> {
 
 /// Checks the calls in `func` against the functions that they name.
 pub fn verify_calls(func: &Function, signatures: &Signatures) -> Result<(), Error> {
-    let mut calls = func.all_insts().filter(|&inst| matches!(func.op(inst), Op::Call { .. }));
-    calls.try_for_each(|inst| verify_call(func, inst, signatures))
+    for &block in func.blocks() {
+        let mut calls =
+            func.insts(block).iter().filter(|&&inst| matches!(func.op(inst), Op::Call { .. }));
+        calls.try_for_each(|&inst| verify_call(func, inst, signatures))?;
+    }
+    Ok(())
 }
 
 fn verify_call(func: &Function, inst: Inst, signatures: &Signatures) -> Result<(), Error> {
