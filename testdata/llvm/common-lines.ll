@@ -14,7 +14,7 @@ declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)
 
 define i64 @f(ptr %0, i16 %1, i1 %2) {
   %4 = load ptr, ptr %0, align 8
-  %5 = load i8, ptr %4, align 1, !tbaa !0
+  %5 = load i8, ptr %4, align 1, !tbaa !3
   %6 = load i32, ptr %4
   store i16 %1, ptr %4, align 1024
   store i8 %5, ptr %0, align 1, !nontemporal !0
@@ -67,7 +67,7 @@ define void @everything(ptr %0, double %1) {
   %20 = ptrtoint ptr %7 to i64
   %21 = sdiv exact i64 %20, 8
   call void %0(i64 %21)
-  br i1 true, label %6, label %23, !llvm.loop !0
+  br i1 true, label %6, label %23, !llvm.loop !2
 
 22:                                               ; preds = %6
   unreachable
@@ -81,4 +81,8 @@ define void @everything(ptr %0, double %1) {
 ; away from the last function.
 attributes #0 = { nounwind willreturn memory(none) }
 attributes #1 = { returns_twice }
-!0 = !{}
+!0 = !{i32 1}
+!2 = distinct !{!2}
+!3 = !{!4, !4, i64 0}
+!4 = !{!"byte", !5, i64 0}
+!5 = !{!"root"}

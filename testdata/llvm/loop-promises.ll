@@ -14,5 +14,23 @@ latch:
   br label %outer
 }
 
+define void @dispatch(ptr %p) {
+entry:
+  br label %outer
+outer:
+  store volatile i32 0, ptr %p
+  br label %inner
+inner:
+  %op = load volatile i32, ptr %p
+  switch i32 %op, label %done [
+    i32 0, label %again
+    i32 1, label %outer
+  ]
+again:
+  br label %inner, !llvm.loop !0
+done:
+  ret void
+}
+
 !0 = distinct !{!0, !1}
 !1 = !{!"llvm.loop.mustprogress"}

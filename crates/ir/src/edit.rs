@@ -10,9 +10,16 @@ use crate::{Block, Function, Inst, Op, Value};
 
 #[doc(hidden)]
 impl Function<'_> {
+    #[inline(always)]
+    pub(crate) fn forget_cfg(&mut self) {
+        if self.cfg.get().is_some() {
+            self.cfg.take();
+        }
+    }
+
     #[inline]
     pub fn layout_mut(&mut self) -> &mut Vec<Block> {
-        self.cfg.take();
+        self.forget_cfg();
         &mut self.layout
     }
 
@@ -20,7 +27,7 @@ impl Function<'_> {
     #[inline]
     pub fn set_insts(&mut self, block: Block, insts: &[Inst]) {
         if self.insts(block).last() != insts.last() {
-            self.cfg.take();
+            self.forget_cfg();
         }
         self.bodies.set(&mut self.blocks[block].body, insts);
     }
@@ -28,7 +35,7 @@ impl Function<'_> {
     /// Puts `insts` before the instruction at `index` of `block`.
     pub fn insert_insts(&mut self, block: Block, index: usize, insts: &[Inst]) {
         if index == self.insts(block).len() {
-            self.cfg.take();
+            self.forget_cfg();
         }
         self.bodies.insert(&mut self.blocks[block].body, index, insts);
     }
@@ -44,7 +51,7 @@ impl Function<'_> {
 
     pub fn targets_mut(&mut self, inst: Inst) -> &mut [Block] {
         if self.op(inst).is_terminator() {
-            self.cfg.take();
+            self.forget_cfg();
         }
         &mut self.edges[self.insts[inst].targets]
     }

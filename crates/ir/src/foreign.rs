@@ -72,7 +72,10 @@ impl Function<'_> {
     pub fn set_template(&mut self, inst: Inst, pieces: &[Text]) {
         debug_assert_eq!(pieces.len(), self.args(inst).len() + self.targets(inst).len() + 1);
         self.insts[inst].template = Template::new(self.pieces.len()).into();
-        self.pieces.extend_from_slice(pieces);
+        // There are few, and a call to copy them would cost more than this.
+        for &piece in pieces {
+            self.pieces.push(piece);
+        }
     }
 
     /// The text around the operands and targets of `inst`; empty if it has none.

@@ -89,6 +89,13 @@ pub struct InstData {
     pub(crate) targets: List,
 }
 
+impl InstData {
+    #[inline]
+    pub fn has_template(&self) -> bool {
+        self.template.is_some()
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 #[doc(hidden)]
 pub struct BlockData {

@@ -53,7 +53,10 @@ impl<T: Copy + ReservedValue> Pool<T> {
     #[inline(always)]
     pub fn collect(&mut self, items: impl Iterator<Item = T>) -> List {
         let start = self.0.len();
-        self.0.extend(items);
+        // Most lists are too short to repay the vector loop that `extend` would make.
+        for item in items {
+            self.0.push(item);
+        }
         List { start: start as u32, len: (self.0.len() - start) as u32 }
     }
 

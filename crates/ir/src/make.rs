@@ -109,7 +109,7 @@ impl Function<'_> {
     /// An empty block, not yet in the layout.
     #[inline]
     pub fn add_block(&mut self, name: Name) -> Block {
-        self.cfg.take();
+        self.forget_cfg();
         self.blocks.push(BlockData { name, ..BlockData::default() })
     }
 
@@ -157,7 +157,7 @@ impl Function<'_> {
     /// Fills the empty `block` with all but the first `skipped` instructions ever made.
     #[inline(always)]
     pub fn fill_block(&mut self, block: Block, skipped: usize) {
-        self.cfg.take();
+        self.forget_cfg();
         self.blocks[block].body = self.bodies.collect((skipped..self.insts.len()).map(Inst::new));
     }
 

@@ -28,7 +28,7 @@ impl<'a> Expression<'a> {
             ty,
             args,
             memory,
-            text: (!func.template(inst).is_empty()).then_some(inst),
+            text: func[inst].has_template().then_some(inst),
         }
     }
 

@@ -98,13 +98,16 @@ impl<'a> Solver<'a> {
         // A first sweep in reverse postorder lets each join see its forward edges at once.
         if !self.reached.is_empty() && !std::mem::replace(&mut self.has_swept, true) {
             let cfg = Arc::clone(&self.cfg);
-            cfg.dominators().reverse_postorder().iter().for_each(|&block| self.visit(block));
+            cfg.dominators()
+                .reverse_postorder()
+                .iter()
+                .for_each(|&block| self.visit_if_queued(block));
         }
         loop {
             if let Some(value) = self.changed.pop() {
                 self.notify(value);
             } else if let Some(block) = self.reached.pop() {
-                self.visit(block);
+                self.visit_if_queued(block);
             } else {
                 return;
             }
@@ -119,11 +122,14 @@ impl<'a> Solver<'a> {
         }
     }
 
-    #[inline]
-    fn visit(&mut self, block: Block) {
-        if self.solution.flow[block] != Flow::Queued {
-            return;
+    #[inline(always)]
+    fn visit_if_queued(&mut self, block: Block) {
+        if self.solution.flow[block] == Flow::Queued {
+            self.visit(block);
         }
+    }
+
+    fn visit(&mut self, block: Block) {
         self.solution.flow[block] = Flow::Stuck;
         for (inst, data, args) in self.func.code(block) {
             let is_unknown = match data.op {
@@ -131,6 +137,12 @@ impl<'a> Solver<'a> {
                 Op::Call { .. } | Op::Load | Op::Store if self.follow_link(inst, block) => continue,
                 Op::Store => continue,
                 Op::Jump => return self.leave(block, Flow::All),
+                Op::Branch
+                    if self.solution.is_varying(args[0])
+                        && !self.guards.may_concern(args[0], block, None) =>
+                {
+                    return self.leave(block, Flow::All);
+                }
                 Op::Switch => {
                     self.solution.switches.push(inst);
                     false
@@ -213,14 +225,14 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Lowers the result of `inst` to cover what `find` says. Returns whether it can fall no further.
+    /// Lowers the result of `inst` to cover what `find` says. Returns whether it plainly can fall no further.
     #[inline]
     fn update(&mut self, inst: Inst, find: impl FnOnce(&mut Self, Value) -> Fact) -> bool {
         let result = self.func.result(inst).filter(|&result| !self.solution.is_varying(result));
         result.is_none_or(|result| {
             let fact = find(self, result);
             self.lower(result, fact);
-            self.solution.is_varying(result)
+            fact.is_varying()
         })
     }
 

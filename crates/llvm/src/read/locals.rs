@@ -176,8 +176,8 @@ impl Reader<'_, '_> {
     /// The name of a definition; the next number, if it was written without one.
     #[inline(always)]
     fn claim(&mut self, name: Option<Ident>) -> Ident {
-        let name =
-            name.filter(|name| !name.text.is_empty()).unwrap_or_else(|| self.implicit_name());
+        let is_given = |name: &Ident| name.spelling == Spelling::Numbered || !name.text.is_empty();
+        let name = name.filter(is_given).unwrap_or_else(|| self.implicit_name());
         if name.spelling == Spelling::Numbered {
             self.locals.next_number = self.locals.next_number.max(name.number.saturating_add(1));
         }

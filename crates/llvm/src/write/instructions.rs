@@ -20,7 +20,7 @@ impl Writer<'_> {
         data: &InstData,
         args: &[Value],
     ) {
-        let template = self.func.template(inst);
+        let template = if data.has_template() { self.func.template(inst) } else { &[] };
         if matches!(data.op, Op::Nop) {
             return;
         }
@@ -63,7 +63,9 @@ impl Writer<'_> {
             (Op::Phi, ..) => self.phi(block, inst),
             _ => self.operation(inst, data, args),
         }
-        self.text(data.annotations);
+        if !data.annotations.is_empty() {
+            self.text(data.annotations);
+        }
     }
 
     /// Writes the first pieces of `template`, with one of `args` between each two.

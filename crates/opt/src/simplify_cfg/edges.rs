@@ -87,7 +87,11 @@ impl Pass<'_, '_> {
                 self.counts.threaded += 1;
             }
         }
-        self.counts.threaded > before
+        let has_threaded = self.counts.threaded > before;
+        if has_threaded && self.edges_to_headers(block) > 1 {
+            self.forget_loop_promises(block);
+        }
+        has_threaded
     }
 
     /// Where control goes after `edge`, the edge of `block` at `index`, if it does nothing on the way.

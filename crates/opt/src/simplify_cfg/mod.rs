@@ -97,9 +97,6 @@ impl Pass<'_, '_> {
         let mut thread = |pass: &mut Self| {
             let threaded = hops < edges::MOST_HOPS && pass.thread_edges(block);
             hops += usize::from(threaded);
-            if threaded && pass.edges_to_headers(block) > 1 {
-                pass.forget_loop_promises(block);
-            }
             threaded
         };
         while match self.graph.op(block) {

@@ -59,14 +59,14 @@ impl Reader<'_, '_> {
     /// A numbered label, and the comment that LLVM puts in column 50 after it.
     #[inline(always)]
     fn common_label(&mut self, line: &mut Line) -> Option<()> {
-        const PADDING: &[u8; 42] = b"                                          ";
+        const PADDING: &[u8; 14] = b"              ";
         let first = u64::from_le_bytes(line.peek()?);
         let label = line.numbered_name()?;
         let len = label.text.range().len();
         let is_padded =
             first >> (8 * len) == u64::from_le_bytes(*b":       ") << (8 * len) >> (8 * len);
         line.skip(8 - len);
-        line.take(PADDING).filter(|()| is_padded)?;
+        (is_padded && line.eat(PADDING) && line.eat(PADDING) && line.eat(PADDING)).then_some(())?;
         line.skip_comment()?;
         line.take(b"\n  ").filter(|()| line.peek().is_some_and(starts_instruction))?;
         self.start_block(Some(label)).ok()

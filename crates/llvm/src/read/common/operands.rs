@@ -8,7 +8,7 @@ use crate::outline::Symbol;
 use crate::read::Reader;
 
 /// The `i32`s and `i64`s below this are found without hashing. Most literals are.
-const SMALL: usize = 64;
+const SMALL: usize = 100;
 
 pub(in crate::read) struct SmallLiterals([[PackedOption<Value>; SMALL]; 2]);
 
@@ -40,12 +40,17 @@ impl<'a> Reader<'a, '_> {
             }
             return Some(value);
         }
-        let mut ahead = *line;
-        let known =
-            ahead.number().and_then(|number| self.small_literals.entry(ty, number)?.expand());
-        let (value, end) = known
-            .map(|value| (value, ahead.here()))
-            .or_else(|| self.common_constant(line.here(), ty))?;
+        let small = match line.peek()? {
+            [ones @ b'0'..=b'9', ..b'0', _] => Some((ones - b'0', 1)),
+            [tens @ b'1'..=b'9', ones @ b'0'..=b'9', ..b'0'] => {
+                Some((10 * (tens - b'0') + (ones - b'0'), 2))
+            }
+            _ => None,
+        };
+        let known = small.and_then(|(number, len)| {
+            Some((self.small_literals.entry(ty, number.into())?.expand()?, line.here() + len))
+        });
+        let (value, end) = known.or_else(|| self.common_constant(line.here(), ty))?;
         line.skip(end - line.here());
         Some(value)
     }
