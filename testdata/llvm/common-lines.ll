@@ -61,7 +61,10 @@ define void @everything(ptr %0, double %1) {
 16:                                               ; preds = %6
   %17 = call i32 (ptr, ...) @printf(ptr noundef %7, i64 noundef %14) #0
   %18 = call i32 @setjmp(ptr %9)
-  br label %19
+  switch i32 %18, label %19 [
+    i32 0, label %22
+    i32 -7, label %19
+  ]
 
 19:                                               ; preds = %16
   %20 = ptrtoint ptr %7 to i64

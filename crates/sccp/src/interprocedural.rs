@@ -4,6 +4,8 @@
 //! through [`Channels`], until none has news. Trading happens in module order, so the outcome
 //! does not depend on the number of threads.
 
+use std::cmp::Reverse;
+
 use rayon::prelude::*;
 use ssa_opt_ir::internal::{CallGraph, Environment, Flags, Traits};
 use ssa_opt_ir::{Const, Function, Inst, Op, Tally, Value};
@@ -79,17 +81,22 @@ fn solve(
     let calls = CallGraph::new(functions, environment);
     let module = Module { functions, calls: &calls, globals, environment };
     let mut channels = Channels::new(functions, globals);
-    let member = |index| Member { index, is_called: calls.is_open(index), ..Member::default() };
+    let member = |index: usize| Member {
+        index,
+        size: functions[index].inst_count(),
+        is_called: calls.is_open(index),
+        ..Member::default()
+    };
     let mut members: Vec<_> = (0..functions.len()).map(member).collect();
     let mut awake: Vec<_> = (0..functions.len()).filter(|&index| calls.is_open(index)).collect();
     while !awake.is_empty() {
         if awake.len() < PARALLEL_FROM.max(members.len() / 256) {
             awake.iter().for_each(|&index| members[index].work(module, &channels));
         } else {
-            members
-                .par_iter_mut()
-                .filter(|member| member.has_work())
-                .for_each(|member| member.work(module, &channels));
+            // The largest start first, lest one be left for last with the other threads idle.
+            let mut busy: Vec<_> = members.iter_mut().filter(|member| member.has_work()).collect();
+            busy.sort_by_key(|member| Reverse(member.size.checked_ilog(8)));
+            busy.into_iter().par_bridge().for_each(|member| member.work(module, &channels));
         }
         awake = trade(&awake, &mut members, &mut channels);
     }
@@ -142,6 +149,7 @@ enum News {
 #[derive(Default)]
 struct Member<'a> {
     index: usize,
+    size: usize,
     is_called: bool,
     /// Made when the function is first called.
     solver: Option<Box<Solver<'a>>>,

@@ -68,9 +68,7 @@ pub fn promote_slots(func: &mut Function) -> Promotion {
     if slots.is_empty() {
         return Promotion::default();
     }
-    let Survey { usage, mentions, markers, aliases } = Survey::of(func, &slots);
-    let mut is_slot = func.value_table(false);
-    slots.iter().for_each(|&(_, slot, _)| is_slot[slot] = true);
+    let Survey { usage, mentions, markers, aliases, kept_in } = Survey::of(func, &slots);
     slots.retain(|&(_, slot, _)| usage[slot] != Usage::Escapes);
     if slots.is_empty() {
         return Promotion::default();
@@ -81,11 +79,10 @@ pub fn promote_slots(func: &mut Function) -> Promotion {
         gone[slot] = true;
         func.remove(inst);
     }
-    let mut try_again = false;
+    let try_again = kept_in.iter().any(|&(_, holder)| gone[holder]);
     for &Mention { inst, slot, kind } in mentions.all.iter().filter(|mention| gone[mention.slot]) {
         if kind == MentionKind::Store {
             func.drop_first_arg(inst);
-            try_again |= is_slot[func.args(inst)[0]];
             func[inst].result = slot.into();
         }
         if kind != MentionKind::Declaration {
@@ -152,6 +149,8 @@ struct Survey {
     /// The lifetime markers, and the debug notes other than declarations.
     markers: Vec<Inst>,
     aliases: Vec<Alias>,
+    /// Each slot that escapes only by being stored in others, with one of those.
+    kept_in: Vec<(Value, Value)>,
 }
 
 impl Survey {
@@ -160,7 +159,7 @@ impl Survey {
         slots.iter().for_each(|&(_, slot, ty)| usage[slot] = Usage::Holds(ty));
         let (mut all, mut by_block) =
             (Vec::with_capacity(func.inst_count() * 2 / 3), func.block_table(0..0));
-        let (mut markers, mut aliases) = (Vec::new(), Vec::new());
+        let (mut markers, mut aliases, mut kept_in) = (Vec::new(), Vec::new(), Vec::new());
         for &block in func.blocks() {
             let start = all.len() as u32;
             for (inst, data, args) in func.code(block) {
@@ -175,7 +174,10 @@ impl Survey {
                     }
                     (Op::Store, &[slot, value], _) if holds(slot, value) => {
                         mention(slot, MentionKind::Store);
-                        usage[value] = Usage::Escapes;
+                        match usage[value] {
+                            Usage::Holds(_) => kept_in.push((value, slot)),
+                            _ => usage[value] = Usage::Escapes,
+                        }
                     }
                     (Op::Debug(DebugNote::Declare), &[slot], _) => {
                         mention(slot, MentionKind::Declaration)
@@ -200,6 +202,8 @@ impl Survey {
                 usage[alias.slot] = Usage::Escapes;
             }
         }
-        Self { usage, mentions: Mentions { all, by_block }, markers, aliases }
+        kept_in.retain(|&(slot, _)| usage[slot] != Usage::Escapes);
+        kept_in.iter().for_each(|&(slot, _)| usage[slot] = Usage::Escapes);
+        Self { usage, mentions: Mentions { all, by_block }, markers, aliases, kept_in }
     }
 }

@@ -6,9 +6,13 @@ use crate::entities::Table;
 use crate::function::ValueKind;
 use crate::{Block, Error, ErrorKind, Function, Inst, Op, Value};
 
-/// The block that defines each value. What is defined everywhere counts as the entry's: a
-/// constant, a parameter, or a variable that is assigned somewhere.
-type Homes = Table<Value, PackedOption<Block>>;
+pub(super) struct Definitions {
+    /// The block that defines each value. What is defined everywhere counts as the entry's: a
+    /// constant, a parameter, or a variable that is assigned somewhere.
+    homes: Table<Value, PackedOption<Block>>,
+    entry: Block,
+    far_reads: Vec<Read>,
+}
 
 /// A read that its own block does not obviously satisfy.
 struct Read {
@@ -24,77 +28,82 @@ fn fail(func: &Function, inst: Option<Inst>, value: Value, problem: &str) -> Res
     Err(func.error(inst, ErrorKind::Structure, message))
 }
 
-/// Checks the blocks of `doubtful`, which are in text order.
-pub(super) fn check(func: &Function, doubtful: &[Block]) -> Result<(), Error> {
-    let entry = func.entry();
-    let mut homes: Homes = func.value_table(None.into());
-    func.constants().for_each(|(value, _)| homes[value] = entry.into());
-    for &param in func.params() {
-        if std::mem::replace(&mut homes[param], entry.into()).is_some() {
-            return fail(func, None, param, "is a parameter twice");
+impl Definitions {
+    pub fn new(func: &Function) -> Result<Self, Error> {
+        let (entry, mut homes) = (func.entry(), func.value_table(PackedOption::default()));
+        func.constants().for_each(|(value, _)| homes[value] = entry.into());
+        for &param in func.params() {
+            if std::mem::replace(&mut homes[param], entry.into()).is_some() {
+                fail(func, None, param, "is a parameter twice")?;
+            }
+        }
+        Ok(Self { homes, entry, far_reads: Vec::new() })
+    }
+
+    /// Notes what `inst` defines, and checks nothing.
+    #[inline(always)]
+    pub fn trust(&mut self, func: &Function, inst: Inst, block: Block) {
+        if let Some(result) = func.result(inst) {
+            self.homes[result] = block.into();
         }
     }
 
-    let (mut reads, mut doubtful) = (Vec::new(), doubtful.iter().peekable());
-    for &block in func.blocks() {
-        if doubtful.next_if_eq(&&block).is_none() {
-            let results = func.insts(block).iter().filter_map(|&inst| func.result(inst));
-            results.for_each(|result| homes[result] = block.into());
-            continue;
-        }
-        for (inst, data, args) in func.code(block) {
-            match data.op {
-                Op::Debug(_) => {}
-                Op::Phi => reads.extend(func.incoming(inst).map(|(block, value)| Read {
-                    value,
-                    inst,
-                    block,
-                })),
-                _ => {
-                    for &value in args {
-                        if (homes[value] != block.into()) & (homes[value] != entry.into()) {
-                            reads.push(Read { value, inst, block });
-                        }
+    /// Instructions must come in text order.
+    #[inline(always)]
+    pub fn visit(&mut self, func: &Function, inst: Inst, block: Block) -> Result<(), Error> {
+        match func.op(inst) {
+            Op::Debug(_) => {}
+            Op::Phi => self.far_reads.extend(func.incoming(inst).map(|(block, value)| Read {
+                value,
+                inst,
+                block,
+            })),
+            _ => {
+                for &value in func.args(inst) {
+                    if (self.homes[value] != block.into())
+                        & (self.homes[value] != self.entry.into())
+                    {
+                        self.far_reads.push(Read { value, inst, block });
                     }
                 }
             }
-            let Some(result) = data.result.expand() else { continue };
-            homes[result] = if func[result].kind == ValueKind::Register && homes[result].is_none() {
-                block.into()
-            } else if func.is_variable(result) && !func.is_ssa() {
-                entry.into()
-            } else {
-                let problem = if func.is_const(result) {
-                    "is a constant"
-                } else {
-                    "is defined more than once"
-                };
-                return fail(func, Some(inst), result, problem);
-            };
         }
+        let Some(result) = func.result(inst) else { return Ok(()) };
+        self.homes[result] = if func[result].kind == ValueKind::Register
+            && self.homes[result].is_none()
+        {
+            block.into()
+        } else if func.is_variable(result) && !func.is_ssa() {
+            self.entry.into()
+        } else {
+            let problem =
+                if func.is_const(result) { "is a constant" } else { "is defined more than once" };
+            return fail(func, Some(inst), result, problem);
+        };
+        Ok(())
     }
-    check_far_reads(func, &homes, &reads)
-}
 
-fn check_far_reads(func: &Function, homes: &Homes, reads: &[Read]) -> Result<(), Error> {
-    let cfg = func.cfg();
-    for &Read { value, inst, block } in reads {
-        match (func[value].kind, homes[value].expand()) {
-            (ValueKind::Promoted, _) | (ValueKind::Variable, Some(_)) => {}
-            (_, None) => return fail(func, Some(inst), value, "is never assigned"),
-            (_, Some(home)) if home == block && matches!(func.op(inst), Op::Phi) => {}
-            (_, Some(home)) => {
-                let dominators = cfg.dominators();
-                if !dominators.strictly_dominates(home, block) && dominators.is_reachable(block) {
-                    return fail(
-                        func,
-                        Some(inst),
-                        value,
-                        "is not defined on every path to this use",
-                    );
+    pub fn check_far_reads(&self, func: &Function) -> Result<(), Error> {
+        let cfg = func.cfg();
+        for &Read { value, inst, block } in &self.far_reads {
+            match (func[value].kind, self.homes[value].expand()) {
+                (ValueKind::Promoted, _) | (ValueKind::Variable, Some(_)) => {}
+                (_, None) => return fail(func, Some(inst), value, "is never assigned"),
+                (_, Some(home)) if home == block && matches!(func.op(inst), Op::Phi) => {}
+                (_, Some(home)) => {
+                    let dominators = cfg.dominators();
+                    if !dominators.strictly_dominates(home, block) && dominators.is_reachable(block)
+                    {
+                        return fail(
+                            func,
+                            Some(inst),
+                            value,
+                            "is not defined on every path to this use",
+                        );
+                    }
                 }
             }
         }
+        Ok(())
     }
-    Ok(())
 }

@@ -5,9 +5,11 @@ mod definitions;
 mod structure;
 mod typing;
 
+use definitions::Definitions;
+
 use crate::flags::Flags;
 use crate::module::Signatures;
-use crate::{Block, Error, ErrorKind, Function, Inst, Module, Op, Type};
+use crate::{Error, ErrorKind, Function, Inst, Module, Op, Type};
 
 /// Checks types, that phis match their predecessors, that calls match their callees, and, in
 /// SSA form, that each value has one definition which dominates its uses.
@@ -22,16 +24,38 @@ pub fn verify(module: &Module) -> Result<(), Error> {
 /// Checks everything that needs no other function.
 pub fn verify_function(func: &Function) -> Result<(), Error> {
     structure::check_layout(func)?;
-    verify_partly(func, func.blocks())
+    walk(func, |_| true)
 }
 
-/// The same, for a reader that vouches for all blocks but the `doubtful`, which are in text order.
-/// The rest must have the right shape and types and no phis, and each register must be defined
-/// once, in the entry or earlier in the block that reads it.
-pub fn verify_partly(func: &Function, doubtful: &[Block]) -> Result<(), Error> {
-    structure::check_blocks(func, doubtful)?;
-    structure::check_phis(func, doubtful)?;
-    if doubtful.is_empty() { Ok(()) } else { definitions::check(func, doubtful) }
+/// The same, for a reader that vouches for the layout, and for all instructions but the
+/// `doubtful`, which are in text order. The rest must have the right types and be no phis, and
+/// read only what the entry, or their own block before them, defines.
+pub fn verify_partly(func: &Function, doubtful: &[Inst]) -> Result<(), Error> {
+    if doubtful.is_empty() {
+        return structure::check_phis(func, &[]);
+    }
+    let mut doubtful = doubtful.iter().peekable();
+    walk(func, |inst| doubtful.next_if_eq(&&inst).is_some())
+}
+
+#[inline(always)]
+fn walk(func: &Function, mut is_doubtful: impl FnMut(Inst) -> bool) -> Result<(), Error> {
+    let (mut definitions, mut with_phis) = (Definitions::new(func)?, Vec::new());
+    for &block in func.blocks() {
+        let insts = func.insts(block);
+        for (index, &inst) in insts.iter().enumerate() {
+            if !is_doubtful(inst) {
+                definitions.trust(func, inst, block);
+                continue;
+            }
+            structure::check_place(func, insts, index)?;
+            typing::check(func, inst, func.args(inst))?;
+            definitions.visit(func, inst, block)?;
+            with_phis.extend((index == 0 && matches!(func.op(inst), Op::Phi)).then_some(block));
+        }
+    }
+    structure::check_phis(func, &with_phis)?;
+    definitions.check_far_reads(func)
 }
 
 /// Checks the calls in `func` against the functions that they name.

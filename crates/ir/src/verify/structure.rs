@@ -1,20 +1,23 @@
 //! Blocks have phis first and one terminator last; phis match their block's predecessors.
 
-use super::typing;
-use crate::function::InstData;
 use crate::{Block, Error, ErrorKind, Function, Inst, Op};
 
+#[cold]
 fn fail(func: &Function, inst: Option<Inst>, message: impl Into<String>) -> Result<(), Error> {
     Err(func.error(inst, ErrorKind::Structure, message))
 }
 
-/// Checks that the function has blocks, each once, and that they are all that it names.
+/// Checks that the function has blocks, each once and with a terminator, and that they are all that it names.
 pub(super) fn check_layout(func: &Function) -> Result<(), Error> {
     let label = |block: Block| func.display(func[block].name);
     let mut exists = func.block_table(false);
     for &block in func.blocks() {
         if std::mem::replace(&mut exists[block], true) {
             return fail(func, None, format!("block `{}` appears twice", label(block)));
+        }
+        let last = func.insts(block).last().copied();
+        if !last.is_some_and(|last| func.op(last).is_terminator()) {
+            return fail(func, last, format!("block `{}` has no terminator", label(block)));
         }
     }
     if func.blocks().is_empty() {
@@ -30,33 +33,20 @@ pub(super) fn check_layout(func: &Function) -> Result<(), Error> {
     Ok(())
 }
 
-/// Checks the shape of `blocks`, and the types of each instruction while it is at hand.
-pub(super) fn check_blocks(func: &Function, blocks: &[Block]) -> Result<(), Error> {
-    let label = |block: Block| func.display(func[block].name);
-    for &block in blocks {
-        let last = func.insts(block).last().copied();
-        if !last.is_some_and(|last| func.op(last).is_terminator()) {
-            return fail(func, last, format!("block `{}` has no terminator", label(block)));
-        }
-        let mut past_phis = false;
-        for (inst, &InstData { op, .. }, args) in func.code(block) {
-            if matches!(op, Op::Phi) && past_phis {
-                return fail(
-                    func,
-                    Some(inst),
-                    "a phi must come before its block's other instructions",
-                );
-            }
-            past_phis = !matches!(op, Op::Phi);
-            if op.is_terminator() && Some(inst) != last {
-                return fail(func, Some(inst), "a terminator must end its block");
-            }
-            typing::check(func, inst, args)?;
-        }
+/// Checks that the instruction at `index` of a block's `insts` may stand there.
+#[inline(always)]
+pub(super) fn check_place(func: &Function, insts: &[Inst], index: usize) -> Result<(), Error> {
+    let (inst, is_phi) = (insts[index], |inst| matches!(func.op(inst), Op::Phi));
+    if is_phi(inst) && index > 0 && !is_phi(insts[index - 1]) {
+        fail(func, Some(inst), "a phi must come before its block's other instructions")
+    } else if func.op(inst).is_terminator() && index + 1 < insts.len() {
+        fail(func, Some(inst), "a terminator must end its block")
+    } else {
+        Ok(())
     }
-    Ok(())
 }
 
+/// Checks the entry, and the phis of `blocks`.
 pub(super) fn check_phis(func: &Function, blocks: &[Block]) -> Result<(), Error> {
     let cfg = func.cfg();
     let label = |block: Block| func.display(func[block].name);
@@ -75,7 +65,7 @@ pub(super) fn check_phis(func: &Function, blocks: &[Block]) -> Result<(), Error>
 
     // For each block: the last phi that expected an operand from it, and whether one came.
     let (mut expected, mut assigned_in) = (None, None);
-    for &block in blocks.iter().filter(|&&block| func.has_phis(block)) {
+    for &block in blocks {
         let expected = expected.get_or_insert_with(|| func.block_table((None, false)));
         let preds = cfg.predecessors(block);
         for &phi in func.phis(block) {

@@ -84,7 +84,7 @@ impl Reader<'_, '_> {
     }
 
     /// The value with this number, if it was defined before any use. Unless that was in this block
-    /// or the entry, the verifier will have to look at this one.
+    /// or the entry, the verifier will have to look at this use.
     #[inline(always)]
     pub(super) fn numbered_value(&mut self, number: u32) -> Option<Value> {
         let &Some(Local::Value { value, is_prompt: true, .. }) =

@@ -11,8 +11,8 @@ use std::ops::Range;
 
 use common::SmallLiterals;
 use locals::Locals;
-use ssa_opt_ir::internal::{Details, Flags, Spelling, Text, Traits, verify_partly};
-use ssa_opt_ir::{Block, Error, ErrorKind, Function, Op, Type, Value};
+use ssa_opt_ir::internal::{Details, EntityRef, Flags, Spelling, Text, Traits, verify_partly};
+use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
 use crate::outline::{Attributes, Definition, Linkage, Outline};
 use crate::syntax::{Cursor, Ident};
@@ -33,8 +33,8 @@ struct Reader<'a, 's> {
     filled: usize,
     /// The values that were made between the entry and this block.
     far_values: Range<u32>,
-    /// The blocks that the verifier must look at, because the short cut could not vouch for them.
-    doubtful: Vec<Block>,
+    /// What the verifier must look at, because the short cut could not vouch for it.
+    doubtful: Vec<Inst>,
 
     // The instruction being read.
     flags: Flags,
@@ -253,13 +253,13 @@ impl Reader<'_, '_> {
             }
             _ => Some(self.define_value(name, ty)?),
         };
+        if !op.is_debug() || result.is_some() {
+            self.doubt();
+        }
         let details = Details { flags: self.flags, position: start as u32, annotations };
         let inst = self.func.add_detailed_inst(op, result, &self.args, &self.targets, details);
         if self.piece_start.is_some() {
             self.func.set_template(inst, &self.pieces);
-        }
-        if !op.is_debug() || result.is_some() {
-            self.doubt();
         }
         if op.is_terminator() {
             self.end_block();
@@ -267,10 +267,12 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
+    /// Has the verifier look at the next instruction.
     #[inline(never)]
     fn doubt(&mut self) {
-        if self.doubtful.last() != self.block.as_ref() {
-            self.doubtful.extend(self.block);
+        let next = Inst::new(self.func.inst_count());
+        if self.doubtful.last() != Some(&next) {
+            self.doubtful.push(next);
         }
     }
 

@@ -54,8 +54,7 @@ impl Identities {
 
     #[inline]
     pub fn simplify(&self, func: &mut Function, inst: Inst) -> Option<Simpler> {
-        let op = Some(func.op(inst)).filter(|op| !matches!(op, Op::Load))?;
-        let (args, ty) = (func.args(inst), func.ty(func.result(inst)?));
+        let (op, args, ty) = (func.op(inst), func.args(inst), func.ty(func.result(inst)?));
         let (a, b) = (*args.first()?, *args.last()?);
         let same = |value| Some(Simpler::Value(value));
         match op {

@@ -64,8 +64,9 @@ pub fn gvn_in(func: &mut Function, environment: &dyn Environment) -> Tally {
 
 /// The blocks where different versions of memory meet.
 fn memory_merges(func: &Function, cfg: &Cfg) -> Table<Block, bool> {
-    let writes =
-        |&block: &Block| func.insts(block).iter().any(|&inst| func.effect(inst) == Effect::Write);
+    let writes = |&block: &Block| {
+        func.insts(block).iter().rev().any(|&inst| func.effect(inst) == Effect::Write)
+    };
     let mut merges = func.block_table(false);
     if func.blocks().len() == 1 {
         return merges;
@@ -155,8 +156,9 @@ impl Numbering<'_> {
             }
             (_, Some(result), effect @ (Effect::Pure | Effect::Partial | Effect::Read)) => {
                 let memory = if effect == Effect::Read { self.memory } else { 0 };
-                if let Some(value) = self
-                    .simplify(func, inst, block)
+                if let Some(value) = (effect != Effect::Read)
+                    .then(|| self.simplify(func, inst, block))
+                    .flatten()
                     .or_else(|| self.reuse(func, inst, result, memory, block))
                 {
                     self.replaced.replace(result, value);

@@ -76,17 +76,22 @@ impl<'a, 's> Renamer<'a, 's> {
         self.new_phis.len()
     }
 
-    /// Unreachable code may use a load before the walk comes to it.
+    /// Unreachable code may use a load, or pass it to a phi, before the walk comes to it.
     fn forward_stray_loads(&mut self) {
-        for block in self.func.blocks().to_vec() {
-            self.func.edit_block(block, |_, _, args, _| {
-                for arg in args {
-                    if let Some(&Meaning::Value(value)) = self.meanings.of.get(*arg) {
-                        *arg = value;
-                    }
+        let func = &*self.func;
+        let exposed = |&block: &Block| {
+            if self.cfg.dominators().is_reachable(block) {
+                func.phis(block)
+            } else {
+                func.insts(block)
+            }
+        };
+        for inst in func.blocks().iter().flat_map(exposed).copied().collect::<Vec<_>>() {
+            for arg in self.func.args_mut(inst) {
+                if let Some(&Meaning::Value(value)) = self.meanings.of.get(*arg) {
+                    *arg = value;
                 }
-                true
-            });
+            }
         }
     }
 

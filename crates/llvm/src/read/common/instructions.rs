@@ -13,9 +13,9 @@ use crate::syntax::Ident;
 /// The most operands of a common call, the callee among them.
 const MOST_OPERANDS: usize = 10;
 
-impl Reader<'_, '_> {
+impl<'s> Reader<'_, 's> {
     #[inline(always)]
-    pub(super) fn common_instruction(&mut self, line: &mut Line) -> Option<Inst> {
+    pub(super) fn common_instruction(&mut self, line: &mut Line<'s>) -> Option<Inst> {
         let mut result = None;
         if line.eat(b"%") {
             let name = line.numbered_name()?;
@@ -32,7 +32,11 @@ impl Reader<'_, '_> {
         }
         match line.peek()? {
             [b'b'] => self.common_branch(line),
-            [b's'] => self.common_store(line),
+            [b's'] if line.eat(b"store ") => self.common_store(line),
+            [b's'] => self.common_switch(line.start).map(|(inst, last)| {
+                *line = last;
+                inst
+            }),
             [b'r'] => self.common_return(line),
             [b'u'] if line.eat(b"unreachable") => {
                 self.finish_line(line, Matched::new(Op::Unreachable, None, &[]))
@@ -52,7 +56,6 @@ impl Reader<'_, '_> {
 
     #[inline(always)]
     fn common_store(&mut self, line: &mut Line) -> Option<Inst> {
-        line.take(b"store ")?;
         let (_, value) = self.common_typed_operand(line)?;
         line.take(b", ptr ")?;
         let pointer = self.common_operand(line, Type::PTR)?;
@@ -192,6 +195,33 @@ impl Reader<'_, '_> {
         line.take(b", ")?;
         let targets = &[yes, self.common_target(line)?];
         self.finish_line(line, Matched { targets, ..Matched::new(Op::Branch, None, &[condition]) })
+    }
+
+    /// Returns its last line too.
+    #[inline(never)]
+    fn common_switch(&mut self, start: usize) -> Option<(Inst, Line<'s>)> {
+        let (mut args, mut targets) = (Vec::new(), Vec::new());
+        let mut line = Line::new(self.outline.source, start)?;
+        line.take(b"switch ")?;
+        loop {
+            args.push(self.common_typed_operand(&mut line)?.1);
+            line.take(b", ")?;
+            targets.push(self.common_target(&mut line)?);
+            (args.len() > 1 || line.eat(b" [")).then_some(())?;
+            line = Line::new(self.outline.source, line.here())?;
+            if !line.eat(b"\n    ") {
+                break;
+            }
+        }
+        line.take(b"\n  ]")?;
+        // Whether the cases fit, and differ, is left to the verifier.
+        self.doubt();
+        let inst = self.finish_line(
+            &mut line,
+            Matched { targets: &targets, ..Matched::new(Op::Switch, None, &args) },
+        )?;
+        self.func[inst].position = start as u32;
+        Some((inst, line))
     }
 
     #[inline(always)]

@@ -107,7 +107,7 @@ impl<'a> Reader<'a, '_> {
         line.take(b"label %")?;
         let name = line.numbered_name()?;
         // A new block is remembered even if the match fails.
-        matches!(line.peek()?, [b',' | b'\n']).then(|| self.use_block(name).ok())?
+        matches!(line.peek()?, [b',' | b' ' | b'\n']).then(|| self.use_block(name).ok())?
     }
 
     /// A simple type, a named one, or arrays of either.
