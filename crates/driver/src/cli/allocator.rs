@@ -12,8 +12,9 @@ use std::ptr;
 const ALIGN: usize = 16;
 const LARGEST: usize = 1 << 20;
 const CLASSES: usize = class_of(LARGEST) + 1;
-const HUGE_PAGE: usize = 2 << 20;
-const FIRST_CHUNK: usize = 3 << 20;
+const PAGE: usize = 4 << 10;
+/// The smaller blocks are cut from chunks of this size.
+const CHUNK: usize = 512 << 10;
 
 pub struct Recycling;
 
@@ -49,17 +50,27 @@ fn class(layout: Layout) -> Option<usize> {
     (layout.size() <= LARGEST && layout.align() <= ALIGN).then(|| class_of(layout.size()))
 }
 
-/// Asks for any whole huge pages within `block`. Without them, page faults are a sixth of `-O2`.
-fn in_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
-    #[cfg(target_os = "linux")]
-    if size >= HUGE_PAGE && !block.is_null() {
-        let skipped = block.align_offset(HUGE_PAGE);
-        let whole = (size - skipped) / HUGE_PAGE * HUGE_PAGE;
-        // SAFETY: the range lies within the block, and this advice changes no contents.
-        unsafe { libc::madvise(block.wrapping_add(skipped).cast(), whole, libc::MADV_HUGEPAGE) };
+/// Asks for the whole pages within `block` at once, which is cheaper than a fault for each; or
+/// for huge ones, if it is large. For chunks those are no gain in a virtual machine, whose host
+/// must first provide them.
+#[cfg(target_os = "linux")]
+fn prepare_pages(block: *mut u8, size: usize) -> *mut u8 {
+    const HUGE_PAGE: usize = 2 << 20;
+    let (page, advice) = match size {
+        CHUNK => (PAGE, libc::MADV_POPULATE_WRITE),
+        HUGE_PAGE.. => (HUGE_PAGE, libc::MADV_HUGEPAGE),
+        _ => return block,
+    };
+    if !block.is_null() {
+        let skipped = block.align_offset(page);
+        // SAFETY: the range lies within the block, and neither advice changes its contents.
+        unsafe { libc::madvise(block.wrapping_add(skipped).cast(), (size - skipped) / page * page, advice) };
     }
-    #[cfg(not(target_os = "linux"))]
-    let _ = size;
+    block
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prepare_pages(block: *mut u8, _: usize) -> *mut u8 {
     block
 }
 
@@ -67,45 +78,32 @@ impl Cache {
     /// A block that has never been used; null if memory has run out.
     #[cold]
     fn cut(&self, size: usize) -> *mut u8 {
+        // SAFETY: no size is zero, and each is a multiple of its alignment, a power of two.
+        let from_system = |size, align| unsafe { System.alloc(Layout::from_size_align_unchecked(size, align)) };
         let (mut start, mut left) = self.fresh.get();
-        if left < size {
-            // A small run should not pay for clearing huge pages, so a thread starts with ordinary ones.
-            let (bytes, align) =
-                if start.is_null() { (FIRST_CHUNK, ALIGN) } else { (HUGE_PAGE, HUGE_PAGE) };
-            self.shelve(start, left);
-            // SAFETY: the size is not zero, and is a multiple of the alignment, a power of two.
-            let chunk = unsafe { System.alloc(Layout::from_size_align_unchecked(bytes, align)) };
-            (start, left) =
-                (if start.is_null() { chunk } else { in_huge_pages(chunk, bytes) }, bytes);
+        if size > CHUNK / 8 {
+            return from_system(size, ALIGN);
+        } else if left < size {
+            // A thread's first chunk is left to come page by page, as the thread may do little.
+            let chunk = from_system(CHUNK, PAGE);
+            (start, left) = (if start.is_null() { chunk } else { prepare_pages(chunk, CHUNK) }, CHUNK);
         }
-        self.fresh.set(if start.is_null() {
-            (start, 0)
-        } else {
-            (start.wrapping_add(size), left - size)
-        });
+        if !start.is_null() {
+            self.fresh.set((start.wrapping_add(size), left - size));
+        }
         start
-    }
-
-    /// Cuts the last `left` bytes of a chunk into free blocks.
-    fn shelve(&self, mut start: *mut u8, mut left: usize) {
-        while left >= ALIGN {
-            let class = class_of(left + 1) - 1;
-            // SAFETY: these bytes are ours and aligned, and a block of this class fits in them.
-            unsafe { start.cast::<*mut u8>().write(self.free[class].replace(start)) };
-            (start, left) = (start.wrapping_add(size_of_class(class)), left - size_of_class(class));
-        }
     }
 }
 
-// SAFETY: a block of a class is as large and as aligned as every layout of that class, and lies
-// in a chunk that is never freed. It is either handed out or on the list of exactly one thread.
+// SAFETY: a block of a class is as large and as aligned as every layout of that class, and its
+// memory never goes back to the system. It is either handed out or on the list of exactly one thread.
 // Every other layout is left to the system.
 unsafe impl GlobalAlloc for Recycling {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some(class) = class(layout) else {
             // SAFETY: the caller's promises are passed on.
-            return in_huge_pages(unsafe { System.alloc(layout) }, layout.size());
+            return prepare_pages(unsafe { System.alloc(layout) }, layout.size());
         };
         CACHE.with(|cache| {
             let block = cache.free[class].get();
@@ -132,7 +130,7 @@ unsafe impl GlobalAlloc for Recycling {
         // SAFETY: the caller's promises are passed on, and a block has `layout.size()` bytes.
         unsafe {
             if class(layout).is_none() {
-                return in_huge_pages(System.alloc_zeroed(layout), layout.size());
+                return prepare_pages(System.alloc_zeroed(layout), layout.size());
             }
             let block = self.alloc(layout);
             if !block.is_null() {
@@ -167,7 +165,6 @@ unsafe impl GlobalAlloc for Recycling {
 fn each_size_gets_the_smallest_class_that_holds_it() {
     for size in 1..=LARGEST {
         let class = class_of(size);
-        assert!(size < ALIGN || size_of_class(class_of(size + 1) - 1) <= size);
         assert!(class < CLASSES && size_of_class(class) >= size);
         assert!(class == 0 || size_of_class(class - 1) < size);
         assert!(size_of_class(class).is_multiple_of(ALIGN));
