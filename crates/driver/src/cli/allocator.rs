@@ -64,7 +64,13 @@ fn prepare_pages(block: *mut u8, size: usize) -> *mut u8 {
     if !block.is_null() {
         let skipped = block.align_offset(page);
         // SAFETY: the range lies within the block, and neither advice changes its contents.
-        unsafe { libc::madvise(block.wrapping_add(skipped).cast(), (size - skipped) / page * page, advice) };
+        unsafe {
+            libc::madvise(
+                block.wrapping_add(skipped).cast(),
+                (size - skipped) / page * page,
+                advice,
+            )
+        };
     }
     block
 }
@@ -79,14 +85,16 @@ impl Cache {
     #[cold]
     fn cut(&self, size: usize) -> *mut u8 {
         // SAFETY: no size is zero, and each is a multiple of its alignment, a power of two.
-        let from_system = |size, align| unsafe { System.alloc(Layout::from_size_align_unchecked(size, align)) };
+        let from_system =
+            |size, align| unsafe { System.alloc(Layout::from_size_align_unchecked(size, align)) };
         let (mut start, mut left) = self.fresh.get();
         if size > CHUNK / 8 {
             return from_system(size, ALIGN);
         } else if left < size {
             // A thread's first chunk is left to come page by page, as the thread may do little.
             let chunk = from_system(CHUNK, PAGE);
-            (start, left) = (if start.is_null() { chunk } else { prepare_pages(chunk, CHUNK) }, CHUNK);
+            (start, left) =
+                (if start.is_null() { chunk } else { prepare_pages(chunk, CHUNK) }, CHUNK);
         }
         if !start.is_null() {
             self.fresh.set((start.wrapping_add(size), left - size));
