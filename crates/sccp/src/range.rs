@@ -156,6 +156,14 @@ impl Range {
         (self.first.into(), i128::from(self.first) + i128::from(self.span))
     }
 
+    /// The bits that are sure to be set, and those that possibly are. All members share the bits
+    /// above the highest in which the least and the greatest differ.
+    fn ones(self) -> (i128, i128) {
+        let (least, greatest) = self.unsigned().into_inner();
+        let unknown = ((least ^ greatest) as u128 + 1).next_power_of_two() as i128 - 1;
+        (least & !unknown, least | unknown)
+    }
+
     pub(crate) fn binary(self, op: BinaryOp, flags: Flags, other: Self) -> Self {
         let bounds = self.bounds(op, flags, other);
         bounds.map_or(Self::full(self.bits), |(least, greatest)| {
@@ -166,6 +174,7 @@ impl Range {
     fn bounds(self, op: BinaryOp, flags: Flags, other: Self) -> Option<(i128, i128)> {
         let ((a, b), (c, d)) = (self.unsigned().into_inner(), other.unsigned().into_inner());
         let signed = || (self.signed().into_inner(), other.signed().into_inner());
+        let ones = || (self.ones(), other.ones());
         // Where the result may not wrap, what would have is no value at all.
         let exact = flags.contains(Flags::NSW);
         let clamp =
@@ -186,14 +195,22 @@ impl Range {
                 let corners = [a * c, a * d, b * c, b * d].map(clamp);
                 (corners.into_iter().min()?, corners.into_iter().max()?)
             }
-            BinaryOp::And => (0, b.min(d)),
+            BinaryOp::And => {
+                let ((sure, possible), (other_sure, other_possible)) = ones();
+                (sure & other_sure, (possible & other_possible).min(b).min(d))
+            }
+            BinaryOp::Or => {
+                let ((sure, possible), (other_sure, other_possible)) = ones();
+                ((sure | other_sure).max(a).max(c), possible | other_possible)
+            }
             BinaryOp::Xor if other.as_single() == Some(self.mask().into()) => {
                 let (a, b) = self.unwrapped();
                 (-1 - b, -1 - a)
             }
-            BinaryOp::Or | BinaryOp::Xor => {
-                let all_ones = (b.max(d) as u128 + 1).next_power_of_two() as i128 - 1;
-                (if op == BinaryOp::Or { a.max(c) } else { 0 }, all_ones)
+            BinaryOp::Xor => {
+                let ((sure, possible), (other_sure, other_possible)) = ones();
+                let differing = sure & !other_possible | other_sure & !possible;
+                (differing, (possible | other_possible) & !(sure & other_sure))
             }
             BinaryOp::Shl if shift_fits => (a << c, b << d),
             BinaryOp::UShr if shift_fits => (a >> d, b >> c),
