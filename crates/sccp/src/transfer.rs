@@ -40,7 +40,7 @@ pub(crate) fn arithmetic(
             }
             _ => Fact::Varying,
         },
-        _ => absorbed(op, to, a, b)
+        _ => absorbed(func, op, to, a, b)
             .or_else(|| by_range(op, func[inst].flags, from, to, a, b))
             .unwrap_or(Fact::Varying),
     }
@@ -48,13 +48,19 @@ pub(crate) fn arithmetic(
 
 /// The result that one operand forces, whatever the other is.
 #[inline]
-fn absorbed(op: Op, ty: Type, a: Fact, b: Fact) -> Option<Fact> {
-    let absorbing = match op {
-        Op::Binary(BinaryOp::Mul | BinaryOp::And) => 0,
-        Op::Binary(BinaryOp::Or) => mask(ty),
+fn absorbed(func: &Function, op: Op, ty: Type, a: Fact, b: Fact) -> Option<Fact> {
+    use BinaryOp::*;
+    let (operand, absorbing) = match op {
+        Op::Binary(Mul | And) => (a.bits().or(b.bits()), 0),
+        Op::Binary(Or) => (a.bits().or(b.bits()), mask(ty)),
+        Op::Binary(Shl | Shr | UShr) => (a.bits(), 0),
+        // Elsewhere, dividing by zero is an error that must be kept.
+        Op::Binary(Div | UDiv | Rem | URem) if func.traits.contains(Traits::MACHINE) => {
+            (a.bits(), 0)
+        }
         _ => return None,
     };
-    (a.bits().or(b.bits()) == Some(absorbing)).then_some(Fact::Const(Const::Bits(absorbing)))
+    (operand == Some(absorbing)).then_some(Fact::Const(Const::Bits(absorbing)))
 }
 
 #[inline]
