@@ -85,13 +85,14 @@ pub(super) fn rotate(func: &mut Function, headers: &[Block]) {
     func.traits -= Traits::SSA;
     ssa_opt_ssa::rename_variables(func, Default::default());
     crate::copy_prop(func);
-    fold_first_tests(func, headers.iter().filter_map(|&header| preheaders[header]));
+    let copies = headers.iter().filter_map(|&header| preheaders[header]);
+    fold_tests(func, copies.chain(headers.iter().copied()));
 }
 
-/// A counted loop's first test compares literals.
-fn fold_first_tests(func: &mut Function, preheaders: impl Iterator<Item = Block>) {
+/// A counted loop's first test compares literals, and so does its second if it runs just once.
+fn fold_tests(func: &mut Function, blocks: impl Iterator<Item = Block>) {
     let mut literals = Substitution::default();
-    let insts: Vec<_> = preheaders.flat_map(|block| func.insts(block).iter().copied()).collect();
+    let insts: Vec<_> = blocks.flat_map(|block| func.insts(block).iter().copied()).collect();
     for inst in insts {
         let (op, args) = (func.op(inst), func.args(inst));
         let Some(result) = func.result(inst).filter(|_| op.is_arithmetic()) else { continue };
