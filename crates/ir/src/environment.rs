@@ -25,6 +25,11 @@ pub trait Environment: Sync {
         None
     }
 
+    /// Whether `address` is that of a byte of some global variable.
+    fn is_inside_global(&self, _func: &Function, _address: Const) -> bool {
+        false
+    }
+
     /// The type and first value of the scalar variable at `address`, if nothing but the operands
     /// of this module's instructions can name it. Every function must have been read.
     fn private_variable(&self, _func: &Function, _address: Const) -> Option<(Type, Const)> {

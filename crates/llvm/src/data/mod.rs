@@ -43,13 +43,14 @@ impl Environment for Outline<'_> {
     }
 
     fn is_nonnull(&self, func: &Function, address: Const) -> bool {
-        let is_inside = || {
-            self.locate(func, address)
-                .is_some_and(|(symbol, offset)| self.is_inside(symbol, offset))
-        };
         self.base(func, address).is_some_and(|(symbol, stays_inside)| {
-            !symbol.linkage.contains(Linkage::MAYBE_NULL) && (stays_inside || is_inside())
+            !symbol.linkage.contains(Linkage::MAYBE_NULL)
+                && (stays_inside || self.is_inside_global(func, address))
         })
+    }
+
+    fn is_inside_global(&self, func: &Function, address: Const) -> bool {
+        self.locate(func, address).is_some_and(|(symbol, offset)| self.is_inside(symbol, offset))
     }
 
     /// Just past one variable may be the start of the next, so only addresses inside them differ.

@@ -1,6 +1,6 @@
 //! Algebraic identities on integers. Floats have almost none that hold for NaN and -0.0 too.
 
-use ssa_opt_ir::internal::{Table, fold, mask, signed};
+use ssa_opt_ir::internal::{Environment, Table, fold, mask, signed};
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Const, Function, Inst, Op, Type, UnaryOp, Value};
 
 pub(super) enum Simpler {
@@ -10,15 +10,17 @@ pub(super) enum Simpler {
     Rewritten,
 }
 
-pub(super) struct Identities {
+pub(super) struct Identities<'a> {
+    environment: &'a dyn Environment,
     definitions: Table<Value, Option<Inst>>,
     /// Whether new literals and any comparison come free.
     is_rich: bool,
 }
 
-impl Identities {
-    pub fn new(func: &Function, is_rich: bool) -> Self {
-        Self { definitions: func.value_table(None), is_rich }
+impl<'a> Identities<'a> {
+    pub fn new(func: &Function, environment: &'a dyn Environment) -> Self {
+        let is_rich = environment.has_rich_output();
+        Self { environment, definitions: func.value_table(None), is_rich }
     }
 
     #[inline]
@@ -42,6 +44,13 @@ impl Identities {
             }
             _ => None,
         }
+    }
+
+    /// Whether `a` is a stack slot and `b` is in a global, so that they cannot be equal.
+    fn are_slot_and_global(&self, func: &Function, a: Value, b: Value) -> bool {
+        let definition = self.definitions.get(a).copied().flatten();
+        definition.is_some_and(|inst| matches!(func.op(inst), Op::Slot(_)))
+            && func.constant(b).is_some_and(|b| self.environment.is_inside_global(func, b))
     }
 
     /// A branch on `not c` is a branch on `c` the other way.
@@ -71,6 +80,13 @@ impl Identities {
                 literal(func, ty, fold(func, op, func.ty(a), ty, x, y)?)
             }
             Op::Cast(CastOp::Bitcast) if func.ty(a) == ty => same(a),
+            Op::Compare(test @ (Comparison::Eq | Comparison::Ne))
+                if func.ty(a) == Type::PTR
+                    && (self.are_slot_and_global(func, a, b)
+                        || self.are_slot_and_global(func, b, a)) =>
+            {
+                literal(func, ty, (test == Comparison::Ne).into())
+            }
             _ if !func.ty(a).is_int() && a != b => None,
             Op::Unary(UnaryOp::Not) => self.not(func, inst, a),
             Op::Unary(UnaryOp::Neg) => {

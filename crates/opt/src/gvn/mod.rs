@@ -30,7 +30,7 @@ pub fn gvn_in(func: &mut Function, environment: &dyn Environment) -> Tally {
     let mut numbering = Numbering {
         dominators: cfg.dominators(),
         available: Expressions::with_capacity(func.inst_count() * 2 / 3),
-        identities: Identities::new(func, environment.has_rich_output()),
+        identities: Identities::new(func, environment),
         truths: func.value_table(None),
         booleans,
         replaced: Substitution::default(),
@@ -101,7 +101,7 @@ struct Counts {
 struct Numbering<'a> {
     dominators: &'a DomTree<Block>,
     available: Expressions<Available>,
-    identities: Identities,
+    identities: Identities<'a>,
     /// What a condition is, in the blocks that a given one dominates.
     truths: Table<Value, Option<(Block, bool)>>,
     /// `false` and `true`.
@@ -151,6 +151,7 @@ impl Numbering<'_> {
                 self.store(func, inst, block)
             }
             (_, _, Effect::Write) => self.clobber(),
+            (Op::Slot(_), Some(result), _) => self.identities.define(result, inst),
             (Op::Branch, ..) => {
                 self.counts.simplified += usize::from(self.identities.simplify_branch(func, inst))
             }
