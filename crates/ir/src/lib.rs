@@ -38,6 +38,7 @@ mod names;
 mod op;
 mod scope;
 mod substitution;
+mod swar;
 mod syntax;
 mod tally;
 mod text;
@@ -81,6 +82,7 @@ pub mod internal {
     pub use crate::op::{DebugNote, Effect};
     pub use crate::scope::Scope;
     pub use crate::substitution::Substitution;
+    pub use crate::swar::{EACH, first_below};
     pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
     pub use crate::text::Text;
     pub use crate::verify::{verify_calls, verify_function, verify_partly};

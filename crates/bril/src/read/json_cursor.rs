@@ -6,10 +6,8 @@ use std::borrow::Cow;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
+use ssa_opt_ir::internal::{EACH, first_below};
 use ssa_opt_ir::{Error, ErrorKind};
-
-/// A 1 in each byte.
-const EACH: u64 = 0x0101_0101_0101_0101;
 
 /// It always rests on the first byte of a token.
 #[derive(Clone, Copy)]
@@ -86,12 +84,10 @@ impl<'s> Cursor<'s> {
     /// Where the string that goes on at `at` ends, unless it has an escape, a space or the like.
     #[inline(always)]
     fn plain_end(&self, mut at: usize) -> Option<usize> {
-        let below = |bytes: u64, limit: u8| {
-            bytes.wrapping_sub(EACH * u64::from(limit)) & !bytes & (EACH * 0x80)
-        };
         loop {
             let bytes = u64::from_le_bytes(*self.source.as_bytes().get(at..)?.first_chunk()?);
-            let special = below(bytes, b'"' + 1) | below(bytes ^ (EACH * u64::from(b'\\')), 1);
+            let special =
+                first_below(bytes, b'"' + 1) | first_below(bytes ^ (EACH * u64::from(b'\\')), 1);
             let len = special.trailing_zeros() / 8;
             at += len as usize;
             if special != 0 {

@@ -2,14 +2,11 @@
 //! eight bytes can be looked at at once.
 
 use ssa_opt_ir::Type;
-use ssa_opt_ir::internal::{Spelling, Text};
+use ssa_opt_ir::internal::{EACH, Spelling, Text, first_below};
 
 use crate::syntax::Ident;
 
 const WINDOW: usize = 256;
-
-/// A 1 in each byte.
-const EACH: u64 = 0x0101_0101_0101_0101;
 
 /// The window may reach past the function, but nothing here steps over a `}` outside a comment.
 #[derive(Clone, Copy)]
@@ -83,8 +80,7 @@ impl<'s> Line<'s> {
     fn until_below(&mut self, limit: u8) -> Option<Text> {
         let start = self.here();
         loop {
-            let bytes = u64::from_le_bytes(self.peek()?);
-            let below = bytes.wrapping_sub(EACH * u64::from(limit)) & !bytes & (EACH * 0x80);
+            let below = first_below(u64::from_le_bytes(self.peek()?), limit);
             self.at += below.trailing_zeros() as usize / 8;
             if below != 0 {
                 return Some(self.since(start));
