@@ -193,7 +193,7 @@ impl<'s> Job<'_, 's> {
     }
 
     fn collect(&self, stage: &Stage<'s>) -> Result<Vec<Function<'s>>, Failure> {
-        let mut functions = Vec::with_capacity(self.input.sizes().len());
+        let mut functions = Vec::with_capacity(stage.parts.len());
         let add = |batch: &mut Vec<_>, piece| {
             if let Piece::Function(_, mut func) = piece {
                 if !self.observer.follows_ids() {

@@ -153,8 +153,7 @@ impl Function<'_> {
 
     /// Removes the blocks that the entry does not reach, if there are any. Returns their number.
     pub fn remove_unreachable_blocks(&mut self) -> usize {
-        let reachable = self.cfg().dominators().preorder().len();
-        if reachable < self.layout.len() { self.prune_blocks() } else { 0 }
+        if self.has_unreachable_blocks() { self.prune_blocks() } else { 0 }
     }
 
     /// Removes the blocks that the entry no longer reaches, and the phi operands of every edge

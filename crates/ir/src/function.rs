@@ -312,6 +312,10 @@ impl<'s> Function<'s> {
         })
     }
 
+    pub fn has_unreachable_blocks(&self) -> bool {
+        self.cfg().dominators().preorder().len() < self.layout.len()
+    }
+
     #[inline]
     pub fn has_phis(&self, block: Block) -> bool {
         self.insts(block).first().is_some_and(|&first| matches!(self.op(first), Op::Phi))

@@ -49,7 +49,7 @@ fn walk(func: &Function, mut is_doubtful: impl FnMut(Inst) -> bool) -> Result<()
                 continue;
             }
             structure::check_place(func, insts, index)?;
-            typing::check(func, inst, func.args(inst))?;
+            typing::check(func, inst)?;
             definitions.visit(func, inst, block)?;
             with_phis.extend((index == 0 && matches!(func.op(inst), Op::Phi)).then_some(block));
         }

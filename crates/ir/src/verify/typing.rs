@@ -4,13 +4,11 @@
 use std::fmt::Display;
 
 use crate::flags::Traits;
-use crate::{
-    BinaryOp, CastOp, Comparison, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp, Value,
-};
+use crate::{BinaryOp, CastOp, Comparison, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp};
 
 #[inline(always)]
-pub(super) fn check(func: &Function, inst: Inst, args: &[Value]) -> Result<(), Error> {
-    Rules { func, inst }.check(args)
+pub(super) fn check(func: &Function, inst: Inst) -> Result<(), Error> {
+    Rules { func, inst }.check()
 }
 
 #[derive(Clone, Copy)]
@@ -21,8 +19,9 @@ struct Rules<'a> {
 
 impl Rules<'_> {
     #[inline(always)]
-    fn check(self, args: &[Value]) -> Result<(), Error> {
-        let (func, op) = (self.func, self.func.op(self.inst));
+    fn check(self) -> Result<(), Error> {
+        let func = self.func;
+        let (op, args) = (func.op(self.inst), func.args(self.inst));
         let result = func.result(self.inst).map(|result| func.ty(result));
         let ty = |index: usize| func.ty(args[index]);
         match (op, args.len(), result, func.targets(self.inst).len()) {

@@ -219,7 +219,7 @@ impl Program for Renamer<'_, '_> {
     }
 
     fn insert_phis(&mut self, phis: &[Phi<Block>]) {
-        if self.cfg.dominators().preorder().len() < self.func.blocks().len() {
+        if self.func.has_unreachable_blocks() {
             self.count_unreachable_definitions();
         }
         self.notes.index(self.meanings.variables.len());

@@ -26,9 +26,7 @@ impl Notes {
 
     /// Call this once all declarations are known.
     pub fn index(&mut self, variable_count: usize) {
-        if !self.declarations.is_empty() {
-            self.by_variable = Groups::new(variable_count, &self.declarations);
-        }
+        self.by_variable = Groups::new(variable_count, &self.declarations);
     }
 
     /// After `place` instructions of the block in hand, `variable` has `value`.
