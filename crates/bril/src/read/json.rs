@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use ssa_opt_ir::internal::NOT_UTF8;
 use ssa_opt_ir::{Error, ErrorKind, Function, Type};
 
-use super::json_cursor::Cursor;
+use super::json_cursor::{Cursor, Key};
 use super::translate::{Instruction, Literal, Translator, Word};
 use super::{lacking, resolve_type};
 
@@ -30,14 +30,14 @@ fn read<'s>(
         Cursor::new(source, source.len() - source.trim_start_matches('\u{feff}').len());
     let (start, mut spans) = (cursor.at, None);
     cursor.object("a Bril program", |cursor, key| match key {
-        "functions" => {
-            let spans = spans.get_or_insert_with(Vec::new);
+        Key::Functions => {
+            let spans = spans.insert(Vec::new());
             cursor.array(|cursor| {
                 let start = cursor.at;
                 skip_function(cursor).map(|()| spans.push(start..cursor.at))
             })
         }
-        "imports" => {
+        Key::Imports => {
             cursor.array(|cursor| Err(lacking("imports").at(source, cursor.at..cursor.at + 1)))
         }
         _ => cursor.raw_value().map(drop),
@@ -67,13 +67,13 @@ fn function<'s>(mut cursor: Cursor<'s>, source: &'s str) -> Result<Function<'s>,
     let (mut own_name, mut result, mut params) = (None, Type::VOID, Vec::new());
     let (mut items, mut translated) = (None, None);
     cursor.object("a function", |cursor, key| match key {
-        "name" => name(cursor).map(|name| own_name = Some(name)),
-        "type" => ty(cursor).map(|ty| result = ty),
-        "args" => cursor.array(|cursor| {
+        Key::Name => name(cursor).map(|name| own_name = Some(name)),
+        Key::Type => ty(cursor).map(|ty| result = ty),
+        Key::Args => cursor.array(|cursor| {
             translated = None;
             param(cursor).map(|param| params.push(param))
         }),
-        "instrs" => {
+        Key::Instrs => {
             items = Some(*cursor);
             body(cursor, translator(&params), params.is_empty()).map(|body| translated = body)
         }
@@ -114,8 +114,8 @@ fn body<'s>(
 fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Word<'s>, Type), Error> {
     let (start, mut own_name, mut own_type) = (cursor.at, None, None);
     cursor.object("a parameter", |cursor, key| match key {
-        "name" => name(cursor).map(|name| own_name = Some(name)),
-        "type" => ty(cursor).map(|ty| own_type = Some(ty)),
+        Key::Name => name(cursor).map(|name| own_name = Some(name)),
+        Key::Type => ty(cursor).map(|ty| own_type = Some(ty)),
         _ => cursor.raw_value().map(drop),
     })?;
     own_name.zip(own_type).ok_or_else(|| cursor.error(start, "a parameter needs `name` and `type`"))
@@ -134,14 +134,14 @@ fn item<'s>(
         #[inline(always)]
         |cursor, key| {
             match key {
-                "op" => (instruction.position, instruction.op) = (cursor.at + 1, name(cursor)?),
-                "args" => names(cursor, &mut instruction.args)?,
-                "dest" => instruction.dest = Some(name(cursor)?),
-                "type" => instruction.ty = Some(ty(cursor)?),
-                "value" => instruction.value = Some(literal(cursor)?),
-                "label" => (instruction.position, label) = (cursor.at + 1, Some(name(cursor)?)),
-                "labels" => names(cursor, &mut instruction.labels)?,
-                "funcs" => names(cursor, &mut instruction.funcs)?,
+                Key::Op => (instruction.position, instruction.op) = (cursor.at + 1, name(cursor)?),
+                Key::Args => names(cursor, &mut instruction.args)?,
+                Key::Dest => instruction.dest = Some(name(cursor)?),
+                Key::Type => instruction.ty = Some(ty(cursor)?),
+                Key::Value => instruction.value = Some(literal(cursor)?),
+                Key::Label => (instruction.position, label) = (cursor.at + 1, Some(name(cursor)?)),
+                Key::Labels => names(cursor, &mut instruction.labels)?,
+                Key::Funcs => names(cursor, &mut instruction.funcs)?,
                 _ => drop(cursor.raw_value()?),
             }
             Ok(())

@@ -9,6 +9,27 @@ use serde::de::IgnoredAny;
 use ssa_opt_ir::internal::{EACH, first_below};
 use ssa_opt_ir::{Error, ErrorKind};
 
+/// Declares [`Key`] and its spellings.
+macro_rules! keys {
+    ($($key:ident $text:literal),*) => {
+        /// The keys that mean something in one of Bril's objects.
+        #[derive(Clone, Copy)]
+        pub(super) enum Key { $($key),* }
+
+        impl Key {
+            #[inline(always)]
+            fn of(text: &str) -> Option<Self> {
+                match text { $($text => Some(Self::$key),)* _ => None }
+            }
+        }
+    };
+}
+
+keys!(
+    Op "op", Args "args", Dest "dest", Type "type", Value "value", Label "label", Labels "labels",
+    Funcs "funcs", Name "name", Instrs "instrs", Functions "functions", Imports "imports"
+);
+
 /// It always rests on the first byte of a token.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'s> {
@@ -121,26 +142,32 @@ impl<'s> Cursor<'s> {
         self.parse().map(|(IgnoredAny, text)| text)
     }
 
-    /// Calls `member` with each key of an object, and the cursor on its value. A member whose
-    /// value is `null` counts as absent.
+    /// Calls `member` with each known key of an object, and the cursor on its value. A member whose
+    /// value is `null` counts as absent. A key that comes twice is refused, as one value would be lost.
     #[inline(always)]
     pub fn object(
         &mut self,
         what: &str,
-        mut member: impl FnMut(&mut Self, &str) -> Result<(), Error>,
+        mut member: impl FnMut(&mut Self, Key) -> Result<(), Error>,
     ) -> Result<(), Error> {
         self.expect(b'{', what)?;
+        let mut seen = 0u32;
         self.items(
             b'}',
             "`,` or `}`",
             #[inline(always)]
             |cursor| {
-                let key = cursor.string()?;
+                let (start, text) = (cursor.at, cursor.string()?);
                 cursor.expect(b':', "`:`")?;
-                if cursor.peek() == Some(b'n') {
-                    cursor.raw_value().map(drop)
-                } else {
-                    member(cursor, &key)
+                match Key::of(&text).filter(|_| cursor.peek() != Some(b'n')) {
+                    None => cursor.raw_value().map(drop),
+                    Some(key) if seen & 1 << key as u32 != 0 => {
+                        Err(cursor.error(start, format!("the key `{text}` is given twice")))
+                    }
+                    Some(key) => {
+                        seen |= 1 << key as u32;
+                        member(cursor, key)
+                    }
                 }
             },
         )
