@@ -61,11 +61,6 @@ impl Function<'_> {
         self.operands.set(&mut self.insts[inst].args, args);
     }
 
-    #[inline]
-    pub fn drop_first_arg(&mut self, inst: Inst) {
-        self.insts[inst].args.drop_first();
-    }
-
     pub fn set_targets(&mut self, inst: Inst, targets: &[Block]) {
         self.targets_mut(inst);
         self.edges.set(&mut self.insts[inst].targets, targets);
@@ -102,53 +97,63 @@ impl Function<'_> {
         }
     }
 
-    #[inline(never)]
+    /// Sweeps one block.
+    #[inline]
     pub fn sweep_block(&mut self, block: Block) {
-        self.edit_block(block, |_, _, _, _| true);
+        self.retain_in_block(block, |_| true);
     }
 
     /// Sweeps, and removes the instructions for which `keep` says no as well.
     pub fn retain_insts(&mut self, mut keep: impl FnMut(Inst) -> bool) {
         for index in 0..self.layout.len() {
-            self.edit_block(self.layout[index], |inst, _, _, _| keep(inst));
+            self.retain_in_block(self.layout[index], &mut keep);
         }
     }
 
-    /// Sweeps `block`, and lets `edit` change each instruction that is left, and its operands.
-    /// Those for which it says no are removed too.
+    #[inline(always)]
+    fn retain_in_block(&mut self, block: Block, mut keep: impl FnMut(Inst) -> bool) {
+        let (insts, list) = (self.insts.as_values_slice(), &mut self.blocks[block].body);
+        let (body, mut kept) = (&mut self.bodies[*list], 0);
+        // No branch depends on which are kept, since none could be predicted.
+        for index in 0..body.len() {
+            let inst = body[index];
+            body[kept] = inst;
+            kept += usize::from(!matches!(insts[inst.index()].op, Op::Removed) && keep(inst));
+        }
+        self.bodies.resize(list, kept);
+    }
+
+    /// Lets `edit` change each instruction of `block`, and its operands.
     #[inline(always)]
     pub fn edit_block(
         &mut self,
         block: Block,
-        mut edit: impl FnMut(Inst, &mut InstData, &mut [Value], &mut ValueMaker) -> bool,
+        mut edit: impl FnMut(&mut InstData, &mut [Value], &mut ValueMaker),
     ) {
         let Self { values, constants, texts, .. } = self;
         let mut maker = ValueMaker { values, constants, texts };
         let (insts, operands) = (self.insts.values_mut().into_slice(), self.operands.cells_mut());
-        let list = &mut self.blocks[block].body;
-        let (body, mut kept) = (&mut self.bodies[*list], 0);
-        for index in 0..body.len() {
-            let inst = body[index];
+        for inst in &self.bodies[self.blocks[block].body] {
             let data = &mut insts[inst.index()];
             let args = &mut operands[data.args.range()];
-            if !matches!(data.op, Op::Removed) && edit(inst, data, args, &mut maker) {
-                body[kept] = inst;
-                kept += 1;
-            }
+            edit(data, args, &mut maker);
         }
-        self.bodies.resize(list, kept);
     }
 
     /// Applies `substitution` to every operand, and sweeps.
     pub fn substitute(&mut self, substitution: &mut Substitution) {
         self.sweep();
         if !substitution.is_empty() {
-            // Going straight through the pool is faster than finding the parts that are in use.
             let replacements = substitution.resolve_all();
-            for arg in self.operands.cells_mut() {
-                *arg = *replacements.get(arg.index()).unwrap_or(arg);
-            }
+            self.replace_operands(|value| *replacements.get(value.index()).unwrap_or(&value));
         }
+    }
+
+    /// Puts every operand through `replace`, which must give back any id that it does not know.
+    /// Going straight through the pool is faster than finding the parts that are in use.
+    #[inline]
+    pub fn replace_operands(&mut self, replace: impl Fn(Value) -> Value) {
+        self.operands.cells_mut().iter_mut().for_each(|arg| *arg = replace(*arg));
     }
 
     /// Removes the blocks that the entry does not reach, if there are any. Returns their number.

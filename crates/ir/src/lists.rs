@@ -20,11 +20,6 @@ impl List {
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.len as usize
     }
-
-    #[inline]
-    pub fn drop_first(&mut self) {
-        (self.start, self.len) = (self.start + 1, self.len - 1);
-    }
 }
 
 /// The reserved id marks a free cell, which the list before it may grow into.

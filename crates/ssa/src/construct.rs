@@ -1,11 +1,11 @@
-//! Builds SSA form for our own IR: promote stack slots, place phis, rename.
+//! Builds SSA form for our own IR: first for its variables, and then for its stack slots.
 
-use ssa_opt_ir::internal::Traits;
-use ssa_opt_ir::{Block, Function, Inst, Tally, Value};
+use ssa_opt_ir::{Block, Cfg, Function, Inst, Tally, Value};
 
 use crate::generic::{Phi, Summary, convert, explain_phis, rename};
-use crate::promote::{Mentions, promote_slots};
-use crate::renamer::Renamer;
+use crate::new_phis::NewPhis;
+use crate::slots::{SlotRenamer, Slots};
+use crate::variables::VariableRenamer;
 use crate::{Accesses, Placement, Program};
 
 /// Each round of promotion sees through one more level of pointers to slots, and costs a walk of
@@ -43,7 +43,7 @@ pub struct PhiStory {
 /// A variable with one definition keeps its name; the definitions of any other become `x.1`,
 /// `x.2`, … in text order. If anything branches to the entry, a new entry goes before it.
 pub fn construct(func: &mut Function, placement: Placement) -> Tally {
-    in_rounds(func, |renamer| convert_plainly(renamer, placement))
+    in_rounds(func, placement, None)
 }
 
 /// Like [`construct`], and tells the story of each variable.
@@ -52,68 +52,90 @@ pub fn construct_explained(
     placement: Placement,
 ) -> (Tally, Vec<VariableStory>) {
     let mut stories = Vec::new();
-    let tally = in_rounds(func, |renamer| stories.extend(convert_explained(renamer, placement)));
+    let tally = in_rounds(func, placement, Some(&mut stories));
     (tally, stories)
 }
 
-/// Puts `func` into SSA form, and leaves its stack slots alone. Returns the number of new phis.
-pub fn rename_variables(func: &mut Function, placement: Placement) -> usize {
-    with_renamer(func, None, |renamer| convert_plainly(renamer, placement))
+/// Puts `func` into SSA form, and leaves its stack slots alone.
+pub fn rename_variables(func: &mut Function, placement: Placement) {
+    if !func.is_ssa() {
+        run(VariableRenamer::new(func), placement, None);
+    }
 }
 
-fn in_rounds(func: &mut Function, mut convert: impl FnMut(&mut Renamer)) -> Tally {
-    let mut tally = Tally::default();
+/// One kind of variable in a function of our IR.
+pub(crate) trait Renamer: Program<Block = Block> {
+    fn func(&self) -> &Function<'_>;
+
+    /// The value whose name the variable has.
+    fn variable(&self, number: usize) -> Value;
+
+    fn phis(&self) -> &NewPhis;
+
+    /// Does what is left once every block is renamed.
+    fn finish(self);
+}
+
+fn in_rounds(
+    func: &mut Function,
+    placement: Placement,
+    mut stories: Option<&mut Vec<VariableStory>>,
+) -> Tally {
+    let (mut phis, mut promoted) = (0, 0);
+    if !func.is_ssa() {
+        phis += run(VariableRenamer::new(func), placement, stories.as_deref_mut());
+    }
     for _ in 0..MOST_ROUNDS {
-        let promotion = promote_slots(func);
-        tally.add("slots promoted", promotion.slots);
-        tally.add("phis placed", with_renamer(func, promotion.mentions, &mut convert));
-        if !promotion.try_again {
+        let Some(slots) = Slots::find(func) else { break };
+        let is_last = !slots.hold_addresses();
+        promoted += slots.len();
+        phis += run(SlotRenamer::new(func, slots), placement, stories.as_deref_mut());
+        if is_last {
             break;
         }
     }
-    tally
+    Tally::of([("slots promoted", promoted), ("phis placed", phis)])
 }
 
-fn with_renamer(
-    func: &mut Function,
-    mentions: Option<Mentions>,
-    convert: impl FnOnce(&mut Renamer),
+/// Returns the number of new phis.
+fn run(
+    mut renamer: impl Renamer,
+    placement: Placement,
+    stories: Option<&mut Vec<VariableStory>>,
 ) -> usize {
-    if func.is_ssa() {
-        return 0;
+    let cfg = renamer.func().cfg();
+    match stories {
+        Some(stories) => stories.extend(convert_explained(&mut renamer, &cfg, placement)),
+        None => convert(&mut renamer, &cfg, cfg.dominators(), placement),
     }
-    func.isolate_entry();
-    let mut renamer = Renamer::new(func, mentions);
-    convert(&mut renamer);
-    let placed = renamer.finish();
-    func.traits |= Traits::SSA;
+    let placed = renamer.phis().len();
+    renamer.finish();
     placed
 }
 
-fn convert_plainly(renamer: &mut Renamer, placement: Placement) {
-    let cfg = renamer.func.cfg();
-    convert(renamer, &cfg, cfg.dominators(), placement);
-}
-
-fn convert_explained(renamer: &mut Renamer, placement: Placement) -> Vec<VariableStory> {
-    let cfg = renamer.func.cfg();
+fn convert_explained(
+    renamer: &mut impl Renamer,
+    cfg: &Cfg,
+    placement: Placement,
+) -> Vec<VariableStory> {
     let dominators = cfg.dominators();
     let summary = Summary::new(&Accesses::scan(renamer, dominators));
-    let candidates = explain_phis(&summary, &cfg, dominators, placement);
+    let candidates = explain_phis(&summary, cfg, dominators, placement);
 
-    let story = |(number, &variable): (usize, &Value)| VariableStory {
-        name: renamer.func.display(renamer.func[variable].name),
+    let func = renamer.func();
+    let story = |number| VariableStory {
+        name: func.display(func[renamer.variable(number)].name),
         assigned_in: summary.writes(number).map(|at| dominators.preorder()[at]).collect(),
         phis: Vec::new(),
     };
-    let mut stories: Vec<_> = renamer.variables().iter().enumerate().map(story).collect();
+    let mut stories: Vec<_> = (0..renamer.variable_count()).map(story).collect();
 
     let placed = candidates.iter().filter(|candidate| candidate.placed);
     let phis: Vec<_> = placed.map(|c| Phi { variable: c.variable, block: c.join.node }).collect();
     renamer.insert_phis(&phis);
-    rename(renamer, &cfg, dominators);
+    rename(renamer, cfg, dominators);
 
-    let mut inserted = renamer.new_phis();
+    let mut inserted = renamer.phis().insts();
     for candidate in candidates {
         let (join, phi) = (candidate.join, candidate.placed.then(|| inserted.next()).flatten());
         let story = PhiStory { block: join.node, round: join.round, because: join.because, phi };

@@ -30,9 +30,10 @@ mod construct;
 mod destruct;
 mod generic;
 mod live_ranges;
+mod new_phis;
 mod overlap;
-mod promote;
-mod renamer;
+mod slots;
+mod variables;
 mod versions;
 
 #[doc(hidden)]
@@ -42,4 +43,4 @@ pub use destruct::destruct;
 pub use generic::{Accesses, Phi, Placement, Program, Scope, convert};
 pub use live_ranges::{LiveRange, live_ranges};
 #[doc(hidden)]
-pub use promote::promote_slots;
+pub use slots::promote_slots;

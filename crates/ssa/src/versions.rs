@@ -4,44 +4,30 @@ use hashbrown::{HashMap, HashSet};
 use ssa_opt_ir::internal::{Name, Spelling, Traits};
 use ssa_opt_ir::{Function, Value};
 
-/// Numbers each `(value, variable)` of `versions`, skipping the names that are taken. The values
-/// are in the order in which they were made, and with `only_phis` they are all results of phis.
+/// Numbers each `(value, variable)` of `versions`, skipping the names that are taken. They are in
+/// text order, and each has its variable's name. Those are the function's newest names.
 pub(crate) fn number_versions(
     func: &mut Function,
     versions: &[(Value, u32)],
-    variables: &[Value],
-    only_phis: bool,
+    variable_count: usize,
 ) {
-    let Some(first) = versions.first().map(|(value, _)| value.index()) else { return };
-    let (counters, any_named) = share_counters(func, versions, variables);
-    // At first each new value's counter, plus one; then its version.
-    let mut numbers = vec![0; func.value_count() - first];
-    for &(value, variable) in versions {
-        numbers[value.index() - first] =
-            counters[variable as usize].map_or(0, |counter| counter + 1);
-    }
-
-    let taken = if any_named { taken_versions(func, first) } else { HashSet::new() };
-    let mut last = vec![0; variables.len()];
-    let mut number = |value: Value| {
-        let Some(number @ 1..) = numbers.get_mut(value.index().wrapping_sub(first)) else { return };
-        let version = &mut last[*number as usize - 1];
+    let (counters, any_named) = share_counters(func, versions, variable_count);
+    let first = versions.iter().map(|(value, _)| value.index()).min().filter(|_| any_named);
+    let taken = first.map(|first| taken_versions(func, first)).unwrap_or_default();
+    let mut last = vec![0; variable_count];
+    let number = |&(value, variable): &(Value, u32)| {
+        let version = &mut last[counters[variable as usize].unwrap_or(variable) as usize];
         *version += 1;
         while !taken.is_empty() && taken.contains(&(func.text(func[value].name.stem), *version)) {
             *version += 1;
         }
-        *number = *version;
+        *version
     };
-    func.params().iter().copied().for_each(&mut number);
-    for &block in func.blocks() {
-        for &inst in if only_phis { func.phis(block) } else { func.insts(block) } {
-            func.result(inst).into_iter().for_each(&mut number);
-        }
-    }
+    let numbers: Vec<_> = versions.iter().map(number).collect();
     drop(taken);
-    versions
-        .iter()
-        .for_each(|&(value, _)| func[value].name.version = numbers[value.index() - first]);
+    for (&(value, _), number) in versions.iter().zip(numbers) {
+        func[value].name.version = number;
+    }
 }
 
 /// Two variables may have one stem, if they were versions of another, and then count together.
@@ -49,15 +35,13 @@ pub(crate) fn number_versions(
 fn share_counters(
     func: &Function,
     versions: &[(Value, u32)],
-    variables: &[Value],
+    variable_count: usize,
 ) -> (Vec<Option<u32>>, bool) {
-    let (mut counters, mut by_stem) = (vec![None; variables.len()], HashMap::new());
-    for &(_, variable) in versions {
-        counters[variable as usize].get_or_insert_with(|| {
-            match func[variables[variable as usize]].name {
-                Name { spelling: Spelling::Numbered, .. } => variable,
-                Name { stem, .. } => *by_stem.entry(func.bytes(stem)).or_insert(variable),
-            }
+    let (mut counters, mut by_stem) = (vec![None; variable_count], HashMap::new());
+    for &(value, variable) in versions {
+        counters[variable as usize].get_or_insert_with(|| match func[value].name {
+            Name { spelling: Spelling::Numbered, .. } => variable,
+            Name { stem, .. } => *by_stem.entry(func.bytes(stem)).or_insert(variable),
         });
     }
     (counters, !by_stem.is_empty())
