@@ -12,6 +12,10 @@ use tempfile::NamedTempFile;
 /// Smaller files are quicker to read than to map.
 const MAP_FROM: u64 = 256 << 10;
 
+/// Linux caches a file in pieces as large as its writes are long and aligned. Writes of this
+/// size cost little more than half of what ragged ones do.
+const BLOCK: usize = 256 << 10;
+
 pub enum Bytes {
     Mapped(Mmap),
     Read(Vec<u8>),
@@ -55,7 +59,7 @@ pub fn read(path: Option<&Path>) -> io::Result<Bytes> {
 pub enum Output {
     /// A new file beside a regular one, which it will replace. That is precious if it may be the
     /// input, and so cannot be made again.
-    Beside { file: NamedTempFile, destination: PathBuf, is_precious: bool },
+    Beside { file: InBlocks, destination: PathBuf, is_precious: bool },
     /// Bytes for what cannot be replaced: a device, a pipe or, with no path, standard output.
     Held { bytes: Vec<u8>, path: Option<PathBuf> },
 }
@@ -85,6 +89,7 @@ impl Output {
                     .into_iter()
                     .try_for_each(|about| file.as_file().set_permissions(about.permissions()))?;
                 let is_precious = input.is_none_or(|input| is_same_file(input, &destination));
+                let file = InBlocks { file, pending: Vec::with_capacity(BLOCK) };
                 Ok(Self::Beside { file, destination, is_precious })
             }
             (Err(error), Some(_)) if error.kind() == io::ErrorKind::PermissionDenied => Ok(held),
@@ -94,14 +99,15 @@ impl Output {
 
     pub fn writer(&mut self) -> &mut (dyn Write + Send) {
         match self {
-            Self::Beside { file, .. } => file.as_file_mut(),
+            Self::Beside { file, .. } => file,
             Self::Held { bytes, .. } => bytes,
         }
     }
 
     pub fn commit(self) -> io::Result<()> {
         match self {
-            Self::Beside { file, destination, is_precious } => {
+            Self::Beside { mut file, destination, is_precious } => {
+                let file = file.flush().map(|()| file.file)?;
                 if !is_precious && exchange(file.path(), &destination) {
                     return file.close();
                 }
@@ -116,6 +122,27 @@ impl Output {
             }
             Self::Held { bytes, path: Some(path) } => fs::write(path, bytes),
         }
+    }
+}
+
+/// A file that is written a whole [`BLOCK`] at a time, until it is flushed.
+pub struct InBlocks {
+    file: NamedTempFile,
+    pending: Vec<u8>,
+}
+
+impl Write for InBlocks {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.pending.len() == BLOCK {
+            self.flush()?;
+        }
+        let taken = bytes.len().min(BLOCK - self.pending.len());
+        self.pending.extend_from_slice(&bytes[..taken]);
+        Ok(taken)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.as_file_mut().write_all(&self.pending).map(|()| self.pending.clear())
     }
 }
 
