@@ -7,6 +7,7 @@ use cranelift_entity::{EntityRef, entity_impl};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::flags::Flags;
+use crate::function::InstData;
 use crate::text::Text;
 use crate::{Function, Inst, Type};
 
@@ -72,18 +73,21 @@ impl Function<'_> {
     pub fn set_template(&mut self, inst: Inst, pieces: &[Text]) {
         debug_assert_eq!(pieces.len(), self.args(inst).len() + self.targets(inst).len() + 1);
         self.insts[inst].template = Template::new(self.pieces.len()).into();
-        // There are few, and a call to copy them would cost more than this.
-        for &piece in pieces {
-            self.pieces.push(piece);
-        }
+        crate::lists::append(&mut self.pieces, pieces);
     }
 
     /// The text around the operands and targets of `inst`; empty if it has none.
     #[inline]
     pub fn template(&self, inst: Inst) -> &[Text] {
-        let Some(first) = self.insts[inst].template.expand() else { return &[] };
-        let holes = self.args(inst).len() + self.targets(inst).len();
-        &self.pieces[first.index()..=first.index() + holes]
+        self.pieces(&self.insts[inst])
+    }
+
+    /// The same, from the instruction's data.
+    #[inline(always)]
+    pub fn pieces(&self, data: &InstData) -> &[Text] {
+        let Some(first) = data.template.expand() else { return &[] };
+        let holes = data.args.range().len() + data.targets.range().len();
+        &self.pieces[first.index()..first.index() + holes + 1]
     }
 
     /// Whether two instructions have the same text around their operands.

@@ -19,6 +19,7 @@
 mod builder;
 mod call_graph;
 mod cfg;
+mod chunk;
 mod compact;
 mod constant;
 mod edit;
@@ -68,6 +69,7 @@ pub mod internal {
 
     pub use crate::call_graph::CallGraph;
     pub use crate::cfg::{PhiInput, PhiInputs};
+    pub use crate::chunk::Chunk;
     pub use crate::entities::{Table, UnionFind};
     pub use crate::environment::{Environment, Native};
     pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, NOT_UTF8, check_size, did_you_mean};

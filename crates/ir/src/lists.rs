@@ -6,6 +6,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::ReservedValue;
 
 /// A stretch of a [`Pool`]. Only one holder may change it.
@@ -58,21 +59,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
     #[inline(always)]
     pub fn add(&mut self, items: &[T]) -> List {
         let list = List { start: self.0.len() as u32, len: items.len() as u32 };
-        // The common lengths need no call to `memcpy`.
-        match *items {
-            [] => {}
-            [a] => self.0.push(a),
-            [a, b] => {
-                self.0.push(a);
-                self.0.push(b);
-            }
-            [a, b, c] => {
-                self.0.push(a);
-                self.0.push(b);
-                self.0.push(c);
-            }
-            _ => self.0.extend_from_slice(items),
-        }
+        append(&mut self.0, items);
         list
     }
 
@@ -127,6 +114,37 @@ impl<T: Copy + ReservedValue> Pool<T> {
             self.0.resize(start + len.max(2 * list.len as usize), T::reserved_value());
             list.start = start as u32;
         }
+    }
+}
+
+/// Like `extend_from_slice`, but the common lengths need no call to `memcpy`.
+#[inline(always)]
+pub(crate) fn append<T: Copy>(all: &mut Vec<T>, items: &[T]) {
+    match *items {
+        [] => {}
+        [a] => all.push(a),
+        // With room for all made first, no push needs a check of its own.
+        [_, _] | [_, _, _] | [_, _, _, _] => {
+            all.reserve(items.len());
+            for &item in items {
+                all.push(item);
+            }
+        }
+        _ => all.extend_from_slice(items),
+    }
+}
+
+impl<T: EntityRef> Pool<T> {
+    /// The list of the ids in `range`, in a pool whose every cell holds its own index. The cells
+    /// are made many at a time, so that a short list costs no loop.
+    #[inline(always)]
+    pub fn consecutive(&mut self, range: Range<usize>) -> List {
+        const AHEAD: usize = 32;
+        debug_assert!(self.0.last().is_none_or(|last| last.index() + 1 == self.0.len()));
+        if self.0.len() < range.end {
+            self.0.extend((self.0.len()..range.end + AHEAD + range.end / 8).map(T::new));
+        }
+        List { start: range.start as u32, len: range.len() as u32 }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Ways to add values, blocks and instructions to a function.
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::PrimaryMap;
 
 use crate::constant::ConstPool;
 use crate::error::NO_POSITION;
@@ -154,11 +154,12 @@ impl Function<'_> {
         })
     }
 
-    /// Fills the empty `block` with all but the first `skipped` instructions ever made.
+    /// Fills the empty `block` with all but the first `skipped` instructions ever made. It is for
+    /// readers: every block before it must have been filled in this way, and left alone.
     #[inline(always)]
     pub fn fill_block(&mut self, block: Block, skipped: usize) {
         self.forget_cfg();
-        self.blocks[block].body = self.bodies.collect((skipped..self.insts.len()).map(Inst::new));
+        self.blocks[block].body = self.bodies.consecutive(skipped..self.insts.len());
     }
 
     /// An instruction that computes a new register, and reports errors at `like`.

@@ -9,7 +9,6 @@ macro_rules! words {
         pub(crate) mod $module {
             use super::*;
 
-            #[allow(dead_code, reason = "not every table is searched for near names")]
             pub const ALL: &[(&str, $ty)] = &[$(($word, $value)),*];
 
             #[inline]
@@ -17,7 +16,7 @@ macro_rules! words {
                 match word { $($word => Some($value),)* _ => None }
             }
 
-            #[inline]
+            #[allow(dead_code, reason = "lowering spells only some kinds of operation")]
             pub fn word(value: $ty) -> &'static str {
                 match value { $($value => $word,)* _ => unreachable!("LLVM has no {value:?}") }
             }

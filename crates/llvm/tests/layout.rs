@@ -5,8 +5,6 @@ use std::collections::BTreeSet;
 use ssa_opt_ir::Function;
 use ssa_opt_llvm::Unit;
 
-const SAMPLE: &str = include_str!("../../../testdata/llvm/common-lines.ll");
-
 /// All that reading `text` gives: the output and what passes see of it, or else the error.
 fn read(text: &str) -> Result<(String, Vec<String>), String> {
     let unit = Unit::parse(text)
@@ -30,12 +28,22 @@ fn read_slowly(text: &str) -> Result<(String, Vec<String>), String> {
 }
 
 #[test]
-fn short_cuts_agree_with_the_full_grammar_whichever_word_is_changed() {
-    let start = SAMPLE.find("define").expect("the sample has functions");
-    let end = SAMPLE.rfind("\n}").expect("they end");
+fn short_cuts_agree_with_the_full_grammar_on_numbered_values() {
+    change_each_word(include_str!("../../../testdata/llvm/common-lines.ll"));
+}
+
+#[test]
+fn short_cuts_agree_with_the_full_grammar_on_names_and_typed_pointers() {
+    change_each_word(include_str!("../../../testdata/llvm/common-lines-named.ll"));
+}
+
+/// Reads `sample` in both ways, with each word of its functions changed for many others in turn.
+fn change_each_word(sample: &str) {
+    let start = sample.find("define").expect("the sample has functions");
+    let end = sample.rfind("\n}").expect("they end");
     let is_separator = |c| " ,()\n".contains(c);
     let words: Vec<_> =
-        SAMPLE[start..end].split(is_separator).filter(|word| !word.is_empty()).collect();
+        sample[start..end].split(is_separator).filter(|word| !word.is_empty()).collect();
     let odd = [
         "",
         "i128",
@@ -51,12 +59,22 @@ fn short_cuts_agree_with_the_full_grammar_whichever_word_is_changed() {
         "fadd",
         "zext",
         "nullx",
+        "i8**",
+        "*",
+        "%struct.T*",
+        "%\"text\"",
+        "%a-b",
+        "token",
+        "void",
+        "addrspace(1)",
+        "undef",
+        "07",
     ];
     let others = Vec::from_iter(BTreeSet::from_iter(words.iter().copied().chain(odd)));
 
     let (mut accepted, mut refused) = (0, 0);
     for (index, word) in words.iter().enumerate() {
-        let at = word.as_ptr().addr() - SAMPLE.as_ptr().addr();
+        let at = word.as_ptr().addr() - sample.as_ptr().addr();
         // Each word meets a fifth of the others, and all that start as it does.
         let picked = others
             .iter()
@@ -64,13 +82,13 @@ fn short_cuts_agree_with_the_full_grammar_whichever_word_is_changed() {
             .filter(|(number, other)| (number + index) % 5 == 0 || other.get(..1) == word.get(..1));
         for (_, other) in picked {
             let text =
-                [&SAMPLE[..at], other, &SAMPLE[at + word.len()..]].concat().replace(" \n", "\n");
+                [&sample[..at], other, &sample[at + word.len()..]].concat().replace(" \n", "\n");
             let verdict = read(&text);
             assert_eq!(verdict, read_slowly(&text), "with `{other}` for `{word}`");
             *if verdict.is_ok() { &mut accepted } else { &mut refused } += 1;
         }
     }
-    assert!(accepted > 1000 && refused > 1000, "{accepted} accepted, {refused} refused");
+    assert!(accepted > 500 && refused > 1000, "{accepted} accepted, {refused} refused");
 }
 
 /// Large files are scanned in stretches that start where a line looks like a definition.

@@ -1,5 +1,8 @@
 //! Every value that is read is defined; a register once, and where that dominates the read.
 
+use std::ops::Range;
+
+use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 
 use crate::entities::Table;
@@ -30,7 +33,8 @@ fn fail(func: &Function, inst: Option<Inst>, value: Value, problem: &str) -> Res
 
 impl Definitions {
     pub fn new(func: &Function) -> Result<Self, Error> {
-        let (entry, mut homes) = (func.entry(), func.value_table(PackedOption::default()));
+        let (entry, mut homes) =
+            (func.entry(), Table::new(func.value_count() + 1, PackedOption::default()));
         func.constants().for_each(|(value, _)| homes[value] = entry.into());
         for &param in func.params() {
             if std::mem::replace(&mut homes[param], entry.into()).is_some() {
@@ -40,12 +44,17 @@ impl Definitions {
         Ok(Self { homes, entry, far_reads: Vec::new() })
     }
 
-    /// Notes what `inst` defines, and checks nothing.
+    /// Notes what the instructions with these ids define, and checks nothing. They start in the
+    /// block at `place` in the layout; it returns the place of the next one's block.
     #[inline(always)]
-    pub fn trust(&mut self, func: &Function, inst: Inst, block: Block) {
-        if let Some(result) = func.result(inst) {
-            self.homes[result] = block.into();
+    pub fn trust(&mut self, func: &Function, insts: Range<usize>, mut place: usize) -> usize {
+        let (blocks, spare) = (func.blocks(), Value::new(func.value_count()));
+        for data in &func.insts.as_values_slice()[insts] {
+            // Whether there is a result cannot be predicted, so there is a home for none too.
+            self.homes[data.result.expand().unwrap_or(spare)] = blocks[place].into();
+            place += usize::from(data.op.is_terminator());
         }
+        place
     }
 
     /// Instructions must come in text order.

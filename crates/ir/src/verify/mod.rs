@@ -9,7 +9,7 @@ use definitions::Definitions;
 
 use crate::flags::Flags;
 use crate::module::Signatures;
-use crate::{Error, ErrorKind, Function, Inst, Module, Op, Type};
+use crate::{Block, Error, ErrorKind, Function, Inst, Module, Op, Type};
 
 /// Checks types, that phis match their predecessors, that calls match their callees, and, in
 /// SSA form, that each value has one definition which dominates its uses.
@@ -24,38 +24,61 @@ pub fn verify(module: &Module) -> Result<(), Error> {
 /// Checks everything that needs no other function.
 pub fn verify_function(func: &Function) -> Result<(), Error> {
     structure::check_layout(func)?;
-    walk(func, |_| true)
+    let mut walk = Walk::new(func)?;
+    for &block in func.blocks() {
+        let insts = func.insts(block);
+        (0..insts.len()).try_for_each(|index| walk.check(block, insts, index))?;
+    }
+    walk.finish()
 }
 
 /// The same, for a reader that vouches for the layout, and for all instructions but the
-/// `doubtful`, which are in text order. The rest must have the right types and be no phis, and
-/// read only what the entry, or their own block before them, defines.
+/// `doubtful`. The rest must have the right types and be no phis, and read only what the entry, or
+/// their own block before them, defines. Ids must be in text order, as the `doubtful` must.
 pub fn verify_partly(func: &Function, doubtful: &[Inst]) -> Result<(), Error> {
     if doubtful.is_empty() {
         return structure::check_phis(func, &[]);
     }
-    let mut doubtful = doubtful.iter().peekable();
-    walk(func, |inst| doubtful.next_if_eq(&&inst).is_some())
+    let (mut walk, mut next, mut place) = (Walk::new(func)?, 0, 0);
+    for &inst in doubtful {
+        place = walk.definitions.trust(func, next..inst.index(), place);
+        let block = func.blocks()[place];
+        let insts = func.insts(block);
+        walk.check(block, insts, inst.index() - insts[0].index())?;
+        (next, place) = (inst.index() + 1, place + usize::from(func.op(inst).is_terminator()));
+    }
+    walk.definitions.trust(func, next..func.inst_count(), place);
+    walk.finish()
 }
 
-#[inline(always)]
-fn walk(func: &Function, mut is_doubtful: impl FnMut(Inst) -> bool) -> Result<(), Error> {
-    let (mut definitions, mut with_phis) = (Definitions::new(func)?, Vec::new());
-    for &block in func.blocks() {
-        let insts = func.insts(block);
-        for (index, &inst) in insts.iter().enumerate() {
-            if !is_doubtful(inst) {
-                definitions.trust(func, inst, block);
-                continue;
-            }
-            structure::check_place(func, insts, index)?;
-            typing::check(func, inst)?;
-            definitions.visit(func, inst, block)?;
-            with_phis.extend((index == 0 && matches!(func.op(inst), Op::Phi)).then_some(block));
-        }
+/// A look at a function's instructions, in text order.
+struct Walk<'a> {
+    func: &'a Function<'a>,
+    definitions: Definitions,
+    with_phis: Vec<Block>,
+}
+
+impl<'a> Walk<'a> {
+    fn new(func: &'a Function) -> Result<Self, Error> {
+        Ok(Self { func, definitions: Definitions::new(func)?, with_phis: Vec::new() })
     }
-    structure::check_phis(func, &with_phis)?;
-    definitions.check_far_reads(func)
+
+    /// Checks the instruction at `index` of the `insts` of `block`.
+    #[inline(always)]
+    fn check(&mut self, block: Block, insts: &[Inst], index: usize) -> Result<(), Error> {
+        let (func, inst) = (self.func, insts[index]);
+        structure::check_place(func, insts, index)?;
+        typing::check(func, inst)?;
+        if matches!(func.op(inst), Op::Phi) && index == 0 {
+            self.with_phis.push(block);
+        }
+        self.definitions.visit(func, inst, block)
+    }
+
+    fn finish(self) -> Result<(), Error> {
+        structure::check_phis(self.func, &self.with_phis)?;
+        self.definitions.check_far_reads(self.func)
+    }
 }
 
 /// Checks the calls in `func` against the functions that they name.

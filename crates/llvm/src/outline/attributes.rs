@@ -103,8 +103,11 @@ impl AttributeList {
     /// A group that is never defined counts as empty, as it does in LLVM.
     #[inline]
     pub fn resolve(&self, groups: &Numbered<Attributes>) -> Attributes {
-        let named =
-            self.group.iter().chain(&self.more_groups).filter_map(|&group| groups.get(group));
-        named.fold(self.spelled, Attributes::union)
+        self.groups().filter_map(|group| groups.get(group)).fold(self.spelled, Attributes::union)
+    }
+
+    #[inline]
+    pub fn groups(&self) -> impl Iterator<Item = u32> {
+        self.group.iter().chain(&self.more_groups).copied()
     }
 }

@@ -5,7 +5,7 @@ use ssa_opt_ir::{Error, Type};
 
 use super::attributes::AttributeList;
 use super::stretches::{Node, Scan};
-use super::{Definition, Initializer, Linkage, Symbol};
+use super::{Definition, Initializer, Linkage, NamedType};
 use crate::syntax::Cursor;
 
 const KEYWORDS: &[&str] = &[
@@ -127,7 +127,7 @@ impl Scan<'_> {
             }
         }
 
-        self.found.symbols.push((Symbol::new(name, linkage, None), attributes));
+        self.add_symbol(name, linkage, &attributes, None);
         if has_body {
             let body = self.cursor.at;
             self.cursor.skip_body()?;
@@ -188,7 +188,7 @@ impl Scan<'_> {
         let is_certain = matches!(kind, "global" | "constant")
             && !linkage.intersects(Linkage::EXTERNAL | Linkage::REPLACEABLE);
         let initializer = is_certain.then(|| Box::new(Initializer::at(start)));
-        self.found.symbols.push((Symbol::new(name, linkage, initializer), attributes));
+        self.add_symbol(name, linkage, &attributes, initializer);
         Ok(())
     }
 
@@ -197,10 +197,11 @@ impl Scan<'_> {
         let name = cursor.ident()?;
         cursor.expect(b'=')?;
         cursor.expect_word("type")?;
-        self.found.types.push((name, cursor.at));
+        let body = cursor.at;
         if !cursor.eat_word("opaque") {
             cursor.ty()?;
         }
+        self.add_type(NamedType { name, body });
         Ok(())
     }
 

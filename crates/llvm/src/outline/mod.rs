@@ -13,12 +13,13 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 
 pub(crate) use attributes::{AttributeList, Attributes};
+use hashbrown::{DefaultHashBuilder, HashMap};
 use rayon::prelude::*;
 pub(crate) use references::block_addresses;
-use ssa_opt_ir::internal::{Spelling, check_size};
+use ssa_opt_ir::internal::{Spelling, Text, check_size};
 use ssa_opt_ir::{Error, ErrorKind, Function};
 use stretches::{Found, Node};
-use table::NameTable;
+use table::{Entry, NameTable, Named};
 
 use crate::data::{DataLayout, Initializer};
 use crate::syntax::{Cursor, Ident, Numbered, Spelled};
@@ -30,16 +31,16 @@ pub struct Outline<'s> {
     pub(crate) source: &'s str,
     parts: Vec<Part>,
     pub(crate) definitions: Vec<Definition>,
-    pub(crate) symbols: NameTable<Symbol>,
-    pub(crate) types: NameTable<NamedType>,
+    pub(crate) symbols: NameTable<'s, Symbol>,
+    pub(crate) types: NameTable<'s, NamedType>,
     /// Where each numbered metadata node starts.
     pub(crate) metadata: Numbered<u32>,
     pub(crate) attribute_groups: Numbered<Attributes>,
     pub(crate) layout: DataLayout,
     /// The file's top-level assembly.
     pub(crate) assembly: Vec<&'s str>,
-    /// Whether a `blockaddress` names a block by number.
-    has_numbered_block_addresses: bool,
+    /// The blocks that a `blockaddress` names, by where their function's name is defined.
+    taken_blocks: HashMap<Text, Vec<Ident>>,
     pub(crate) has_typed_pointers: OnceLock<bool>,
 }
 
@@ -66,7 +67,7 @@ pub(crate) struct Definition {
 
 #[derive(Debug)]
 pub(crate) struct NamedType {
-    pub spelling: Spelling,
+    pub name: Ident,
     /// Where its body starts.
     pub body: usize,
 }
@@ -79,16 +80,19 @@ pub(crate) struct Symbol {
     pub attributes: Attributes,
     /// For a variable whose first contents are certain.
     pub initializer: Option<Box<Initializer>>,
-    /// For a function, the blocks that a `blockaddress` names.
-    pub taken_blocks: Vec<Ident>,
     /// Whether text that no pass sees names it. Readers set this as they go.
     pub is_mentioned: AtomicBool,
 }
 
-impl Symbol {
-    fn new(name: Ident, linkage: Linkage, initializer: Option<Box<Initializer>>) -> Self {
-        let (attributes, is_mentioned) = (Attributes::empty(), AtomicBool::new(false));
-        Self { name, linkage, attributes, initializer, taken_blocks: Vec::new(), is_mentioned }
+impl Named for Symbol {
+    fn name(&self) -> Ident {
+        self.name
+    }
+}
+
+impl Named for NamedType {
+    fn name(&self) -> Ident {
+        self.name
     }
 }
 
@@ -114,7 +118,8 @@ bitflags::bitflags! {
 impl<'s> Outline<'s> {
     pub fn new(source: &'s str) -> Result<Self, Error> {
         check_size(source.len())?;
-        let scans = stretches::scan(source)?.into_iter();
+        let hasher = DefaultHashBuilder::default();
+        let scans = stretches::scan(source, &hasher)?.into_iter();
         let (stretches, mentions): (Vec<_>, Vec<_>) =
             scans.map(|scan| (scan.found, scan.cursor.mentions)).unzip();
         let count = |len: fn(&Found) -> usize| stretches.iter().map(len).sum();
@@ -122,13 +127,13 @@ impl<'s> Outline<'s> {
             source,
             parts: Vec::with_capacity(count(|found| found.parts.len())),
             definitions: Vec::with_capacity(count(|found| found.definitions.len())),
-            symbols: NameTable::with_capacity(count(|found| found.symbols.len())),
-            types: NameTable::with_capacity(count(|found| found.types.len())),
+            symbols: NameTable::new(source, &hasher, count(|found| found.symbols.len())),
+            types: NameTable::new(source, &hasher, count(|found| found.types.len())),
             metadata: Numbered::for_text(source.len()),
             attribute_groups: Numbered::for_text(source.len()),
             layout: DataLayout::default(),
             assembly: Vec::new(),
-            has_numbered_block_addresses: false,
+            taken_blocks: HashMap::new(),
             has_typed_pointers: OnceLock::new(),
         };
         outline.metadata.reserve(count(|found| found.metadata.len()));
@@ -140,9 +145,8 @@ impl<'s> Outline<'s> {
             stretches.iter().flat_map(|found| &found.block_addresses).copied().collect();
         stretches.into_iter().try_for_each(|found| outline.absorb(found, is_interposable))?;
         for (function, label) in addresses {
-            if let Some(symbol) = outline.symbols.get_mut(function.key(source).as_bytes()) {
-                symbol.taken_blocks.push(label);
-                outline.has_numbered_block_addresses |= label.spelling == Spelling::Numbered;
+            if let Some(name) = outline.symbol(&function.key(source)).map(|symbol| symbol.name) {
+                outline.taken_blocks.entry(name.text).or_default().push(label);
             }
         }
 
@@ -152,7 +156,7 @@ impl<'s> Outline<'s> {
         mentions.par_iter().find_map_first(check).map_or(Ok(outline), Err)
     }
 
-    fn absorb(&mut self, found: Found<'s>, is_interposable: bool) -> Result<(), Error> {
+    fn absorb(&mut self, mut found: Found<'s>, is_interposable: bool) -> Result<(), Error> {
         let (source, first) = (self.source, self.definitions.len());
         let twice = |what: &str, name: Ident| {
             Err(name.error(
@@ -174,22 +178,18 @@ impl<'s> Outline<'s> {
                 _ => {}
             }
         }
-        for (name, body) in found.types {
-            if !self.types.insert(&name.key(source), NamedType { spelling: name.spelling, body }) {
-                return twice("type `%", name);
-            }
+        self.types.add(found.types).or_else(|name| twice("type `%", name))?;
+        for (index, group) in found.group_uses {
+            found.symbols[index as usize].item.attributes |=
+                self.attribute_groups.get(group).unwrap_or_default();
         }
-        for (mut symbol, list) in found.symbols {
-            symbol.attributes = list.resolve(&self.attribute_groups);
-            if is_interposable && !symbol.linkage.contains(Linkage::DSO_LOCAL) {
+        for Entry { item: symbol, .. } in found.symbols.iter_mut().filter(|_| is_interposable) {
+            if !symbol.linkage.contains(Linkage::DSO_LOCAL) {
                 (symbol.linkage, symbol.initializer) =
                     (symbol.linkage | Linkage::REPLACEABLE, None);
             }
-            let name = symbol.name;
-            if !self.symbols.insert(&name.key(source), symbol) {
-                return twice("`@", name);
-            }
         }
+        self.symbols.add(found.symbols).or_else(|name| twice("`@", name))?;
         for Node { number, name, body } in found.metadata {
             if self.metadata.entry(number).replace(body).is_some() {
                 return twice("`!", Cursor::new(source, 0).ident_at(name as usize)?);
@@ -220,6 +220,17 @@ impl<'s> Outline<'s> {
     #[inline]
     pub(crate) fn symbol(&self, key: &str) -> Option<&Symbol> {
         self.symbols.get(key.as_bytes())
+    }
+
+    /// The blocks of `function` that a `blockaddress` names.
+    pub(crate) fn taken_blocks(&self, function: &Symbol) -> &[Ident] {
+        self.taken_blocks.get(&function.name.text).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether a `blockaddress` names a block by number. If so, no output is final until
+    /// every function is written.
+    pub fn needs_patching(&self) -> bool {
+        self.taken_blocks.values().flatten().any(|label| label.spelling == Spelling::Numbered)
     }
 
     /// What must follow the last part: a declaration that promoted variables' notes need.

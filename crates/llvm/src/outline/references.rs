@@ -1,5 +1,6 @@
 //! Checks that the names in uninterpreted text exist, and notes what they give away.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
@@ -10,16 +11,26 @@ use ssa_opt_ir::{Error, ErrorKind};
 use super::{Outline, Symbol};
 use crate::syntax::{Cursor, Ident, Mention, unescape};
 
+impl Symbol {
+    /// A needless store would take the symbol out of every other core's cache.
+    #[inline]
+    fn note_mention(&self) {
+        if !self.is_mentioned.load(Ordering::Relaxed) {
+            self.is_mentioned.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
 impl Outline<'_> {
     #[inline]
     pub(crate) fn check_mention(&self, mention: Mention) -> Result<(), Error> {
         match mention {
-            Mention::Global(name) => self.global(name)?.is_mentioned.store(true, Ordering::Relaxed),
-            Mention::Type(name) if self.types.get(name.key(self.source).as_bytes()).is_none() => {
+            Mention::Global(name) => self.global(name)?.note_mention(),
+            Mention::Type(name) if self.types.get_named(name).is_none() => {
                 return Err(self.unknown("type", "%", name, self.types.names()));
             }
             Mention::Metadata(id) if self.metadata.get(id.number).is_none() => {
-                return Err(self.unknown("metadata", "!", id, []));
+                return Err(self.unknown("metadata", "!", id, Vec::new()));
             }
             _ => {}
         }
@@ -36,28 +47,23 @@ impl Outline<'_> {
                 .flatten()
                 .filter_map(|name| self.symbols.get(name))
             {
-                symbol.is_mentioned.store(true, Ordering::Relaxed);
+                symbol.note_mention();
             }
         }
     }
 
     #[inline]
     pub(crate) fn global(&self, name: Ident) -> Result<&Symbol, Error> {
-        self.symbol(&name.key(self.source))
+        self.symbols
+            .get_named(name)
             .ok_or_else(|| self.unknown("global", "@", name, self.symbols.names()))
     }
 
     #[cold]
-    fn unknown<'a>(
-        &self,
-        what: &str,
-        sigil: &str,
-        name: Ident,
-        known: impl IntoIterator<Item = &'a str>,
-    ) -> Error {
+    fn unknown(&self, what: &str, sigil: &str, name: Ident, known: Vec<Cow<str>>) -> Error {
         let key = name.key(self.source);
         name.error(self.source, ErrorKind::Name, format!("unknown {what} `{sigil}{key}`"))
-            .with_help(did_you_mean(sigil, &key, known))
+            .with_help(did_you_mean(sigil, &key, known.iter().map(|name| &**name)))
     }
 
     /// Checks the references between the metadata nodes in a [`Part::Text`](super::Part), which
@@ -85,12 +91,6 @@ impl Outline<'_> {
             let mut quoted = Quoted::new(self.source, 0);
             memchr::memchr_iter(b'*', self.source.as_bytes()).any(|at| !quoted.contains(at))
         })
-    }
-
-    /// Whether a `blockaddress` names a block by number. If so, no output is final until
-    /// every function is written.
-    pub fn needs_patching(&self) -> bool {
-        self.has_numbered_block_addresses
     }
 }
 

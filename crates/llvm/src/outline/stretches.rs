@@ -3,11 +3,15 @@
 //! A stretch starts at a line that looks like the start of a top-level entity. That is a guess,
 //! since the line might be inside a string. It is proved right when the stretch before ends there.
 
+use std::sync::atomic::AtomicBool;
+
+use hashbrown::DefaultHashBuilder;
 use rayon::prelude::*;
 use ssa_opt_ir::Error;
 
 use super::attributes::{AttributeList, Attributes};
-use super::{Definition, Part, Symbol, block_addresses};
+use super::table::Entry;
+use super::{Definition, Initializer, Linkage, NamedType, Part, Symbol, block_addresses};
 use crate::syntax::{Cursor, Ident};
 
 /// Small enough to stay in a core's cache while it is searched more than once.
@@ -22,6 +26,7 @@ pub(super) struct Scan<'s> {
     /// Where the text that is in no part yet starts.
     pub text_start: usize,
     pub found: Found<'s>,
+    hasher: DefaultHashBuilder,
 }
 
 /// Functions are numbered from the start of the stretch.
@@ -29,10 +34,10 @@ pub(super) struct Scan<'s> {
 pub(super) struct Found<'s> {
     pub parts: Vec<Part>,
     pub definitions: Vec<Definition>,
-    /// The attribute groups that they name come at the end of the file.
-    pub symbols: Vec<(Symbol, AttributeList)>,
-    /// Each name, and where its body starts.
-    pub types: Vec<(Ident, usize)>,
+    pub symbols: Vec<Entry<Symbol>>,
+    /// A symbol's index, and an attribute group that it names. Those come at the end of the file.
+    pub group_uses: Vec<(u32, u32)>,
+    pub types: Vec<Entry<NamedType>>,
     pub metadata: Vec<Node>,
     pub attribute_groups: Vec<(u32, Attributes)>,
     /// The key and value of each `target` line.
@@ -52,9 +57,14 @@ pub(super) struct Node {
 
 impl<'s> Scan<'s> {
     /// Scans from `start` up to the first entity that starts at `limit` or later.
-    fn run(source: &'s str, start: usize, limit: usize) -> Result<Self, Error> {
-        let mut scan =
-            Self { cursor: Cursor::new(source, start), text_start: start, found: Found::default() };
+    fn run(
+        source: &'s str,
+        start: usize,
+        limit: usize,
+        hasher: &DefaultHashBuilder,
+    ) -> Result<Self, Error> {
+        let (cursor, hasher) = (Cursor::new(source, start), hasher.clone());
+        let mut scan = Self { cursor, text_start: start, found: Found::default(), hasher };
         while scan.cursor.at < limit {
             scan.entity()?;
         }
@@ -70,6 +80,23 @@ impl<'s> Scan<'s> {
         self.text_start = at;
     }
 
+    pub fn add_symbol(
+        &mut self,
+        name: Ident,
+        linkage: Linkage,
+        list: &AttributeList,
+        initializer: Option<Box<Initializer>>,
+    ) {
+        let (index, is_mentioned) = (self.found.symbols.len() as u32, AtomicBool::new(false));
+        list.groups().for_each(|group| self.found.group_uses.push((index, group)));
+        let symbol = Symbol { name, linkage, attributes: list.spelled, initializer, is_mentioned };
+        self.found.symbols.push(Entry::new(symbol, self.cursor.source, &self.hasher));
+    }
+
+    pub fn add_type(&mut self, ty: NamedType) {
+        self.found.types.push(Entry::new(ty, self.cursor.source, &self.hasher));
+    }
+
     pub fn add_function(&mut self, definition: Definition) {
         self.cut(definition.start);
         self.text_start = definition.end;
@@ -79,18 +106,21 @@ impl<'s> Scan<'s> {
 }
 
 /// The stretches of the whole file, in order.
-pub(super) fn scan(source: &str) -> Result<Vec<Scan<'_>>, Error> {
+pub(super) fn scan<'s>(
+    source: &'s str,
+    hasher: &DefaultHashBuilder,
+) -> Result<Vec<Scan<'s>>, Error> {
     let mut end = if source.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
     let guesses = (STRETCH_SIZE..source.len())
         .step_by(STRETCH_SIZE)
         .filter_map(|at| likely_entity(source, at));
     let starts: Vec<_> = [end].into_iter().chain(guesses).chain([source.len()]).collect();
     let scans: Vec<_> =
-        starts.par_windows(2).map(|pair| Scan::run(source, pair[0], pair[1])).collect();
+        starts.par_windows(2).map(|pair| Scan::run(source, pair[0], pair[1], hasher)).collect();
 
     let mut proved = Vec::with_capacity(scans.len());
     for (scan, pair) in scans.into_iter().zip(starts.windows(2)) {
-        let scan = if pair[0] == end { scan? } else { Scan::run(source, end, pair[1])? };
+        let scan = if pair[0] == end { scan? } else { Scan::run(source, end, pair[1], hasher)? };
         end = scan.cursor.at;
         proved.push(scan);
     }

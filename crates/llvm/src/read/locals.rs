@@ -9,11 +9,16 @@ use crate::syntax::{Ident, Numbered};
 
 #[derive(Clone, Copy, Debug)]
 enum Local {
-    /// It is prompt if it was defined before any use. Such values are numbered in text order.
+    /// A value that was defined before any use. Such values are numbered in text order. The type
+    /// saves looking at the value, whose own may since have become known.
+    Prompt {
+        value: Value,
+        ty: Type,
+    },
+    /// A value that was used first.
     Value {
         value: Value,
         defined: bool,
-        is_prompt: bool,
     },
     Block {
         block: Block,
@@ -23,7 +28,7 @@ enum Local {
 
 impl Local {
     fn is_defined(self) -> bool {
-        matches!(self, Self::Value { defined: true, .. } | Self::Block { defined: true, .. })
+        !matches!(self, Self::Value { defined: false, .. } | Self::Block { defined: false, .. })
     }
 }
 
@@ -53,6 +58,7 @@ impl Locals {
         }
     }
 
+    #[inline(never)]
     fn named_entry(&mut self, name: Ident, func: &mut Function) -> &mut Option<Local> {
         let key = match name.spelling {
             Spelling::Quoted => func.add_text(&name.key(func.source())),
@@ -78,46 +84,66 @@ impl Reader<'_, '_> {
     #[inline(always)]
     pub(super) fn use_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
         match *self.locals.entry(name, &mut self.func) {
-            Some(Local::Value { value, .. }) if self.func.ty(value) == ty => Ok(value),
+            Some(Local::Prompt { value, .. }) if self.func.ty(value) == ty => Ok(value),
             _ => self.use_new_value(name, ty),
         }
     }
 
-    /// The value with this number, if it was defined before any use. Unless that was in this block
-    /// or the entry, the verifier will have to look at this use.
+    /// The prompt value with this number, if it is known to be a `ty`.
     #[inline(always)]
-    pub(super) fn numbered_value(&mut self, number: u32) -> Option<Value> {
-        let &Some(Local::Value { value, is_prompt: true, .. }) =
-            self.locals.numbered.get_dense(number)?
+    pub(super) fn numbered_value(&mut self, number: u32, ty: Type) -> Option<Value> {
+        match *self.locals.numbered.get_dense(number)? {
+            Some(Local::Prompt { value, ty: known }) if known == ty => Some(self.vouch_for(value)),
+            _ => None,
+        }
+    }
+
+    /// The prompt value called `name`, if it is a `ty`, or has yet to be given a type.
+    #[inline(always)]
+    pub(super) fn prompt_value(&mut self, name: Ident, ty: Type) -> Option<Value> {
+        let Some(Local::Prompt { value, ty: known }) = self.locals.entry(name, &mut self.func)
         else {
             return None;
         };
-        if value.as_u32().wrapping_sub(self.far_values.start)
-            < self.far_values.end - self.far_values.start
-        {
-            self.doubt();
+        let (value, own) = (*value, &mut self.func[*value].ty);
+        if *own == Type::UNKNOWN || *own == Type::UNKNOWN_POINTER && ty.is_pointer() {
+            *own = ty;
         }
-        Some(value)
+        *known = *own;
+        let fits = *own == ty || ty == Type::UNKNOWN_POINTER && own.is_pointer();
+        fits.then(|| self.vouch_for(value))
     }
 
-    /// Defines a numbered value, unless its name has come up before.
+    /// Unless a prompt value is of this block or the entry, the verifier must look at this use.
+    #[inline(always)]
+    fn vouch_for(&mut self, value: Value) -> Value {
+        if value.as_u32().wrapping_sub(self.far_values.0) < self.far_values.1 {
+            self.doubt();
+        }
+        value
+    }
+
+    /// Defines a value, unless its name has come up before.
     #[inline(always)]
     pub(super) fn define_fresh_value(&mut self, name: Ident, ty: Type) -> Option<Value> {
-        let entry @ None = self.locals.numbered.entry(name.number) else { return None };
+        let entry @ None = self.locals.entry(name, &mut self.func) else { return None };
         let value = self.func.add_value(ty, ValueKind::Register, name.name());
-        *entry = Some(Local::Value { value, defined: true, is_prompt: true });
-        self.locals.next_number = self.locals.next_number.max(name.number + 1);
+        *entry = Some(Local::Prompt { value, ty });
+        let after = if name.spelling == Spelling::Numbered { name.number + 1 } else { 0 };
+        self.locals.next_number = self.locals.next_number.max(after);
         Some(value)
     }
 
     fn use_new_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
         let entry = self.locals.entry(name, &mut self.func);
         match *entry {
-            Some(Local::Value { value, .. }) => self.reconcile(name, value, ty).map(|()| value),
+            Some(Local::Prompt { value, .. } | Local::Value { value, .. }) => {
+                self.reconcile(name, value, ty).map(|()| value)
+            }
             Some(Local::Block { .. }) => Err(self.name_error(name, "is a label, not a value")),
             None => {
                 let value = self.func.add_value(ty, ValueKind::Register, name.name());
-                *entry = Some(Local::Value { value, defined: false, is_prompt: false });
+                *entry = Some(Local::Value { value, defined: false });
                 self.locals.awaited += 1;
                 Ok(value)
             }
@@ -129,7 +155,7 @@ impl Reader<'_, '_> {
         let entry = self.locals.entry(name, &mut self.func);
         match *entry {
             Some(Local::Block { block, .. }) => Ok(block),
-            Some(Local::Value { .. }) => Err(self.name_error(name, "is a value, not a label")),
+            Some(_) => Err(self.name_error(name, "is a value, not a label")),
             None => {
                 let block = self.func.add_block(name.name());
                 *entry = Some(Local::Block { block, defined: false });
@@ -146,11 +172,11 @@ impl Reader<'_, '_> {
         match *entry {
             None => {
                 let value = self.func.add_value(ty, ValueKind::Register, name.name());
-                *entry = Some(Local::Value { value, defined: true, is_prompt: true });
+                *entry = Some(Local::Prompt { value, ty });
                 Ok(value)
             }
-            Some(Local::Value { value, defined: false, .. }) => {
-                *entry = Some(Local::Value { value, defined: true, is_prompt: false });
+            Some(Local::Value { value, defined: false }) => {
+                *entry = Some(Local::Value { value, defined: true });
                 self.locals.awaited -= 1;
                 self.reconcile(name, value, ty).map(|()| value)
             }
@@ -210,7 +236,9 @@ impl Reader<'_, '_> {
         let locals =
             self.locals.numbered.values().chain(self.locals.named().map(|(_, local)| local));
         let awaited = locals.filter(|local| !local.is_defined()).map(|&local| match local {
-            Local::Value { value, .. } => ("value", self.func[value].name),
+            Local::Prompt { value, .. } | Local::Value { value, .. } => {
+                ("value", self.func[value].name)
+            }
             Local::Block { block, .. } => ("label", self.func[block].name),
         });
         let (what, Name { stem, spelling, .. }) =
@@ -260,8 +288,8 @@ impl Reader<'_, '_> {
     fn clash(&self, name: Ident, other: Local) -> Error {
         let problem = match other {
             _ if other.is_defined() => "is defined twice",
-            Local::Value { .. } => "was used as a value, but is a label",
             Local::Block { .. } => "was used as a label, but is a value",
+            _ => "was used as a value, but is a label",
         };
         self.name_error(name, problem)
     }

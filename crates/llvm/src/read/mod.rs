@@ -9,9 +9,11 @@ mod operands;
 
 use std::ops::Range;
 
-use common::SmallLiterals;
+use common::RecentConstants;
 use locals::Locals;
-use ssa_opt_ir::internal::{Details, EntityRef, Flags, Spelling, Text, Traits, verify_partly};
+use ssa_opt_ir::internal::{
+    Details, EntityRef, Flags, Scope, Spelling, Text, Traits, verify_partly,
+};
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
 use crate::outline::{Attributes, Definition, Linkage, Outline};
@@ -26,13 +28,15 @@ struct Reader<'a, 's> {
     func: Function<'s>,
     attributes: Attributes,
     locals: Locals,
-    small_literals: SmallLiterals,
+    recent_constants: RecentConstants,
+    /// The typed pointers that the short cut has met, by their text.
+    pointer_types: Option<Scope<Option<Type>>>,
     /// The block being filled, until its terminator.
     block: Option<Block>,
     /// The number of instructions in the blocks before it.
     filled: usize,
-    /// The values that were made between the entry and this block.
-    far_values: Range<u32>,
+    /// The first of the values that were made between the entry and this block, and their number.
+    far_values: (u32, u32),
     /// What the verifier must look at, because the short cut could not vouch for it.
     doubtful: Vec<Inst>,
 
@@ -60,10 +64,11 @@ pub(crate) fn function<'s>(
         func: Function::new(source, &definition.name.key(source), Type::VOID, insts),
         attributes: symbol.attributes,
         locals: Locals::new(size, insts),
-        small_literals: SmallLiterals::default(),
+        recent_constants: RecentConstants::default(),
+        pointer_types: None,
         block: None,
         filled: 0,
-        far_values: 0..0,
+        far_values: (0, 0),
         doubtful: Vec::new(),
         flags: Flags::empty(),
         callee_attributes: Attributes::empty(),
@@ -81,7 +86,7 @@ pub(crate) fn function<'s>(
     reader.cursor.jump_to(definition.body + 1);
     reader.body()?;
     reader.check_forward_references()?;
-    for &label in &symbol.taken_blocks {
+    for &label in outline.taken_blocks(symbol) {
         reader.pin(label)?;
     }
     verify_partly(&reader.func, &reader.doubtful)?;
@@ -136,6 +141,15 @@ impl Reader<'_, '_> {
             self.func.add_param(param);
         }
         self.func.header.push(Text::span(piece_start, definition.body + 1));
+        self.check_mentions()
+    }
+
+    /// Checks the names in the text that the cursor has skipped.
+    #[inline]
+    fn check_mentions(&mut self) -> Result<(), Error> {
+        while let Some(mention) = self.cursor.mentions.pop() {
+            self.outline.check_mention(mention)?;
+        }
         Ok(())
     }
 
@@ -194,8 +208,8 @@ impl Reader<'_, '_> {
         let values = self.func.value_count() as u32;
         match self.func.blocks() {
             [] => {}
-            [_] => self.far_values = values..values,
-            _ => self.far_values.end = values,
+            [_] => self.far_values = (values, 0),
+            _ => self.far_values.1 = values - self.far_values.0,
         }
         self.func.layout_mut().push(block);
         self.block = Some(block);
@@ -235,9 +249,7 @@ impl Reader<'_, '_> {
         }
         let annotations =
             if self.cursor.peek() == b',' { self.annotations()? } else { Text::EMPTY };
-        while let Some(mention) = self.cursor.mentions.pop() {
-            self.outline.check_mention(mention)?;
-        }
+        self.check_mentions()?;
 
         if self.block.is_none() {
             self.start_block(None)?;

@@ -73,7 +73,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn constant(&mut self, ty: Type) -> Result<Value, Error> {
+    pub(super) fn constant(&mut self, ty: Type) -> Result<Value, Error> {
         let start = self.cursor.at;
         let kind = match ty {
             _ if !ty.is_foreign() => ty,
@@ -100,8 +100,15 @@ impl Reader<'_, '_> {
         // A callee's type is not spelled, and in the newer dialects is `ptr`.
         let value =
             self.func.intern(if ty == Type::UNKNOWN_POINTER { Type::PTR } else { ty }, constant);
-        self.func[value].name.stem = text;
+        self.note_spelling(value, text);
         Ok(value)
+    }
+
+    /// A constant is written as the source first spelled it.
+    #[inline(always)]
+    pub(super) fn note_spelling(&mut self, constant: Value, text: Text) {
+        let stem = &mut self.func[constant].name.stem;
+        *stem = if stem.is_empty() { text } else { *stem };
     }
 
     /// A global's name, as a slice of its definition wherever possible: then the constants of

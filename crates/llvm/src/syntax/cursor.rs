@@ -6,8 +6,6 @@ use super::Ident;
 
 const NAME: u8 = 1;
 const SPACE: u8 = 2;
-/// A bracket, quote, sigil or comment mark: anything that [`Cursor::skip_group`] must look at.
-const SPECIAL: u8 = 4;
 
 static CLASSES: [u8; 256] = {
     let mut classes = [0; 256];
@@ -15,10 +13,7 @@ static CLASSES: [u8; 256] = {
     while byte < 256 {
         classes[byte] = match byte as u8 {
             b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'-' | b'$' | b'.' | b'_' => NAME,
-            b' ' | b'\t' | b'\r' | b'\n' | b'\x0c' => SPACE,
-            b';' | b'/' => SPACE | SPECIAL,
-            b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'<' | b'>' => SPECIAL,
-            b'"' | b'@' | b'%' | b'!' => SPECIAL,
+            b' ' | b'\t' | b'\r' | b'\n' | b'\x0c' | b';' | b'/' => SPACE,
             _ => 0,
         };
         byte += 1;
@@ -201,59 +196,6 @@ impl<'s> Cursor<'s> {
         let (start, end) = (self.at, self.string_end(self.at)?);
         self.advance(end - start);
         Ok(&self.source[start + 1..end - 1])
-    }
-
-    /// Steps over the bracket here, its contents and its match, and notes the names inside.
-    /// It needs no recursion, so nesting has no limit.
-    pub fn skip_group(&mut self) -> Result<(), Error> {
-        let (start, mut at, mut depth) = (self.at, self.at, 0usize);
-        let mut label_follows = false;
-        loop {
-            let rest = &self.source.as_bytes()[at..];
-            let Some(skipped) = rest.iter().position(|&byte| CLASSES[byte as usize] & SPECIAL != 0)
-            else {
-                return Err(self.error(
-                    ErrorKind::Syntax,
-                    start,
-                    start + 1,
-                    "this bracket is never closed",
-                ));
-            };
-            at += skipped;
-            at = match self.byte(at) {
-                b'(' | b'[' | b'{' | b'<' => {
-                    label_follows =
-                        self.source.as_bytes()[..at].trim_ascii_end().ends_with(b"blockaddress");
-                    depth += 1;
-                    at + 1
-                }
-                b')' | b']' | b'}' | b'>' if depth == 1 => break,
-                b')' | b']' | b'}' | b'>' => {
-                    label_follows = false;
-                    depth -= 1;
-                    at + 1
-                }
-                b'"' => self.string_end(at)?,
-                b';' | b'/' => Cursor::new(self.source, at).at.max(at + 1),
-                b'!' if !self.byte(at + 1).is_ascii_digit() => at + 1,
-                sigil => {
-                    let name = self.ident_at(at + 1)?;
-                    match sigil {
-                        b'@' => self.mentions.push(Mention::Global(name)),
-                        b'!' => self.mentions.push(Mention::Metadata(name)),
-                        _ if label_follows => {}
-                        _ => self.mentions.push(Mention::Type(name)),
-                    }
-                    name.token_end()
-                }
-            };
-        }
-        self.at = at;
-        if self.byte(at).wrapping_sub(self.byte(start)) > 2 {
-            return Err(self.expected(&format!("the match of `{}`", self.byte(start) as char)));
-        }
-        self.advance(1);
-        Ok(())
     }
 
     /// Drops the globals among the mentions from `first` on. What only debug info names must be

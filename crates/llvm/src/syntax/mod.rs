@@ -2,6 +2,7 @@
 
 mod constants;
 mod cursor;
+mod groups;
 mod names;
 mod types;
 

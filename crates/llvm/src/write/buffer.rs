@@ -6,94 +6,127 @@ pub(super) const SHORT: usize = 32;
 
 const CAPACITY: usize = 2048;
 
-/// Up to seven bytes of text, and then their number.
-#[derive(Clone, Copy)]
-pub(super) struct Word([u8; 8]);
+/// Up to seven bytes of text, and then their number. An empty one can carry a number instead.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Word(u64);
 
 impl Word {
-    pub const EMPTY: Self = Self([0; 8]);
+    pub const fn empty(number: u32) -> Self {
+        Self(number as u64)
+    }
+
+    pub const fn new(text: &str) -> Self {
+        let (mut word, mut rest) = (Self(0), text.as_bytes());
+        while let [first, tail @ ..] = rest {
+            (word, rest) = (word.and(*first), tail);
+        }
+        word
+    }
+
+    /// The first `len` of `bytes`, if there is room for them.
+    #[inline(always)]
+    pub fn prefix(bytes: [u8; 8], len: usize) -> Option<Self> {
+        let text = || u64::from_le_bytes(bytes) & ((1 << (8 * len)) - 1);
+        matches!(len, 1..8).then(|| Self(text() | (len as u64) << 56))
+    }
 
     /// `number` after a letter or sigil.
     pub const fn numbered(first: u8, number: usize) -> Self {
         let before =
-            if number < 10 { Self::EMPTY.and(first) } else { Self::numbered(first, number / 10) };
+            if number < 10 { Self(0).and(first) } else { Self::numbered(first, number / 10) };
         before.and(b'0' + (number % 10) as u8)
     }
 
-    const fn and(mut self, byte: u8) -> Self {
-        self.0[self.len()] = byte;
-        self.0[7] += 1;
-        self
+    pub const fn and(self, byte: u8) -> Self {
+        assert!(self.len() < 7);
+        Self((self.0 | (byte as u64) << (8 * self.len())) + (1 << 56))
     }
 
     #[inline(always)]
     pub fn without_first(self) -> Self {
-        let mut rest = (u64::from_le_bytes(self.0) >> 8).to_le_bytes();
-        rest[7] = self.0[7] - 1;
-        Self(rest)
+        Self((self.0 << 8 >> 16) | (self.len() as u64 - 1) << 56)
     }
 
     #[inline(always)]
     const fn len(self) -> usize {
-        self.0[7] as usize
+        (self.0 >> 56) as usize
     }
-}
 
-pub(super) struct Buffer<'a> {
-    pending: [u8; CAPACITY + SHORT],
-    len: usize,
-    out: &'a mut Vec<u8>,
-}
-
-impl<'a> Buffer<'a> {
+    /// The number that it carries, if it is empty.
     #[inline(always)]
-    pub fn new(out: &'a mut Vec<u8>) -> Self {
-        Self { pending: [0; CAPACITY + SHORT], len: 0, out }
+    pub fn carried(self) -> Option<u32> {
+        (self.len() == 0).then_some(self.0 as u32)
+    }
+}
+
+pub(super) struct Page<'o> {
+    pending: [u8; CAPACITY + SHORT],
+    out: &'o mut Vec<u8>,
+}
+
+impl<'o> Page<'o> {
+    #[inline(always)]
+    pub fn new(out: &'o mut Vec<u8>) -> Self {
+        Self { pending: [0; CAPACITY + SHORT], out }
     }
 
+    #[cold]
+    #[inline(never)]
+    fn hand_on(&mut self, len: usize) {
+        self.out.extend_from_slice(&self.pending[..len]);
+    }
+}
+
+/// A page, and how full it is. They are apart so that the second can stay in a register.
+pub(super) struct Buffer<'p, 'o> {
+    pub page: &'p mut Page<'o>,
+    pub len: usize,
+}
+
+impl Buffer<'_, '_> {
     /// Appends the first `len` of `bytes`.
     #[inline(always)]
     pub fn prefix<const N: usize>(&mut self, bytes: &[u8; N], len: usize) {
         const { assert!(N <= SHORT) };
-        let start = if self.len <= CAPACITY { self.len } else { self.flush() };
-        self.pending[start..start + N].copy_from_slice(bytes);
-        self.len = start + len;
+        if self.len > CAPACITY {
+            self.flush();
+        }
+        self.page.pending[self.len..self.len + N].copy_from_slice(bytes);
+        self.len += len;
     }
 
     #[inline(always)]
     pub fn fixed<const N: usize>(&mut self, bytes: &[u8; N]) {
+        if matches!(N, 3 | 5..8) {
+            let mut padded = [0; 8];
+            padded[..N].copy_from_slice(bytes);
+            return self.prefix(&padded, N);
+        }
         self.prefix(bytes, N);
     }
 
     #[inline(always)]
-    pub fn word(&mut self, word: &Word) {
-        self.prefix(&word.0, word.len());
+    pub fn word(&mut self, word: Word) {
+        self.prefix(&word.0.to_le_bytes(), word.len());
     }
 
     /// Text of any length.
     pub fn any(&mut self, bytes: &[u8]) {
-        match self.pending.get_mut(self.len..self.len + bytes.len()) {
+        match self.page.pending.get_mut(self.len..self.len + bytes.len()) {
             Some(room) => {
                 room.copy_from_slice(bytes);
                 self.len += bytes.len();
             }
             None => {
                 self.flush();
-                self.out.extend_from_slice(bytes);
+                self.page.out.extend_from_slice(bytes);
             }
         }
     }
 
-    /// Hands on what is pending, and returns where the next piece goes.
+    /// Hands on what is pending.
     #[inline(always)]
-    pub fn flush(&mut self) -> usize {
-        append(self.out, &self.pending, std::mem::take(&mut self.len));
-        0
+    pub fn flush(&mut self) {
+        self.page.hand_on(std::mem::take(&mut self.len));
     }
-}
-
-#[cold]
-#[inline(never)]
-fn append(out: &mut Vec<u8>, pending: &[u8], len: usize) {
-    out.extend_from_slice(&pending[..len]);
 }

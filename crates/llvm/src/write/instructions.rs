@@ -4,13 +4,30 @@ use ssa_opt_ir::internal::{DebugNote, Flags, InstData, Text};
 use ssa_opt_ir::{Block, Inst, Op, UnaryOp, Value};
 
 use super::Writer;
+use super::buffer::Word;
 use crate::mnemonics::{FLAGS, binary, cast, fcmp, icmp};
 
 /// The flags of the address of a field or element, as clang gives them.
 const IN_BOUNDS: Flags = Flags::INBOUNDS.union(Flags::NUSW);
 const FORWARD_IN_BOUNDS: Flags = IN_BOUNDS.union(Flags::NUW);
 
-impl Writer<'_> {
+/// The words of a table of mnemonics, each at the index of its operation.
+macro_rules! by_operation {
+    ($table:expr) => {{
+        let (mut words, mut rest) = ([Word::empty(0); $table.len()], $table);
+        while let [(word, op), tail @ ..] = rest {
+            (words[*op as usize], rest) = (Word::new(word), tail);
+        }
+        words
+    }};
+}
+
+static BINARY_OPS: &[Word] = &by_operation!(binary::ALL);
+static COMPARISONS: &[Word] = &by_operation!(icmp::ALL);
+static FLOAT_COMPARISONS: &[Word] = &by_operation!(fcmp::ALL);
+static CASTS: &[Word] = &by_operation!(cast::ALL);
+
+impl Writer<'_, '_> {
     /// Starts a new line, and leaves it open.
     #[inline(always)]
     pub(super) fn instruction(
@@ -20,7 +37,6 @@ impl Writer<'_> {
         data: &InstData,
         args: &[Value],
     ) {
-        let template = if data.has_template() { self.func.template(inst) } else { &[] };
         if matches!(data.op, Op::Nop) {
             return;
         }
@@ -29,39 +45,56 @@ impl Writer<'_> {
             self.value(result);
             self.out.fixed(b" = ");
         }
-        match (data.op, args, template) {
-            (Op::Address, ..) => {
+        match (data.op, args) {
+            (Op::Address, _) => {
                 self.out.fixed(b"getelementptr ");
                 self.flags(data.flags);
-                self.fill(template, args);
+                self.fill(self.func.pieces(data), args);
             }
-            (Op::Call { .. }, _, [_, ..]) => self.fill(template, args),
-            (.., [_, ..]) => self.rare_template(inst),
-            (Op::Load, &[pointer], _) => {
+            (Op::Call { .. }, _) if data.has_template() => self.fill(self.func.pieces(data), args),
+            _ if data.has_template() => self.aside(|writer| writer.rare_template(inst)),
+            (Op::Load, &[pointer]) => {
                 self.out.fixed(b"load ");
                 self.flags(data.flags);
                 self.result_type(data);
                 self.out.fixed(b", ");
                 self.typed(pointer);
             }
-            (Op::Store, &[pointer, value], _) => {
+            (Op::Store, &[pointer, value]) => {
                 self.out.fixed(b"store ");
                 self.flags(data.flags);
                 self.typed(value);
                 self.out.fixed(b", ");
                 self.typed(pointer);
             }
-            (Op::Jump, ..) => {
+            (Op::Jump, _) => {
                 self.out.fixed(b"br label ");
                 self.block(self.func.targets(inst)[0]);
             }
-            (Op::Branch, &[condition], _) => {
+            (Op::Branch, &[condition]) if let &[yes, no] = self.func.targets(inst) => {
                 self.out.fixed(b"br ");
                 self.typed(condition);
-                self.func.targets(inst).iter().for_each(|&target| self.and_label(target));
+                self.and_label(yes);
+                self.and_label(no);
             }
-            (Op::Phi, ..) => self.phi(block, inst),
-            _ => self.operation(inst, data, args),
+            (Op::Compare(op), &[a, b]) => {
+                self.out.fixed(b"icmp ");
+                self.flags(data.flags);
+                self.keyword(COMPARISONS[op as usize]);
+                self.pair(a, b);
+            }
+            (Op::Binary(op), &[a, b]) => {
+                self.opcode(BINARY_OPS[op as usize], data.flags);
+                self.pair(a, b);
+            }
+            (Op::Cast(op), &[a]) => {
+                self.opcode(CASTS[op as usize], data.flags);
+                self.typed(a);
+                self.out.fixed(b" to ");
+                self.result_type(data);
+            }
+            (Op::Phi, _) => self.phi(block, inst, data, args),
+            _ => self.aside(|writer| writer.rare_operation(inst)),
         }
         if !data.annotations.is_empty() {
             self.text(data.annotations);
@@ -116,28 +149,30 @@ impl Writer<'_> {
             FORWARD_IN_BOUNDS => self.out.fixed(b"inbounds nuw "),
             IN_BOUNDS => self.out.fixed(b"inbounds "),
             Flags::NSW => self.out.fixed(b"nsw "),
-            flags => self.rare_flags(flags),
+            flags => self.aside(|writer| writer.rare_flags(flags)),
         }
     }
 
+    #[inline(never)]
     fn rare_flags(&mut self, mut left: Flags) {
         for &(word, flags) in FLAGS {
             if left.contains(flags) {
                 left -= flags;
-                self.keyword(word);
+                self.put(word);
+                self.out.fixed(b" ");
             }
         }
     }
 
     /// `word`, and a space.
     #[inline(always)]
-    fn keyword(&mut self, word: &str) {
-        self.put(word);
+    fn keyword(&mut self, word: Word) {
+        self.out.word(word);
         self.out.fixed(b" ");
     }
 
     #[inline(always)]
-    fn opcode(&mut self, opcode: &str, flags: Flags) {
+    fn opcode(&mut self, opcode: Word, flags: Flags) {
         self.keyword(opcode);
         self.flags(flags);
     }
@@ -161,41 +196,18 @@ impl Writer<'_> {
         self.value(b);
     }
 
-    #[inline(always)]
-    fn operation(&mut self, inst: Inst, data: &InstData, args: &[Value]) {
-        match (data.op, args) {
-            (Op::Compare(op), &[a, b]) => {
-                self.out.fixed(b"icmp ");
-                self.flags(data.flags);
-                self.keyword(icmp::word(op));
-                self.pair(a, b);
-            }
-            (Op::Binary(op), &[a, b]) => {
-                self.opcode(binary::word(op), data.flags);
-                self.pair(a, b);
-            }
-            (Op::Cast(op), &[a]) => {
-                self.opcode(cast::word(op), data.flags);
-                self.typed(a);
-                self.out.fixed(b" to ");
-                self.result_type(data);
-            }
-            _ => self.rare_operation(inst),
-        }
-    }
-
     #[inline(never)]
     fn rare_operation(&mut self, inst: Inst) {
         let (func, flags) = (self.func, self.func[inst].flags);
         match (func.op(inst), func.args(inst)) {
             (Op::FloatCompare(op), &[a, b]) => {
-                self.opcode("fcmp", flags);
-                self.keyword(fcmp::word(op));
+                self.opcode(Word::new("fcmp"), flags);
+                self.keyword(FLOAT_COMPARISONS[op as usize]);
                 self.pair(a, b);
             }
             (Op::Unary(op), &[a]) => self.unary(op, flags, a),
             (Op::Select, args) => {
-                self.opcode("select", flags);
+                self.opcode(Word::new("select"), flags);
                 for (index, &arg) in args.iter().enumerate() {
                     self.put(if index == 0 { "" } else { ", " });
                     self.typed(arg);
@@ -220,7 +232,7 @@ impl Writer<'_> {
             }
             _ => ("fneg", ""),
         };
-        self.opcode(opcode, flags);
+        self.opcode(Word::new(opcode), flags);
         self.typed(a);
         self.put(second);
     }
@@ -238,18 +250,14 @@ impl Writer<'_> {
         self.out.fixed(b"\n  ]");
     }
 
-    #[inline(never)]
-    fn phi(&mut self, block: Block, phi: Inst) {
-        let func = self.func;
+    #[inline(always)]
+    fn phi(&mut self, block: Block, phi: Inst, data: &InstData, args: &[Value]) {
         self.out.fixed(b"phi ");
-        self.flags(func[phi].flags);
-        self.result_type(&func[phi]);
+        self.flags(data.flags);
+        self.result_type(data);
         let mut commas = 0;
-        for (pred, value) in func.incoming(phi) {
-            let repeated = self
-                .repeated_edges
-                .binary_search_by_key(&(pred, block), |&(from, to, _)| (from, to));
-            for _ in 0..repeated.map_or(1, |found| self.repeated_edges[found].2) {
+        for (&pred, &value) in self.func.targets(phi).iter().zip(args) {
+            for _ in 0..self.numbering.edges(pred, block) {
                 self.out.prefix(b",", std::mem::replace(&mut commas, 1));
                 self.out.fixed(b" [ ");
                 self.value(value);

@@ -4,29 +4,24 @@ mod block_numbers;
 mod buffer;
 mod demote;
 mod instructions;
+mod numbering;
 mod operands;
 
 pub use block_numbers::BlockNumbers;
-use buffer::Buffer;
+use buffer::{Buffer, Page};
 pub(crate) use demote::{Slots, demote};
+use numbering::{NAMED, Numbering};
 pub(crate) use operands::{global_name, simple_type};
-use ssa_opt_ir::internal::{Name, Spelling, Table, Traits};
-use ssa_opt_ir::{Block, Function, Value};
+use ssa_opt_ir::Function;
+use ssa_opt_ir::internal::{Spelling, Traits};
 
 use crate::outline::Outline;
 
-/// The number of something that is written by name, and of a value whose definition is gone.
-const NAMED: u32 = u32::MAX - 1;
-const GONE: u32 = u32::MAX;
-
-struct Writer<'a> {
+struct Writer<'a, 'o> {
     func: &'a Function<'a>,
     source: &'a [u8],
-    out: Buffer<'a>,
-    values: Table<Value, u32>,
-    blocks: Table<Block, u32>,
-    /// `(from, to, count)` where more than one edge joins two blocks; sorted.
-    repeated_edges: Vec<(Block, Block, usize)>,
+    numbering: &'a Numbering,
+    out: Buffer<'a, 'o>,
 }
 
 impl Outline<'_> {
@@ -52,63 +47,49 @@ pub fn show_function(outline: &Outline, func: &Function) -> String {
 
 /// Appends a function that has no variables or copies, from `define` to `}`.
 pub(crate) fn write_function(func: &Function, out: &mut Vec<u8>, numbers: &mut BlockNumbers) {
-    let mut writer = Writer {
-        func,
-        source: func.source().as_bytes(),
-        out: Buffer::new(out),
-        values: func.value_table(GONE),
-        blocks: func.block_table(GONE),
-        repeated_edges: Vec::new(),
-    };
-    writer.number();
-    writer.function();
-    writer.out.flush();
-    for &block in func.blocks() {
+    let (numbering, mut page) = (Numbering::new(func), Page::new(out));
+    write_text(func, &numbering, &mut page);
+    for &(block, number) in &numbering.pinned {
         let name = func[block].name;
-        if func[block].pinned && name.spelling == Spelling::Numbered {
-            numbers.record(func.name(), func.text(name.stem), writer.blocks[block]);
+        if name.spelling == Spelling::Numbered {
+            numbers.record(func.name(), func.text(name.stem), number);
         }
     }
 }
 
-impl Writer<'_> {
-    /// LLVM numbers what has no name, in text order.
-    fn number(&mut self) {
-        let func = self.func;
-        let mut next = 0;
-        let mut number = |name: Name| {
-            let is_named = matches!(name.spelling, Spelling::Plain | Spelling::Quoted);
-            next += u32::from(!is_named);
-            if is_named { NAMED } else { next - 1 }
-        };
-        func.params().iter().for_each(|&param| self.values[param] = number(func[param].name));
-        for &block in func.blocks() {
-            self.blocks[block] = number(func[block].name);
-            for &inst in func.insts(block) {
-                if let Some(result) = func.result(inst) {
-                    self.values[result] = number(func[result].name);
-                }
-            }
-            self.count_edges(block);
+#[inline(never)]
+fn write_text(func: &Function, numbering: &Numbering, page: &mut Page) {
+    let (source, out) = (func.source().as_bytes(), Buffer { page, len: 0 });
+    let mut writer = Writer { func, source, numbering, out };
+    writer.aside(|writer| writer.header());
+    for (place, &block) in func.blocks().iter().enumerate() {
+        if place > 0 {
+            writer.out.fixed(b"\n\n");
+            writer.label_definition(block);
         }
-        self.repeated_edges.sort_unstable();
-    }
-
-    #[inline]
-    fn count_edges(&mut self, from: Block) {
-        match self.func.successors(from) {
-            [] | [_] => {}
-            [a, b] if a != b => {}
-            targets => {
-                let mut targets = targets.to_vec();
-                targets.sort_unstable();
-                let runs = targets.chunk_by(Block::eq).filter(|run| run.len() > 1);
-                self.repeated_edges.extend(runs.map(|run| (from, run[0], run.len())));
-            }
+        for (inst, data, args) in func.code(block) {
+            writer.instruction(block, inst, data, args);
         }
     }
+    writer.out.fixed(b"\n}");
+    writer.out.flush();
+}
 
-    fn function(&mut self) {
+impl Writer<'_, '_> {
+    /// Calls something that is not inlined, on a copy of the writer. The writer itself then never
+    /// needs an address, and can live in registers.
+    #[inline(always)]
+    fn aside(&mut self, write: impl FnOnce(&mut Writer)) {
+        let out = Buffer { page: self.out.page, len: self.out.len };
+        let mut copy =
+            Writer { func: self.func, source: self.source, numbering: self.numbering, out };
+        write(&mut copy);
+        self.out.len = copy.out.len;
+    }
+
+    /// Up to the first instruction.
+    #[inline(never)]
+    fn header(&mut self) {
         let func = self.func;
         for (index, &piece) in func.header.iter().enumerate() {
             self.text(piece);
@@ -117,17 +98,9 @@ impl Writer<'_> {
                 self.value(param);
             }
         }
-        for &block in func.blocks() {
-            if block != func.entry() {
-                self.out.fixed(b"\n");
-            }
-            if block != func.entry() || self.blocks[block] == NAMED {
-                self.label_definition(block);
-            }
-            for (inst, data, args) in func.code(block) {
-                self.instruction(block, inst, data, args);
-            }
+        if self.numbering.blocks[func.entry()].carried() == Some(NAMED) {
+            self.out.fixed(b"\n");
+            self.label_definition(func.entry());
         }
-        self.out.fixed(b"\n}");
     }
 }

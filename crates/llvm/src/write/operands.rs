@@ -2,27 +2,27 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{Name, Spelling, Text, Traits, ValueData, ValueKind, signed};
+use ssa_opt_ir::internal::{Name, Spelling, Text, Traits, signed};
 use ssa_opt_ir::{Block, Const, Type, Value};
 
+use super::Writer;
 use super::buffer::{SHORT, Word};
-use super::{GONE, NAMED, Writer};
+use super::numbering::{NAMED, UNNUMBERED};
 use crate::syntax::{float_bits, is_name_byte};
 
-/// `%0`, `%1`, and so on, as far as all but the largest functions go.
-static LOCALS: [Word; 1 << 14] = numbered(b'%');
-
-/// `i1` to `i128`, by their [codes](Type::code).
-static INTEGERS: [Word; 129] = numbered(b'i');
-
-const fn numbered<const N: usize>(first: u8) -> [Word; N] {
-    let (mut words, mut number) = ([Word::EMPTY; N], 0);
-    while number < N {
-        words[number] = Word::numbered(first, number);
-        number += 1;
+/// The simple types, by their [codes](Type::code). A pointer is last, since only a machine's is `ptr`.
+static TYPES: [Word; Type::PTR.code() + 1] = {
+    let (mut words, mut bits) = ([Word::new("void"); Type::PTR.code() + 1], 1);
+    while bits <= Type::I128.code() {
+        words[bits] = Word::numbered(b'i', bits);
+        bits += 1;
     }
+    words[Type::F32.code()] = Word::new("float");
+    words[Type::F64.code()] = Word::new("double");
+    words[Type::CHAR.code()] = Word::new("i32");
+    words[Type::PTR.code()] = Word::new("ptr");
     words
-}
+};
 
 /// LLVM's word for a type, where `.ir` has another.
 pub(crate) fn simple_type(ty: Type) -> Option<&'static str> {
@@ -47,7 +47,7 @@ pub(crate) fn global_name(name: &str) -> String {
     }
 }
 
-impl Writer<'_> {
+impl Writer<'_, '_> {
     pub(super) fn put(&mut self, text: &str) {
         self.out.any(text.as_bytes());
     }
@@ -57,7 +57,7 @@ impl Writer<'_> {
         let Range { start, end } = text.range();
         match self.source.get(start..start + SHORT).and_then(<[u8]>::first_chunk::<SHORT>) {
             Some(chunk) if end.wrapping_sub(start) <= SHORT => self.out.prefix(chunk, end - start),
-            _ => self.long_text(text),
+            _ => self.aside(|writer| writer.long_text(text)),
         }
     }
 
@@ -68,17 +68,16 @@ impl Writer<'_> {
 
     #[inline(always)]
     pub(super) fn ty(&mut self, ty: Type) {
-        match INTEGERS.get(ty.code()) {
-            Some(word) if ty.is_int() => self.out.word(word),
-            _ if ty == Type::PTR && self.func.traits.contains(Traits::MACHINE) => {
-                self.out.fixed(b"ptr")
-            }
-            _ => self.rare_type(ty),
+        let count = Type::PTR.code() + usize::from(self.func.traits.contains(Traits::MACHINE));
+        match TYPES[..count].get(ty.code()) {
+            Some(&word) => self.out.word(word),
+            None => self.aside(|writer| writer.rare_type(ty)),
         }
     }
 
+    #[inline(never)]
     fn rare_type(&mut self, ty: Type) {
-        match self.func.type_spelling(ty).or(simple_type(ty)) {
+        match self.func.type_spelling(ty) {
             Some(text) => self.put(text),
             None if ty.is_foreign() => self.put("ptr"),
             None => self.put(&crate::lower::type_name(ty)),
@@ -95,37 +94,47 @@ impl Writer<'_> {
 
     #[inline(always)]
     pub(super) fn value(&mut self, value: Value) {
-        let number = self.values[value];
-        match LOCALS.get(number as usize) {
-            Some(word) => self.out.word(word),
-            None => match &self.func[value] {
-                ValueData { kind: ValueKind::Const(_), name, .. } if !name.stem.is_empty() => {
-                    self.text(name.stem)
-                }
-                _ if number == GONE => self.constant(value),
-                data => self.name(true, number, data.name),
-            },
+        let word = self.numbering.values[value];
+        match word.carried() {
+            None => self.out.word(word),
+            Some(number) => self.aside(|writer| writer.long_value(value, number)),
+        }
+    }
+
+    #[inline(never)]
+    fn long_value(&mut self, value: Value, number: u32) {
+        let name = self.func[value].name;
+        match number {
+            UNNUMBERED if self.func.is_const(value) && !name.stem.is_empty() => {
+                self.text(name.stem)
+            }
+            UNNUMBERED => self.constant(value),
+            _ => self.name(true, number, name),
         }
     }
 
     #[inline(always)]
     pub(super) fn block(&mut self, block: Block) {
-        match LOCALS.get(self.blocks[block] as usize) {
-            Some(word) => self.out.word(word),
-            None => self.name(true, self.blocks[block], self.func[block].name),
+        let word = self.numbering.blocks[block];
+        match word.carried() {
+            None => self.out.word(word),
+            Some(number) => self.aside(|writer| writer.name(true, number, writer.func[block].name)),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn label_definition(&mut self, block: Block) {
-        self.out.fixed(b"\n");
-        match LOCALS.get(self.blocks[block] as usize) {
-            Some(word) => self.out.word(&word.without_first()),
-            None => self.name(false, self.blocks[block], self.func[block].name),
+        let word = self.numbering.blocks[block];
+        match word.carried() {
+            None => self.out.word(word.without_first()),
+            Some(number) => {
+                self.aside(|writer| writer.name(false, number, writer.func[block].name))
+            }
         }
         self.out.fixed(b":");
     }
 
+    #[inline(never)]
     fn name(&mut self, has_sigil: bool, number: u32, name: Name) {
         self.out.prefix(b"%", has_sigil.into());
         if number != NAMED {
@@ -142,6 +151,7 @@ impl Writer<'_> {
     }
 
     /// A constant that the source did not spell; or, in a debug note, a value that was optimised away.
+    #[inline(never)]
     fn constant(&mut self, value: Value) {
         let (func, ty) = (self.func, self.func.ty(value));
         match func.constant(value) {

@@ -1,9 +1,10 @@
 //! The common instructions.
 
 use ssa_opt_ir::internal::{Effect, Flags, Text};
-use ssa_opt_ir::{BinaryOp, CastOp, Inst, Op, Type, Value};
+use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Inst, Op, Type, Value};
 
 use super::Matched;
+use super::keywords::Keywords;
 use super::line::Line;
 use crate::mnemonics::{binary, cast, icmp};
 use crate::outline::Attributes;
@@ -13,67 +14,38 @@ use crate::syntax::Ident;
 /// The most operands of a common call, the callee among them.
 const MOST_OPERANDS: usize = 10;
 
-impl<'s> Reader<'_, 's> {
+static COMPARISONS: Keywords<Comparison> = Keywords::new(icmp::ALL);
+static BINARY_OPS: Keywords<BinaryOp> = Keywords::new(binary::ALL);
+static CASTS: Keywords<CastOp> = Keywords::new(cast::ALL);
+
+impl Reader<'_, '_> {
     #[inline(always)]
-    pub(super) fn common_instruction(&mut self, line: &mut Line<'s>) -> Option<Inst> {
-        let mut result = None;
-        if line.eat(b"%") {
-            let name = line.numbered_name()?;
-            line.take(b" = ")?;
-            match line.peek()? {
-                word if word == *b"load" => return self.common_load(line, name),
-                word if word == *b"gete" => return self.common_address(line, name),
-                word if word == *b"icmp" => return self.common_comparison(line, name),
-                word if word == *b"allo" => return self.common_slot(line, name),
-                word if word == *b"call" => result = Some(name),
-                word if word == *b"ptrt" => return self.common_pointer_cast(line, name),
-                _ => return self.common_arithmetic(line, name),
-            }
-        }
-        match line.peek()? {
-            [b'b'] => self.common_branch(line),
-            [b's'] if line.eat(b"store ") => self.common_store(line),
-            [b's'] => self.common_switch(line.start).map(|(inst, last)| {
-                *line = last;
-                inst
-            }),
-            [b'r'] => self.common_return(line),
-            [b'u'] if line.eat(b"unreachable") => {
-                self.finish_line(line, Matched::new(Op::Unreachable, None, &[]))
-            }
-            _ => self.common_call(line, result),
-        }
+    pub(super) fn common_load(&mut self, line: &mut Line) -> Option<Inst> {
+        let name = result_name(line)?;
+        line.take(b" = load ")?;
+        let (flags, ty) = (volatility(line), self.common_type(line)?);
+        let pointer_type = self.common_pointer_type(line)?;
+        let args = [self.common_operand(line, pointer_type)?];
+        self.finish_line(line, Matched { flags, ..Matched::new(Op::Load, Some((name, ty)), &args) })
     }
 
     #[inline(always)]
-    fn common_load(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
-        line.take(b"load ")?;
-        let ty = line.ty()?;
-        line.take(b", ptr ")?;
-        let pointer = self.common_operand(line, Type::PTR)?;
-        self.finish_line(line, Matched::new(Op::Load, Some((name, ty)), &[pointer]))
+    pub(super) fn common_store(&mut self, line: &mut Line) -> Option<Inst> {
+        line.take(b"store ")?;
+        let (flags, (_, value)) = (volatility(line), self.common_typed_operand(line)?);
+        let pointer_type = self.common_pointer_type(line)?;
+        let args = [self.common_operand(line, pointer_type)?, value];
+        self.finish_line(line, Matched { flags, ..Matched::new(Op::Store, None, &args) })
     }
 
     #[inline(always)]
-    fn common_store(&mut self, line: &mut Line) -> Option<Inst> {
-        let (_, value) = self.common_typed_operand(line)?;
-        line.take(b", ptr ")?;
-        let pointer = self.common_operand(line, Type::PTR)?;
-        self.finish_line(line, Matched::new(Op::Store, None, &[pointer, value]))
-    }
-
-    #[inline(always)]
-    fn common_slot(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
-        let start = line.here();
-        line.take(b"alloca ")?;
-        let ty = match line.peek()? {
-            [b'%' | b'['] => {
-                let spelled = line.here();
-                self.skip_common_type(line)?;
-                line.peek().filter(|next| next == b", align")?;
-                self.func.intern_type(line.since(spelled), false)
-            }
-            _ => line.ty()?,
+    pub(super) fn common_slot(&mut self, line: &mut Line) -> Option<Inst> {
+        let name = result_name(line)?;
+        let start = line.here() + " = ".len();
+        line.take(b" = alloca ")?;
+        let ty = match self.common_aggregate(line) {
+            Some(text) => self.func.intern_type(text, false),
+            None => self.common_type(line)?,
         };
         let text = line.since(start);
         let inst = self.finish_line(
@@ -86,18 +58,21 @@ impl<'s> Reader<'_, 's> {
 
     /// With one index or two.
     #[inline(always)]
-    fn common_address(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
-        line.take(b"getelementptr ")?;
+    pub(super) fn common_address(&mut self, line: &mut Line) -> Option<Inst> {
+        let name = result_name(line)?;
+        line.take(b" = getelementptr ")?;
         let mut flags =
             if line.eat(b"inbounds ") { Flags::INBOUNDS | Flags::NUSW } else { Flags::empty() };
         flags.set(Flags::NUW, line.eat(b"nuw "));
         let start = line.here();
-        self.skip_common_type(line)?;
-        line.take(b", ptr ")?;
-        let (head, base) = (line.since(start), self.common_operand(line, Type::PTR)?);
+        if self.common_aggregate(line).is_none() {
+            self.common_type(line)?;
+        }
+        let base_type = self.common_pointer_type(line)?;
+        let (head, base) = (line.since(start), self.common_operand(line, base_type)?);
 
-        let address =
-            |args| Matched { flags, ..Matched::new(Op::Address, Some((name, Type::PTR)), args) };
+        let result = Some((name, if base_type == Type::PTR { base_type } else { Type::UNKNOWN }));
+        let address = |args| Matched { flags, ..Matched::new(Op::Address, result, args) };
         let (middle, first) = self.common_index(line)?;
         if line.peek() != Some(*b", i") {
             let args = [base, first];
@@ -125,50 +100,54 @@ impl<'s> Reader<'_, 's> {
     }
 
     #[inline(always)]
-    fn common_comparison(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
-        line.take(b"icmp ")?;
-        let op = Op::Compare(icmp::parse(self.spelled(line.word()?)?)?);
-        line.take(b" ")?;
+    pub(super) fn common_comparison(&mut self, line: &mut Line) -> Option<Inst> {
+        let name = result_name(line)?;
+        line.take(b" = icmp ")?;
+        let op = Op::Compare(COMPARISONS.take(line)?);
         let (ty, a) = self.common_typed_operand(line)?;
-        line.take(b", ").filter(|()| !ty.is_float())?;
+        line.take(b", ").filter(|()| ty.is_int() | ty.is_pointer())?;
         let b = self.common_operand(line, ty)?;
         self.finish_line(line, Matched::new(op, Some((name, Type::BOOL)), &[a, b]))
     }
 
-    /// On integers.
     #[inline(always)]
-    fn common_arithmetic(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
-        let (opcode, mut flags) = (self.spelled(line.word()?)?, Flags::empty());
-        line.take(b" ")?;
+    pub(super) fn common_arithmetic(&mut self, line: &mut Line) -> Option<Inst> {
+        let name = result_name(line)?;
+        line.take(b" = ")?;
+        if let Some(op) = CASTS.take(line) {
+            return self.common_cast(line, name, op);
+        }
+        let (op, mut flags) = (BINARY_OPS.take(line)?, Flags::empty());
         flags.set(Flags::NUW, line.eat(b"nuw "));
         flags.set(Flags::NSW, line.eat(b"nsw "));
         flags.set(Flags::EXACT, line.eat(b"exact "));
-        let (ty, a) = self.common_typed_operand(line).filter(|(ty, _)| ty.is_int())?;
-        if line.eat(b" to ") {
-            let (op, to) = (cast::parse(opcode)?, line.ty().filter(|to| to.is_int())?);
-            let fits = match op {
-                CastOp::ZExt | CastOp::SExt => ty.bits() < to.bits(),
-                _ => op == CastOp::Trunc && ty.bits() > to.bits(),
-            };
-            fits.then_some(())?;
-            return self.finish_line(
-                line,
-                Matched { flags, ..Matched::new(Op::Cast(op), Some((name, to)), &[a]) },
-            );
-        }
-        let op = binary::parse(opcode).filter(|&op| !BinaryOp::is_float(op))?;
-        line.take(b", ")?;
-        let b = self.common_operand(line, ty)?;
+        let (ty, a) = self.common_typed_operand(line)?;
+        line.take(b", ").filter(|()| if op.is_float() { ty.is_float() } else { ty.is_int() })?;
+        let args = [a, self.common_operand(line, ty)?];
         self.finish_line(
             line,
-            Matched { flags, ..Matched::new(Op::Binary(op), Some((name, ty)), &[a, b]) },
+            Matched { flags, ..Matched::new(Op::Binary(op), Some((name, ty)), &args) },
         )
     }
 
     #[inline(always)]
-    fn common_pointer_cast(&mut self, line: &mut Line, name: Ident) -> Option<Inst> {
-        let start = line.here();
-        line.take(b"ptrtoint ptr ")?;
+    fn common_cast(&mut self, line: &mut Line, name: Ident, op: CastOp) -> Option<Inst> {
+        let (from, a) = self.common_typed_operand(line)?;
+        line.take(b" to ")?;
+        let to = self.common_type(line)?;
+        let widens = matches!(op, CastOp::ZExt | CastOp::SExt) & (from.code() < to.code());
+        let narrows = (op == CastOp::Trunc) & (from.code() > to.code());
+        if !(from.is_int() & to.is_int() & (widens | narrows) | from.is_foreign()) {
+            self.doubt();
+        }
+        self.finish_line(line, Matched::new(Op::Cast(op), Some((name, to)), &[a]))
+    }
+
+    #[inline(always)]
+    pub(super) fn common_pointer_cast(&mut self, line: &mut Line) -> Option<Inst> {
+        let name = result_name(line)?;
+        let start = line.here() + " = ".len();
+        line.take(b" = ptrtoint ptr ")?;
         let (head, pointer) = (line.since(start), self.common_operand(line, Type::PTR)?);
         let start = line.here();
         line.take(b" to i64")?;
@@ -182,13 +161,21 @@ impl<'s> Reader<'_, 's> {
     }
 
     #[inline(always)]
-    fn common_branch(&mut self, line: &mut Line) -> Option<Inst> {
+    pub(super) fn common_jump(&mut self, line: &mut Line) -> Option<Inst> {
         line.take(b"br ")?;
-        if !line.eat(b"i1 ") {
-            let targets = &[self.common_target(line)?];
-            return self
-                .finish_line(line, Matched { targets, ..Matched::new(Op::Jump, None, &[]) });
-        }
+        let targets = &[self.common_target(line)?];
+        self.finish_line(line, Matched { targets, ..Matched::new(Op::Jump, None, &[]) })
+    }
+
+    #[inline(always)]
+    pub(super) fn common_unreachable(&mut self, line: &mut Line) -> Option<Inst> {
+        line.take(b"unreachable")?;
+        self.finish_line(line, Matched::new(Op::Unreachable, None, &[]))
+    }
+
+    #[inline(always)]
+    pub(super) fn common_branch(&mut self, line: &mut Line) -> Option<Inst> {
+        line.take(b"br i1 ")?;
         let condition = self.common_operand(line, Type::BOOL)?;
         line.take(b", ")?;
         let yes = self.common_target(line)?;
@@ -197,9 +184,9 @@ impl<'s> Reader<'_, 's> {
         self.finish_line(line, Matched { targets, ..Matched::new(Op::Branch, None, &[condition]) })
     }
 
-    /// Returns its last line too.
+    /// It has several lines. Returns where the next starts.
     #[inline(never)]
-    fn common_switch(&mut self, start: usize) -> Option<(Inst, Line<'s>)> {
+    pub(super) fn common_switch(&mut self, start: usize) -> Option<usize> {
         let (mut args, mut targets) = (Vec::new(), Vec::new());
         let mut line = Line::new(self.outline.source, start)?;
         line.take(b"switch ")?;
@@ -221,11 +208,11 @@ impl<'s> Reader<'_, 's> {
             Matched { targets: &targets, ..Matched::new(Op::Switch, None, &args) },
         )?;
         self.func[inst].position = start as u32;
-        Some((inst, line))
+        Some(line.here())
     }
 
     #[inline(always)]
-    fn common_return(&mut self, line: &mut Line) -> Option<Inst> {
+    pub(super) fn common_return(&mut self, line: &mut Line) -> Option<Inst> {
         line.take(b"ret ")?;
         let (ty, value) = match line.eat(b"void") {
             true => (Type::VOID, None),
@@ -237,22 +224,26 @@ impl<'s> Reader<'_, 's> {
 
     /// Not of a debug note, nor of anything that may return twice or must be a tail call.
     #[inline(always)]
-    fn common_call(&mut self, line: &mut Line, name: Option<Ident>) -> Option<Inst> {
+    pub(super) fn common_call(&mut self, line: &mut Line) -> Option<Inst> {
+        let mut name = None;
+        if line.byte() == b'%' {
+            name = Some(result_name(line)?);
+            line.take(b" = ")?;
+        }
         let start = line.here();
         line.take(b"call ")?;
         skip_extension(line);
         let result = match name {
-            Some(name) => Some((name, line.ty()?)),
+            Some(name) => Some((name, self.common_type(line)?)),
             None => line.take(b"void").map(|()| None)?,
         };
         line.take(b" ")?;
-        skip_variadic_type(line)?;
+        self.skip_variadic_type(line)?;
 
         let mut pieces = [line.since(start); MOST_OPERANDS + 1];
         let is_marker = line.peek() == Some(*b"@llvm.lifetime.");
-        let (callee, mut attributes) = if line.eat(b"%") {
-            let pointer = self.numbered_value(line.number()?);
-            (pointer.filter(|&pointer| self.func.ty(pointer).is_pointer())?, Attributes::empty())
+        let (callee, mut attributes) = if line.byte() == b'%' {
+            (self.common_operand(line, Type::UNKNOWN_POINTER)?, Attributes::empty())
         } else {
             (!line.eat(b"@llvm.dbg") && !line.eat(b"@llvm.e")).then_some(())?;
             self.common_global(line).map(|(value, symbol)| (value, symbol.attributes))?
@@ -261,7 +252,7 @@ impl<'s> Reader<'_, 's> {
         line.take(b"(")?;
         while !line.eat(b")") {
             (count == 1 || line.eat(b", ")).then_some(())?;
-            let ty = line.ty()?;
+            let ty = self.common_type(line)?;
             line.take(b" ")?;
             line.eat(b"noundef ");
             skip_extension(line);
@@ -286,6 +277,18 @@ impl<'s> Reader<'_, 's> {
         self.func.set_template(inst, &pieces[..=count]);
         Some(inst)
     }
+
+    /// `(ptr, ...) `, if it is there.
+    #[inline(always)]
+    fn skip_variadic_type(&mut self, line: &mut Line) -> Option<()> {
+        if line.eat(b"(") {
+            while !line.eat(b"...) ") {
+                self.common_type(line)?;
+                line.take(b", ")?;
+            }
+        }
+        Some(())
+    }
 }
 
 #[inline(always)]
@@ -293,14 +296,15 @@ fn skip_extension(line: &mut Line) {
     let _ = line.eat(b"zeroext ") || line.eat(b"signext ");
 }
 
-/// `(ptr, ...) `, if it is there.
+/// `%7`
 #[inline(always)]
-fn skip_variadic_type(line: &mut Line) -> Option<()> {
-    if line.eat(b"(") {
-        while !line.eat(b"...) ") {
-            line.ty()?;
-            line.take(b", ")?;
-        }
-    }
-    Some(())
+fn result_name(line: &mut Line) -> Option<Ident> {
+    line.take(b"%")?;
+    line.name()
+}
+
+#[inline(always)]
+fn volatility(line: &mut Line) -> Flags {
+    let is_volatile = line.byte() == b'v' && line.eat(b"volatile ");
+    if is_volatile { Flags::VOLATILE } else { Flags::empty() }
 }

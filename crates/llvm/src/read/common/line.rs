@@ -1,8 +1,10 @@
 //! A line of text in a window of fixed size, where the compiler can drop most bounds checks, and
-//! eight bytes can be looked at at once.
+//! many bytes can be looked at at once.
+
+use std::hint::cold_path;
 
 use ssa_opt_ir::Type;
-use ssa_opt_ir::internal::{EACH, Spelling, Text, first_below};
+use ssa_opt_ir::internal::{Chunk, Spelling, Text, first_below};
 
 use crate::syntax::Ident;
 
@@ -11,22 +13,83 @@ const WINDOW: usize = 256;
 /// The window may reach past the function, but nothing here steps over a `}` outside a comment.
 #[derive(Clone, Copy)]
 pub(super) struct Line<'s> {
-    bytes: &'s [u8; WINDOW],
-    /// The offset of the window in the source.
-    pub start: usize,
+    pub window: Window<'s>,
     at: usize,
 }
+
+/// Some bytes of the source, and their offset in it.
+pub(super) type Window<'s> = (&'s [u8; WINDOW], usize);
+
+/// Up to eight bytes of text, in the low end of a word.
+pub(super) const fn word(text: &[u8]) -> u64 {
+    match text {
+        [first, rest @ ..] => *first as u64 | word(rest) << 8,
+        [] => 0,
+    }
+}
+
+/// A type's name, and the number of bits of a word that it leaves free.
+#[derive(Clone, Copy)]
+struct TypeName {
+    text: u64,
+    spare_bits: u8,
+    len: u8,
+    ty: Type,
+}
+
+/// Where in [`TYPES`] the name that starts with these bytes would be.
+#[inline(always)]
+const fn type_place(text: u64) -> usize {
+    (((text as u32) << 8).wrapping_mul(0x3097_3b4b) >> 26) as usize
+}
+
+/// Which type comes next cannot be predicted, so a table takes the place of branches. A short name
+/// is there once for each byte that may follow it.
+static TYPES: [TypeName; 64] = {
+    let mut names: &[(&[u8], Type)] = &[
+        (b"ptr", Type::PTR),
+        (b"i1", Type::BOOL),
+        (b"i8", Type::I8),
+        (b"i16", Type::I16),
+        (b"i32", Type::I32),
+        (b"i64", Type::I64),
+        (b"float", Type::F32),
+        (b"double", Type::F64),
+    ];
+    let mut table = [TypeName { text: u64::MAX, spare_bits: 0, len: 0, ty: Type::VOID }; 64];
+    while let &[(name, ty), ref rest @ ..] = names {
+        let (text, len, mut followers) = (word(name), name.len() as u8, b" ,]\n".as_slice());
+        while let [follower, others @ ..] = followers {
+            let entry = &mut table[type_place(text | (*follower as u64) << (8 * len))];
+            assert!(entry.len == 0 || entry.text == text, "two names share a place");
+            (*entry, followers) = (TypeName { text, spare_bits: 64 - 8 * len, len, ty }, others);
+        }
+        names = rest;
+    }
+    table
+};
 
 impl<'s> Line<'s> {
     #[inline(always)]
     pub fn new(source: &'s str, start: usize) -> Option<Self> {
-        Some(Self { bytes: source.as_bytes().get(start..)?.first_chunk()?, start, at: 0 })
+        Some(Self::of((source.as_bytes().get(start..)?.first_chunk()?, start)))
+    }
+
+    #[inline(always)]
+    pub fn of(window: Window<'s>) -> Self {
+        Self { window, at: 0 }
+    }
+
+    /// The offset in the source where it starts.
+    #[inline(always)]
+    pub fn start(self) -> usize {
+        self.window.1
     }
 
     /// The offset in the source of what comes next.
     #[inline(always)]
     pub fn here(self) -> usize {
-        self.start + self.at
+        self.start() + self.at
     }
 
     #[inline(always)]
@@ -36,7 +99,18 @@ impl<'s> Line<'s> {
 
     #[inline(always)]
     pub fn peek<const N: usize>(self) -> Option<[u8; N]> {
-        self.bytes.get(self.at..)?.first_chunk().copied()
+        self.window.0.get(self.at..)?.first_chunk().copied()
+    }
+
+    /// The next byte; 0 at the end of the window.
+    #[inline(always)]
+    pub fn byte(self) -> u8 {
+        self.window.0.get(self.at).copied().unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub fn chunk(self) -> Option<Chunk> {
+        Chunk::at(self.window.0, self.at)
     }
 
     #[inline(always)]
@@ -44,9 +118,28 @@ impl<'s> Line<'s> {
         self.at += len;
     }
 
+    /// Goes on from where something that was read by other means ends.
+    #[inline(always)]
+    pub fn after<T>(&mut self, read: Option<(T, usize)>) -> Option<T> {
+        let (thing, end) = read?;
+        self.at = usize::from(u8::try_from(end - self.start()).ok()?);
+        Some(thing)
+    }
+
     #[inline(always)]
     pub fn take<const N: usize>(&mut self, text: &[u8; N]) -> Option<()> {
-        (self.peek()? == *text).then(|| self.at += N)
+        let is_here = if matches!(N, 3 | 5..8) {
+            // One comparison, where the compiler would piece together two.
+            let mut padded = [0; 8];
+            padded[..N].copy_from_slice(text);
+            (u64::from_le_bytes(self.peek()?) ^ u64::from_le_bytes(padded)) << (64 - 8 * N) == 0
+        } else {
+            self.peek()? == *text
+        };
+        if is_here {
+            self.at += N;
+        }
+        is_here.then_some(())
     }
 
     #[inline(always)]
@@ -54,67 +147,116 @@ impl<'s> Line<'s> {
         self.take(text).is_some()
     }
 
-    /// A number of up to seven digits, converted all at once. What follows it is the caller's to check.
+    /// Whether the token before here cannot go on.
+    #[inline(always)]
+    pub fn at_delimiter(self) -> bool {
+        matches!(self.byte(), b',' | b'(' | b')' | b' ' | b'\n')
+    }
+
+    /// A number of up to nine digits, the first four converted at once. What follows it is the
+    /// caller's to check.
     #[inline(always)]
     pub fn number(&mut self) -> Option<u32> {
-        let digits = u64::from_le_bytes(self.peek()?) ^ (EACH * u64::from(b'0'));
-        let others = (digits | digits.wrapping_add(EACH * (0x80 - 10))) & (EACH * 0x80);
-        let len @ 1..8 = others.trailing_zeros() as usize / 8 else { return None };
-        self.at += len;
+        let digits = u32::from_le_bytes(self.peek()?) ^ 0x3030_3030;
+        let others = (digits | digits.wrapping_add(0x7676_7676)) & 0x8080_8080;
+        if others as u8 != 0 {
+            return None;
+        }
+        let len = others.trailing_zeros() / 8;
+        self.at += len as usize;
         // Each step joins neighbours, by adding the first times a power of ten to the second.
-        let join =
-            |parts: u64, bits: u32, power: u64| parts.wrapping_mul(power << bits | 1) >> bits;
-        let pairs = join(digits << (64 - 8 * len), 8, 10) & 0x00ff_00ff_00ff_00ff;
-        let fours = join(pairs, 16, 100) & 0x0000_ffff_0000_ffff;
-        Some(join(fours, 32, 10_000) as u32)
+        let pairs = ((digits << (32 - 8 * len)).wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff;
+        let mut number = pairs.wrapping_mul(100 << 16 | 1) >> 16;
+        if self.byte().is_ascii_digit() {
+            cold_path();
+            for _ in 4..9 {
+                let Some([digit @ b'0'..=b'9']) = self.peek() else { break };
+                (number, self.at) = (10 * number + u32::from(digit - b'0'), self.at + 1);
+            }
+        }
+        Some(number)
     }
 
+    /// Everything up to a space, a comma, a parenthesis or `end`. The caller must look it up among
+    /// names that it knows.
     #[inline(always)]
-    pub fn numbered_name(&mut self) -> Option<Ident> {
-        let (start, number) = (self.here(), self.number()?);
-        Some(Ident { text: self.since(start), spelling: Spelling::Numbered, number })
-    }
-
-    /// Everything up to the first byte that is less than `limit`.
-    #[inline(always)]
-    fn until_below(&mut self, limit: u8) -> Option<Text> {
+    pub fn token(&mut self, end: u8) -> Option<Text> {
         let start = self.here();
         loop {
-            let below = first_below(u64::from_le_bytes(self.peek()?), limit);
-            self.at += below.trailing_zeros() as usize / 8;
-            if below != 0 {
+            let chunk = self.chunk()?;
+            let len = (chunk.within(0..=b',') | chunk.any_of(&[end])).first();
+            self.at += len;
+            if len < Chunk::LEN {
                 return Some(self.since(start));
             }
         }
     }
 
-    /// Everything up to a space, a comma or a parenthesis. The caller must look it up among
-    /// words that it knows.
+    /// A number or a word, after its sigil.
     #[inline(always)]
-    pub fn word(&mut self) -> Option<Text> {
-        self.until_below(b'-')
+    pub fn name(&mut self) -> Option<Ident> {
+        let start = self.here();
+        Some(match self.number() {
+            Some(number) => Ident { text: self.since(start), spelling: Spelling::Numbered, number },
+            None => Ident {
+                text: self.after(word_at(self.window, self.at))?,
+                spelling: Spelling::Plain,
+                number: 0,
+            },
+        })
     }
 
+    /// The bytes up to a space, a comma or a parenthesis, if there are fewer than eight, as
+    /// [`word`] gives them; and their number. It takes nothing.
+    #[inline(always)]
+    pub fn short_token(self) -> Option<(u64, usize)> {
+        let bytes = u64::from_le_bytes(self.peek()?);
+        let end = first_below(bytes, b'-');
+        let len = (end != 0).then_some(end.trailing_zeros() as usize / 8)?;
+        Some((bytes & ((1 << (8 * len)) - 1), len))
+    }
+
+    /// The spaces up to column 50 and the comment that LLVM puts after a label.
     #[inline(always)]
     pub fn skip_comment(&mut self) -> Option<()> {
+        let spaces = |at| Some(u64::from(Chunk::at(self.window.0, at)?.any_of(b" ").bits()));
+        self.at +=
+            (spaces(self.at)? | spaces(self.at + Chunk::LEN)? << 32).trailing_ones() as usize;
         self.take(b";")?;
-        self.until_below(b' ').map(drop)
+        loop {
+            let len = self.chunk()?.any_of(b"\n").first();
+            self.at += len;
+            if len < Chunk::LEN {
+                return Some(());
+            }
+        }
     }
 
-    /// One of the types that the IR has. What follows it is the caller's to check.
+    /// One of the types that the IR has, unless a `*` follows. What else follows is the caller's to check.
     #[inline(always)]
-    pub fn ty(&mut self) -> Option<Type> {
-        let (ty, len) = match self.peek()? {
-            [b'p', b't', b'r', _] => (Type::PTR, 3),
-            [b'i', b'3', b'2', _] => (Type::I32, 3),
-            [b'i', b'6', b'4', _] => (Type::I64, 3),
-            [b'i', b'8', ..] => (Type::I8, 2),
-            [b'i', b'1', b'6', _] => (Type::I16, 3),
-            [b'i', b'1', ..] => (Type::BOOL, 2),
-            [b'f', ..] => return self.take(b"float").map(|()| Type::F32),
-            _ => return self.take(b"double").map(|()| Type::F64),
-        };
+    pub fn simple_type(&mut self) -> Option<Type> {
+        let bytes = u64::from_le_bytes(self.peek()?);
+        let TypeName { text, spare_bits, len, ty } = TYPES[type_place(bytes)];
+        let len = usize::from(len % 8);
+        if (bytes ^ text).wrapping_shl(spare_bits.into()) != 0
+            || self.window.0[self.at + len] == b'*'
+        {
+            return None;
+        }
         self.at += len;
         Some(ty)
+    }
+}
+
+/// Letters, digits, `_` and `.`, if there are any; and where they end.
+#[inline(never)]
+fn word_at(window: Window, at: usize) -> Option<(Text, usize)> {
+    let (mut line, start) = (Line { window, at }, window.1 + at);
+    loop {
+        let len = line.chunk()?.name_bytes().leading();
+        line.at += len;
+        if len < Chunk::LEN {
+            return (line.at > at).then(|| (line.since(start), line.here()));
+        }
     }
 }

@@ -12,16 +12,18 @@
 //! anything is unusual or wrong, the match just fails, and the full grammar reads the line.
 
 mod instructions;
+mod keywords;
 mod line;
 mod operands;
+mod types;
 
-use line::Line;
-pub(super) use operands::SmallLiterals;
-use ssa_opt_ir::internal::{Details, Flags, Text};
-use ssa_opt_ir::{Block, Inst, Op, Type, Value};
+use line::{Line, Window};
+pub(super) use operands::RecentConstants;
+use ssa_opt_ir::internal::{Chunk, Details, Flags, Text};
+use ssa_opt_ir::{Block, Error, Inst, Op, Type, Value};
 
 use super::Reader;
-use crate::syntax::Ident;
+use crate::syntax::{Cursor, Ident};
 
 /// An instruction that has been matched up to its annotations.
 struct Matched<'a> {
@@ -42,32 +44,91 @@ impl<'a> Matched<'a> {
 impl Reader<'_, '_> {
     /// Reads lines for as long as they are common ones.
     pub(super) fn common_lines(&mut self) {
-        let mut at = self.cursor.at;
-        while let Some(mut line) = Line::new(self.outline.source, at)
-            && match self.block {
-                Some(_) => self.common_instruction(&mut line).is_some(),
-                None => self.common_label(&mut line).is_some(),
-            }
+        let (source, mut at, mut name_len) = (self.outline.source, self.cursor.at, 0);
+        while let Some(line) = Line::new(source, at)
+            && let Some(next) = self.common_line(line, &mut name_len)
         {
-            at = line.here();
+            at = next;
         }
         if at != self.cursor.at {
             self.cursor.jump_to(at);
         }
     }
 
-    /// A numbered label, and the comment that LLVM puts in column 50 after it.
+    /// Returns where the next line starts. A result's name is mostly as long as the last, which
+    /// `name_len` holds; then the operation is known without waiting for a search.
+    #[inline(always)]
+    fn common_line(&mut self, line: Line, name_len: &mut u8) -> Option<usize> {
+        macro_rules! by {
+            ($method:ident) => {
+                self.apart(line.window, |reader, line| reader.$method(line).map(drop))
+            };
+        }
+        if self.block.is_none() {
+            return by!(common_label);
+        }
+        if line.byte() != b'%' {
+            return match &line.peek()? {
+                b"stor" => by!(common_store),
+                b"br l" => by!(common_jump),
+                b"br i" => by!(common_branch),
+                b"call" => by!(common_call),
+                b"ret " => by!(common_return),
+                b"swit" => self.common_switch(line.start()),
+                _ => by!(common_unreachable),
+            };
+        }
+        let after_name = |len: u8| line.window.0.get(len.into()..)?.first_chunk::<8>().copied();
+        if !after_name(*name_len)?.starts_with(b" =") {
+            let spaces = |at| Some(Chunk::at(line.window.0, at)?.any_of(b" ").bits());
+            *name_len = (u64::from(spaces(0)?) | u64::from(spaces(Chunk::LEN)?) << 32)
+                .trailing_zeros() as u8;
+        }
+        match after_name(*name_len)? {
+            text if text == *b" = load " => by!(common_load),
+            text if text == *b" = getel" => by!(common_address),
+            text if text == *b" = icmp " => by!(common_comparison),
+            text if text == *b" = alloc" => by!(common_slot),
+            text if text == *b" = call " => by!(common_call),
+            text if text == *b" = ptrto" => by!(common_pointer_cast),
+            _ => by!(common_arithmetic),
+        }
+    }
+
+    /// Each kind of line is read by a function of its own, with every part inlined. All in one,
+    /// they would run out of registers.
+    #[inline(never)]
+    fn apart(
+        &mut self,
+        window: Window,
+        read: impl FnOnce(&mut Self, &mut Line) -> Option<()>,
+    ) -> Option<usize> {
+        let mut line = Line::of(window);
+        read(self, &mut line)?;
+        Some(line.here())
+    }
+
+    /// What `read` makes of the text at `start`, and where that ends.
+    fn by_full_grammar<T>(
+        &mut self,
+        start: usize,
+        read: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Option<(T, usize)> {
+        let probe = Cursor::probe(self.cursor.source, start);
+        let own = std::mem::replace(&mut self.cursor, probe);
+        let thing = (self.cursor.at == start).then(|| read(self).ok()).flatten();
+        let thing = thing.filter(|_| self.check_mentions().is_ok());
+        thing.zip(Some(std::mem::replace(&mut self.cursor, own).end))
+    }
+
+    /// A label, and any comment after it.
     #[inline(always)]
     fn common_label(&mut self, line: &mut Line) -> Option<()> {
-        const PADDING: &[u8; 14] = b"              ";
-        let first = u64::from_le_bytes(line.peek()?);
-        let label = line.numbered_name()?;
-        let len = label.text.range().len();
-        let is_padded =
-            first >> (8 * len) == u64::from_le_bytes(*b":       ") << (8 * len) >> (8 * len);
-        line.skip(8 - len);
-        (is_padded && line.eat(PADDING) && line.eat(PADDING) && line.eat(PADDING)).then_some(())?;
-        line.skip_comment()?;
+        let label = line.name()?;
+        line.take(b":")?;
+        if line.byte() != b'\n' {
+            line.skip_comment()?;
+        }
         line.take(b"\n  ").filter(|()| line.peek().is_some_and(starts_instruction))?;
         self.start_block(Some(label)).ok()
     }
@@ -78,16 +139,16 @@ impl Reader<'_, '_> {
         let Matched { op, flags, result, args, targets } = matched;
         let annotations = self.common_annotations(line)?;
         match line.peek()? {
-            [b'\n', b'\n', b'0'..=b'9', _] if op.is_terminator() => line.skip(2),
-            [b'\n', b'}', ..] if op.is_terminator() => line.skip(1),
             [b'\n', b' ', b' ', next] if starts_instruction([next]) => line.skip(3),
+            [b'\n', b'\n', b'0'..=b'9' | b'b'..=b'z', _] if op.is_terminator() => line.skip(2),
+            [b'\n', b'}', ..] if op.is_terminator() => line.skip(1),
             _ => line.take(b"\n    ").filter(|()| line.peek() == Some(*b"#dbg_"))?,
         }
         let result = match result {
             Some((name, ty)) => Some(self.define_fresh_value(name, ty)?),
             None => None,
         };
-        let details = Details { flags, position: line.start as u32, annotations };
+        let details = Details { flags, position: line.start() as u32, annotations };
         let inst = self.func.add_detailed_inst(op, result, args, targets, details);
         if op.is_terminator() {
             self.end_block();
@@ -100,7 +161,9 @@ impl Reader<'_, '_> {
     fn common_annotations(&self, line: &mut Line) -> Option<Text> {
         let start = line.here();
         if line.eat(b", align ") {
-            if let [b'1'..=b'8', b'\n'] = line.peek()? {
+            if let [digit, b'\n'] = line.peek()?
+                && digit.is_ascii_digit()
+            {
                 line.skip(1);
                 return Some(line.since(start));
             }
@@ -114,7 +177,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// Whether a line that starts so cannot go on with the one before, as `nounwind` could.
+/// Whether a line that starts so cannot go on with the one before, as `nounwind` or `addrspace` could.
 #[inline(always)]
 fn starts_instruction([first]: [u8; 1]) -> bool {
     matches!(first, b'%' | b'b'..=b'm' | b'o'..=b'z')

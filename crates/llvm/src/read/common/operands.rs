@@ -1,90 +1,103 @@
-//! The common operands: numbered values, short integers, truth values, `null` and globals.
+//! The operands of common lines. Numbered values and short constants take a few steps, and the
+//! rest a call.
 
-use ssa_opt_ir::internal::{PackedOption, Spelling, Text, fit};
+use ssa_opt_ir::internal::{EntityRef, Spelling, fit};
 use ssa_opt_ir::{Block, Const, Type, Value};
 
 use super::line::Line;
 use crate::outline::Symbol;
 use crate::read::Reader;
 
-/// The `i32`s and `i64`s below this are found without hashing. Most literals are.
-const SMALL: usize = 100;
+const RECENT: usize = 64;
 
-pub(in crate::read) struct SmallLiterals([[PackedOption<Value>; SMALL]; 2]);
+/// Short constants that the function has had, by their text and type. Each has one place, and
+/// drives out whichever was there.
+pub(in crate::read) struct RecentConstants([(u64, Type, Value); RECENT]);
 
-impl Default for SmallLiterals {
+impl Default for RecentConstants {
     fn default() -> Self {
-        Self([[None.into(); SMALL]; 2])
+        Self([(0, Type::VOID, Value::new(0)); RECENT])
     }
 }
 
-impl SmallLiterals {
+impl RecentConstants {
     #[inline(always)]
-    fn entry(&mut self, ty: Type, number: u32) -> Option<&mut PackedOption<Value>> {
-        let row = [Type::I32, Type::I64].iter().position(|&own| own == ty)?;
-        self.0[row].get_mut(number as usize)
+    fn place(&mut self, text: u64, ty: Type) -> &mut (u64, Type, Value) {
+        let hash = (text as u32 ^ (text >> 24) as u32 ^ (ty.code() as u32) << 16)
+            .wrapping_mul(0x61c8_8647);
+        &mut self.0[(hash >> (u32::BITS - RECENT.ilog2())) as usize]
     }
 }
 
 impl<'a> Reader<'a, '_> {
     #[inline(always)]
     pub(super) fn common_operand(&mut self, line: &mut Line, ty: Type) -> Option<Value> {
+        let start = line.here();
         if line.eat(b"%") {
-            let value = self.numbered_value(line.number()?)?;
-            let known = &mut self.func[value].ty;
-            if *known != ty {
-                // The first use of a slot spells the type of its address.
-                let is_slot = *known == Type::UNKNOWN_POINTER && ty == Type::PTR;
-                *known = (is_slot && matches!(line.peek()?, [b',' | b')' | b' ' | b'\n']))
-                    .then_some(ty)?;
+            if let Some(number) = line.number()
+                && let Some(value) = self.numbered_value(number, ty)
+            {
+                return Some(value);
             }
+            return line.after(self.other_value(start + 1, ty));
+        }
+        if let Some((text, len)) = line.short_token()
+            && let &mut (known_text, known_ty, value) = self.recent_constants.place(text, ty)
+            && (known_text, known_ty) == (text, ty)
+        {
+            line.skip(len);
             return Some(value);
         }
-        let small = match line.peek()? {
-            [ones @ b'0'..=b'9', ..b'0', _] => Some((ones - b'0', 1)),
-            [tens @ b'1'..=b'9', ones @ b'0'..=b'9', ..b'0'] => {
-                Some((10 * (tens - b'0') + (ones - b'0'), 2))
-            }
-            _ => None,
-        };
-        let known = small.and_then(|(number, len)| {
-            Some((self.small_literals.entry(ty, number.into())?.expand()?, line.here() + len))
-        });
-        let (value, end) = known.or_else(|| self.common_constant(line.here(), ty))?;
-        line.skip(end - line.here());
-        Some(value)
+        line.after(self.new_constant(start, ty))
     }
 
     /// `type value`
     #[inline(always)]
     pub(super) fn common_typed_operand(&mut self, line: &mut Line) -> Option<(Type, Value)> {
-        let ty = line.ty()?;
+        let ty = self.common_type(line)?;
         line.take(b" ")?;
         Some((ty, self.common_operand(line, ty)?))
     }
 
-    /// The constant at `start`, and where it ends.
+    /// A value that has a name, or whose type this is the first to spell; and where it ends.
     #[inline(never)]
-    fn common_constant(&mut self, start: usize, ty: Type) -> Option<(Value, usize)> {
+    fn other_value(&mut self, start: usize, ty: Type) -> Option<(Value, usize)> {
         let mut line = Line::new(self.outline.source, start)?;
-        let value = if ty == Type::BOOL {
-            let truth = line.eat(b"true") || line.take(b"false").map(|()| false)?;
-            self.func.intern(ty, Const::bool(truth))
-        } else if ty != Type::PTR {
+        let name = line.name()?;
+        line.at_delimiter().then_some(())?;
+        Some((self.prompt_value(name, ty)?, line.here()))
+    }
+
+    /// The constant at `start`, and where it ends. Unlike a line's other parts, it is remembered
+    /// even if the match fails, and so must be just what the full grammar would read.
+    #[inline(never)]
+    fn new_constant(&mut self, start: usize, ty: Type) -> Option<(Value, usize)> {
+        let line = Line::new(self.outline.source, start)?;
+        let (value, end) = self
+            .plain_constant(line, ty)
+            .or_else(|| self.by_full_grammar(start, |reader| reader.constant(ty)))?;
+        if let Some((text, _)) = line.short_token().filter(|&(_, len)| start + len == end) {
+            *self.recent_constants.place(text, ty) = (text, ty, value);
+        }
+        Some((value, end))
+    }
+
+    /// A short integer, `null` or a global.
+    #[inline(always)]
+    fn plain_constant(&mut self, mut line: Line, ty: Type) -> Option<(Value, usize)> {
+        let constant = if ty.is_int() {
             let (is_negative, magnitude) = (line.eat(b"-"), line.number()?);
-            // Unlike the line's other parts, a constant is remembered even if the match fails.
-            (ty.is_int() && matches!(line.peek()?, [b',' | b')' | b' ' | b'\n'])).then_some(())?;
-            let value = self.func.intern(ty, Const::Bits(fit(ty, is_negative, magnitude.into())?));
-            if let Some(entry) = self.small_literals.entry(ty, magnitude).filter(|_| !is_negative) {
-                *entry = value.into();
-            }
-            value
+            Const::Bits(fit(ty, is_negative, magnitude.into())?)
+        } else if ty != Type::PTR {
+            return None;
         } else if line.eat(b"null") {
-            self.func.intern(ty, Const::Null)
+            Const::Null
         } else {
             return Some((self.common_global(&mut line)?.0, line.here()));
         };
-        self.func[value].name.stem = line.since(start);
+        line.at_delimiter().then_some(())?;
+        let value = self.func.intern(ty, constant);
+        self.note_spelling(value, line.since(line.start()));
         Some((value, line.here()))
     }
 
@@ -93,11 +106,12 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn common_global(&mut self, line: &mut Line) -> Option<(Value, &'a Symbol)> {
         let start = line.here();
         line.take(b"@")?;
-        let name = line.word()?;
-        let symbol = self.outline.symbols.get(self.outline.source.as_bytes().get(name.range())?)?;
+        let name = line.token(b' ')?;
+        line.at_delimiter().then_some(())?;
+        let symbol = self.outline.symbols.get_spelled(name)?;
         (symbol.name.spelling == Spelling::Plain).then_some(())?;
         let value = self.func.intern_global(symbol.name.text, name);
-        self.func[value].name.stem = line.since(start);
+        self.note_spelling(value, line.since(start));
         Some((value, symbol))
     }
 
@@ -105,32 +119,9 @@ impl<'a> Reader<'a, '_> {
     #[inline(always)]
     pub(super) fn common_target(&mut self, line: &mut Line) -> Option<Block> {
         line.take(b"label %")?;
-        let name = line.numbered_name()?;
         // A new block is remembered even if the match fails.
-        matches!(line.peek()?, [b',' | b' ' | b'\n']).then(|| self.use_block(name).ok())?
-    }
-
-    /// A simple type, a named one, or arrays of either.
-    #[inline(always)]
-    pub(super) fn skip_common_type(&self, line: &mut Line) -> Option<()> {
-        let mut depth = 0;
-        while line.eat(b"[") {
-            line.number()?;
-            line.take(b" x ")?;
-            depth += 1;
-        }
-        if line.eat(b"%") {
-            // Brackets do not end a word.
-            let name = self.outline.source.as_bytes().get(line.word()?.range())?;
-            let name = if depth == 0 { name } else { name.strip_suffix(b"]]]]".get(..depth)?)? };
-            return (self.outline.types.get(name)?.spelling == Spelling::Plain).then_some(());
-        }
-        line.ty()?;
-        (0..depth).try_for_each(|_| line.take(b"]"))
-    }
-
-    #[inline(always)]
-    pub(super) fn spelled(&self, text: Text) -> Option<&'a str> {
-        self.outline.source.get(text.range())
+        let name = line.name()?;
+        line.at_delimiter().then_some(())?;
+        self.use_block(name).ok()
     }
 }
