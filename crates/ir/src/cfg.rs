@@ -97,8 +97,7 @@ pub struct PhiInputs(Groups<PhiInput>);
 impl PhiInputs {
     pub fn new(func: &Function) -> Self {
         let mut inputs = Vec::new();
-        let mut blocks: Vec<_> =
-            func.blocks().iter().copied().filter(|&block| func.has_phis(block)).collect();
+        let mut blocks = func.with_phis(func.blocks());
         blocks.sort_unstable();
         inputs.reserve(4 * blocks.len());
         for block in blocks {

@@ -15,6 +15,7 @@ use crate::lists::{List, Pool};
 use crate::names::Name;
 use crate::op::Effect;
 use crate::text::{Text, Texts};
+use crate::unbranched::push_if;
 use crate::{
     BinaryOp, Block, CastOp, Cfg, Const, Error, ErrorKind, Inst, Op, Position, Type, Value,
 };
@@ -319,6 +320,20 @@ impl<'s> Function<'s> {
     #[inline]
     pub fn has_phis(&self, block: Block) -> bool {
         self.insts(block).first().is_some_and(|&first| matches!(self.op(first), Op::Phi))
+    }
+
+    /// The blocks among these that start with a phi.
+    pub fn with_phis(&self, blocks: &[Block]) -> Vec<Block> {
+        let mut found = Vec::with_capacity(blocks.len());
+        blocks.iter().for_each(|&block| push_if(&mut found, self.has_phis(block), block));
+        found
+    }
+
+    /// Whether any instruction ever made passes `test`, whether or not it is still in a block.
+    /// That takes a fraction of the time of a walk.
+    #[inline]
+    pub fn may_have(&self, test: impl Fn(Op) -> bool) -> bool {
+        self.insts.as_values_slice().iter().fold(false, |found, data| found | test(data.op))
     }
 
     /// Every constant ever made, whether or not the code still mentions it.

@@ -44,6 +44,7 @@ mod syntax;
 mod tally;
 mod text;
 mod types;
+mod unbranched;
 mod verify;
 
 pub use builder::Builder;
@@ -87,5 +88,6 @@ pub mod internal {
     pub use crate::swar::{EACH, first_below};
     pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
     pub use crate::text::Text;
+    pub use crate::unbranched::{push_if, visit_each};
     pub use crate::verify::{verify_calls, verify_function, verify_partly};
 }

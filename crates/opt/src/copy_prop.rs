@@ -18,9 +18,16 @@ pub fn copy_prop(func: &mut Function) -> Tally {
         return Tally::default();
     }
     let cfg = func.cfg();
-    let mut pass =
-        Pass { func, cfg: &cfg, replaced: Substitution::default(), phis: Vec::new(), homes: None };
+    let mut pass = Pass {
+        has_unreachable_blocks: func.has_unreachable_blocks(),
+        func,
+        cfg: &cfg,
+        replaced: Substitution::default(),
+        phis: Vec::new(),
+        homes: None,
+    };
     let copies = pass.remove_copies();
+    pass.find_phis();
     let phis = pass.phis.len();
     // Removing local phis can expose more cycles, though hardly ever a third time.
     for _ in 0..2 {
@@ -49,6 +56,7 @@ struct Phi {
 struct Pass<'a, 's> {
     func: &'a mut Function<'s>,
     cfg: &'a Cfg,
+    has_unreachable_blocks: bool,
     replaced: Substitution,
     /// The reachable phis that are left, in reverse postorder.
     phis: Vec<Phi>,
@@ -57,13 +65,14 @@ struct Pass<'a, 's> {
 
 impl Pass<'_, '_> {
     fn remove_copies(&mut self) -> usize {
+        if !self.func.may_have(|op| matches!(op, Op::Copy)) {
+            return 0;
+        }
         let mut copies = Vec::new();
         for &block in self.cfg.dominators().reverse_postorder() {
             for &inst in self.func.insts(block) {
-                match (self.func.op(inst), self.func.result(inst)) {
-                    (Op::Phi, Some(result)) => self.phis.push(Phi { inst, result, block }),
-                    (Op::Copy, Some(result)) => copies.push((inst, result)),
-                    _ => {}
+                if let (Op::Copy, Some(result)) = (self.func.op(inst), self.func.result(inst)) {
+                    copies.push((inst, result));
                 }
             }
         }
@@ -74,15 +83,26 @@ impl Pass<'_, '_> {
         copies.len()
     }
 
+    fn find_phis(&mut self) {
+        let blocks = self.func.with_phis(self.cfg.dominators().reverse_postorder());
+        self.phis.reserve(2 * blocks.len());
+        for block in blocks {
+            for &inst in self.func.phis(block) {
+                self.phis.extend(self.func.result(inst).map(|result| Phi { inst, result, block }));
+            }
+        }
+    }
+
     /// Fills `operands` with what `phi` gets along each edge that can be taken.
-    #[inline]
+    #[inline(always)]
     fn operands(&mut self, phi: Phi, operands: &mut Vec<(Block, Value)>) {
         operands.clear();
-        let dominators = self.cfg.dominators();
-        for (pred, value) in self.func.incoming(phi.inst) {
-            if dominators.is_reachable(pred) {
-                operands.push((pred, self.replaced.resolve(value)));
-            }
+        operands.extend(self.func.incoming(phi.inst));
+        if self.has_unreachable_blocks {
+            operands.retain(|&(pred, _)| self.cfg.dominators().is_reachable(pred));
+        }
+        if !self.replaced.is_empty() {
+            operands.iter_mut().for_each(|(_, value)| *value = self.replaced.resolve(*value));
         }
     }
 

@@ -4,7 +4,7 @@
 //! through control, when a branch decides whether a live block runs. So dead phi cycles and
 //! pointless branches go too. A loop may never end, and that counts as an effect.
 
-use ssa_opt_ir::internal::{Effect, Table};
+use ssa_opt_ir::internal::{Effect, Table, visit_each};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
 
 use crate::notes::retire;
@@ -90,7 +90,7 @@ impl<'a> Marker<'a> {
                     }
                 }
                 is_needed = true;
-                args.iter().for_each(|&arg| self.wanted[arg] = true);
+                visit_each(args, |arg| self.wanted[arg] = true);
                 if matches!(data.op, Op::Phi) {
                     func.targets(inst).iter().for_each(|&pred| self.needed[pred] = true);
                 }

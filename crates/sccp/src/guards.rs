@@ -1,6 +1,6 @@
 //! What branch conditions say about values in the blocks that they guard.
 
-use ssa_opt_ir::internal::Table;
+use ssa_opt_ir::internal::{PackedOption, Table};
 use ssa_opt_ir::{Block, Cfg, Comparison, Function, Inst, Op, Value};
 
 use crate::lattice::range_width;
@@ -16,12 +16,16 @@ pub(crate) enum Condition {
     Is(bool),
 }
 
-/// What taking one edge proves.
+/// What taking one edge proves: that `tested` has this truth, and `a op b`. What it does not
+/// mention is absent.
 #[derive(Clone, Copy)]
 struct Guard {
-    /// A branch's condition, and its truth.
-    tested: Option<(Value, bool)>,
-    comparison: Option<(Value, Comparison, Value)>,
+    tested: PackedOption<Value>,
+    a: PackedOption<Value>,
+    b: PackedOption<Value>,
+    /// Until the truth is applied to it.
+    op: Comparison,
+    truth: bool,
 }
 
 pub(crate) struct Guards {
@@ -29,8 +33,8 @@ pub(crate) struct Guards {
     /// preorder, and 0 is none.
     chain: Vec<(Guard, u32)>,
     nearest: Table<Block, u32>,
-    /// For a block that ends in a branch, its guard for the first target.
-    exits: Table<Block, Option<Guard>>,
+    /// For a block that ends in a branch, its first target and the guard for that.
+    exits: Table<Block, (PackedOption<Block>, Guard)>,
     /// No guard with a lower number mentions the value.
     earliest: Table<Value, u32>,
 }
@@ -57,19 +61,18 @@ impl Conditions {
 }
 
 impl Guard {
-    fn negated(self) -> Self {
-        Self {
-            tested: self.tested.map(|(condition, truth)| (condition, !truth)),
-            comparison: self.comparison.map(|(a, op, b)| (a, op.negated(), b)),
-        }
+    fn nothing() -> Self {
+        let (tested, a, b) = Default::default();
+        Self { tested, a, b, op: Comparison::Eq, truth: true }
     }
 
     #[inline]
     fn about(&self, value: Value) -> Option<Condition> {
-        match (self.tested, self.comparison) {
-            (Some((condition, truth)), _) if condition == value => Some(Condition::Is(truth)),
-            (_, Some((a, op, b))) if a == value => Some(Condition::Compares(op, b)),
-            (_, Some((a, op, b))) if b == value => Some(Condition::Compares(op.swapped(), a)),
+        let op = || if self.truth { self.op } else { self.op.negated() };
+        match PackedOption::from(value) {
+            value if value == self.tested => Some(Condition::Is(self.truth)),
+            value if value == self.a => Some(Condition::Compares(op(), self.b.expand()?)),
+            value if value == self.b => Some(Condition::Compares(op().swapped(), self.a.expand()?)),
             _ => None,
         }
     }
@@ -80,7 +83,7 @@ impl Guards {
         let mut guards = Self {
             chain: Vec::with_capacity(func.blocks().len() * 2 / 3),
             nearest: func.block_table(0),
-            exits: func.block_table(None),
+            exits: func.block_table((None.into(), Guard::nothing())),
             earliest: func.value_table(u32::MAX),
         };
         let dominators = cfg.dominators();
@@ -88,7 +91,7 @@ impl Guards {
         for &block in dominators.preorder() {
             let above = dominators.idom(block).map_or(0, |idom| guards.nearest[idom]);
             let own = match cfg.predecessors(block) {
-                &[pred] => guards.on_edge(func, pred, block).or_else(|| cases.as_ref()?[block]),
+                &[pred] => guards.on_edge(pred, block).or_else(|| cases.as_ref()?[block]),
                 _ => None,
             };
             guards.nearest[block] = own.map_or(above, |guard| {
@@ -96,35 +99,39 @@ impl Guards {
                 guards.chain.len() as u32
             });
 
-            let terminator = func.terminator(block);
-            match (func.op(terminator), func.targets(terminator)) {
-                (Op::Branch, [yes, no]) if yes != no => guards.add_branch(func, block, terminator),
-                (Op::Switch, _) => guards.add_cases(
-                    func,
-                    terminator,
-                    cases.get_or_insert_with(|| func.block_table(None)),
-                ),
+            let [code @ .., terminator] = func.insts(block) else { continue };
+            match (func.op(*terminator), cfg.successors(block)) {
+                (Op::Branch, &[yes, _]) => {
+                    let guard = guards.branch(func, code, func.args(*terminator)[0]);
+                    guards.exits[block] = (yes.into(), guard);
+                }
+                (Op::Switch, _) => {
+                    let cases = cases.get_or_insert_with(|| func.block_table(None));
+                    guards.add_cases(func, *terminator, cases)
+                }
                 _ => {}
             }
         }
         guards
     }
 
-    fn add_branch(&mut self, func: &Function, block: Block, branch: Inst) {
-        let condition = func.args(branch)[0];
+    /// What it proves that `condition` is true at the end of `code`.
+    #[inline]
+    fn branch(&mut self, func: &Function, code: &[Inst], condition: Value) -> Guard {
         // A condition is nearly always computed just before its branch.
-        let code = func.insts(block).iter().rev().filter(|&&inst| !func.op(inst).is_debug());
-        let definition = code.take(NEAREST).find(|&&inst| func.result(inst) == Some(condition));
-        let comparison = definition.and_then(|&inst| match (func.op(inst), func.args(inst)) {
-            (Op::Compare(op), &[a, b]) if range_width(func.ty(a)).is_some() => Some((a, op, b)),
-            _ => None,
-        });
+        let code = code.iter().rev().filter(|&&inst| !func.op(inst).is_debug());
+        let definition = code.take(NEAREST - 1).find(|&&inst| func.result(inst) == Some(condition));
+        let mut guard = Guard { tested: condition.into(), ..Guard::nothing() };
         self.mention(condition);
-        if let Some((a, _, b)) = comparison {
+        if let Some(&inst) = definition
+            && let (Op::Compare(op), &[a, b]) = (func.op(inst), func.args(inst))
+            && range_width(func.ty(a)).is_some()
+        {
             self.mention(a);
             self.mention(b);
+            guard = Guard { a: a.into(), b: b.into(), op, ..guard };
         }
-        self.exits[block] = Some(Guard { tested: Some((condition, true)), comparison });
+        guard
     }
 
     /// A block that only one case leads to knows the value.
@@ -145,16 +152,15 @@ impl Guards {
             if let &[(&target, &case)] = group
                 && case != value
             {
-                cases[target] =
-                    Some(Guard { tested: None, comparison: Some((value, Comparison::Eq, case)) });
+                cases[target] = Some(Guard { a: value.into(), b: case.into(), ..Guard::nothing() });
             }
         }
     }
 
-    #[inline]
-    fn on_edge(&self, func: &Function, from: Block, to: Block) -> Option<Guard> {
-        self.exits[from]
-            .map(|guard| if func.successors(from)[0] == to { guard } else { guard.negated() })
+    #[inline(always)]
+    fn on_edge(&self, from: Block, to: Block) -> Option<Guard> {
+        let (yes, guard) = self.exits[from];
+        yes.map(|yes| Guard { truth: yes == to, ..guard })
     }
 
     #[inline]
@@ -170,14 +176,8 @@ impl Guards {
 
     /// What holds of `value` in `block`, and then on its edge to `next`, if one is given.
     #[inline]
-    pub fn conditions(
-        &self,
-        func: &Function,
-        value: Value,
-        block: Block,
-        next: Option<Block>,
-    ) -> Conditions {
-        let on_edge = next.and_then(|next| self.on_edge(func, block, next)?.about(value));
+    pub fn conditions(&self, value: Value, block: Block, next: Option<Block>) -> Conditions {
+        let on_edge = next.and_then(|next| self.on_edge(block, next)?.about(value));
         Conditions { value, on_edge, next: self.nearest[block], left: NEAREST }
     }
 }

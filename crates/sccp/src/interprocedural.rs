@@ -168,7 +168,7 @@ impl<'a> Member<'a> {
         let mut solver = self.solver.take().unwrap_or_else(|| self.start(module, channels));
         std::mem::take(&mut self.inbox)
             .into_iter()
-            .for_each(|(value, fact)| solver.lower(value, fact));
+            .for_each(|(value, fact)| solver.receive(value, fact));
         solver.solve();
 
         let (func, index) = (&module.functions[self.index], self.index);
@@ -218,7 +218,7 @@ impl<'a> Member<'a> {
             solver.enter();
         }
         self.listens_to.retain(|&(channel, value)| {
-            solver.lower(value, channels.fact(channel));
+            solver.receive(value, channels.fact(channel));
             !channels.fact(channel).is_varying()
         });
         solver

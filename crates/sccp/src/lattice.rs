@@ -26,8 +26,12 @@ impl Fact {
         matches!(self, Self::Varying)
     }
 
+    pub(crate) fn constant(self) -> Option<Const> {
+        if let Self::Const(constant) = self { Some(constant) } else { None }
+    }
+
     pub(crate) fn bits(self) -> Option<u128> {
-        if let Self::Const(constant) = self { constant.bits() } else { None }
+        self.constant()?.bits()
     }
 
     #[inline]
@@ -51,17 +55,10 @@ impl Fact {
     }
 
     /// What is known of a value that may be either.
-    #[inline(always)]
     pub(crate) fn meet(self, other: Self, ty: Type) -> Self {
         match (self, other) {
             (Self::Unreached, fact) | (fact, Self::Unreached) => fact,
             (Self::Varying, _) | (_, Self::Varying) => Self::Varying,
-            _ => self.meet_known(other, ty),
-        }
-    }
-
-    fn meet_known(self, other: Self, ty: Type) -> Self {
-        match (self, other) {
             (Self::Const(Const::Undef), fact) | (fact, Self::Const(Const::Undef)) => fact,
             (Self::Const(Const::Arbitrary), fact) | (fact, Self::Const(Const::Arbitrary)) => fact,
             _ if self == other => self,

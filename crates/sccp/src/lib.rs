@@ -29,9 +29,11 @@
 //! ```
 
 mod channels;
+mod evaluate;
 mod globals;
 mod guards;
 mod interprocedural;
+mod known;
 mod lattice;
 mod range;
 mod rewrite;

@@ -18,16 +18,14 @@ pub struct Range {
 impl Range {
     /// The least and greatest member, read as signed numbers.
     pub fn signed(self) -> RangeInclusive<i128> {
-        let half = self.half();
-        let shifted = Self { first: self.first ^ half as u64, ..self }.unsigned();
-        shifted.start() - half..=shifted.end() - half
+        let (least, greatest) = self.ends(self.sign());
+        i128::from(least) - self.half()..=i128::from(greatest) - self.half()
     }
 
     /// The least and greatest member, read as unsigned numbers.
     pub fn unsigned(self) -> RangeInclusive<i128> {
-        let (first, mask) = (i128::from(self.first), i128::from(self.mask()));
-        let last = first + i128::from(self.span);
-        if last > mask { 0..=mask } else { first..=last }
+        let (least, greatest) = self.ends(0);
+        least.into()..=greatest.into()
     }
 
     /// Whether the integer with these bits is a member.
@@ -43,13 +41,36 @@ impl Range {
         Self { first: value as u64, span: 0, bits }
     }
 
+    /// `first` and the next `span` integers, wrapped to `bits` bits.
+    #[inline(always)]
+    pub(crate) fn arc(bits: u32, first: u64, span: u64) -> Self {
+        let mask = Self::full(bits).span;
+        Self { first: if span < mask { first & mask } else { 0 }, span: span.min(mask), bits }
+    }
+
+    /// The arguments of [`arc`](Self::arc), the width last.
+    #[inline(always)]
+    pub(crate) fn parts(self) -> (u64, u64, u32) {
+        (self.first, self.span, self.bits)
+    }
+
+    /// The least and greatest member once `bias` is added to each. The [`sign`](Self::sign) bit as
+    /// a bias turns signed order into unsigned.
+    #[inline(always)]
+    fn ends(self, bias: u64) -> (u64, u64) {
+        let first = self.first ^ bias;
+        if self.span > self.mask() - first { (0, self.mask()) } else { (first, first + self.span) }
+    }
+
+    #[inline(always)]
+    fn bias(self, is_signed: bool) -> u64 {
+        self.sign() * u64::from(is_signed)
+    }
+
     /// The integers from `least` to `greatest`, wrapped to `bits` bits.
     fn between(bits: u32, least: i128, greatest: i128) -> Self {
-        let full = Self::full(bits);
-        match greatest.checked_sub(least).and_then(|span| u64::try_from(span).ok()) {
-            Some(span) if span < full.span => Self { first: least as u64 & full.span, span, bits },
-            _ => full,
-        }
+        let span = greatest.checked_sub(least).and_then(|span| u64::try_from(span).ok());
+        Self::arc(bits, least as u64, span.unwrap_or(u64::MAX))
     }
 
     pub(crate) fn is_full(self) -> bool {
@@ -69,8 +90,12 @@ impl Range {
         u64::MAX >> (64 - self.bits)
     }
 
-    fn half(self) -> i128 {
+    fn sign(self) -> u64 {
         1 << (self.bits - 1)
+    }
+
+    fn half(self) -> i128 {
+        self.sign().into()
     }
 
     /// How far around the circle `value` is from the first member.
@@ -81,8 +106,7 @@ impl Range {
     /// A smallest range that holds both.
     pub(crate) fn union(self, other: Self) -> Self {
         let reach = |a: Self, b: Self| {
-            let span = (i128::from(a.offset(b.first)) + i128::from(b.span)).max(a.span.into());
-            Self::between(a.bits, a.first.into(), i128::from(a.first) + span)
+            Self::arc(a.bits, a.first, a.offset(b.first).saturating_add(b.span).max(a.span))
         };
         std::cmp::min_by_key(reach(self, other), reach(other, self), |range| range.span)
     }
@@ -108,47 +132,58 @@ impl Range {
 
     /// The values `x` for which `x op y` holds for some `y` in this range.
     pub(crate) fn satisfying(self, op: Comparison) -> Option<Self> {
-        let view = |range: Self| if op.is_signed() { range.signed() } else { range.unsigned() };
-        let ((min, max), (least, greatest)) =
-            (view(Self::full(self.bits)).into_inner(), view(self).into_inner());
+        use Comparison::*;
+        let (bias, max) = (self.bias(op.is_signed()), self.mask());
+        let (least, greatest) = self.ends(bias);
         let (from, to) = match op {
-            Comparison::Eq => return Some(self),
-            Comparison::Ne if self.span == 0 => (least + 1, least + max),
-            Comparison::Lt | Comparison::ULt => (min, greatest - 1),
-            Comparison::Le | Comparison::ULe => (min, greatest),
-            Comparison::Gt | Comparison::UGt => (least + 1, max),
-            Comparison::Ge | Comparison::UGe => (least, max),
-            _ => (min, max),
+            Eq => return Some(self),
+            Ne if self.span == 0 => {
+                return Some(Self::arc(self.bits, least.wrapping_add(1), max - 1));
+            }
+            Lt | ULt => (0, greatest.checked_sub(1)?),
+            Le | ULe => (0, greatest),
+            Gt | UGt => (least.checked_add(1)?, max),
+            Ge | UGe => (least, max),
+            _ => (0, max),
         };
-        (from <= to).then(|| Self::between(self.bits, from, to))
+        Some(Self::arc(self.bits, from ^ bias, to.checked_sub(from)?))
     }
 
     /// The answer to `self op other`, if all members agree on it.
+    #[inline(always)]
     pub(crate) fn compare(self, op: Comparison, other: Self) -> Option<bool> {
         use Comparison::*;
-        let bounds = |range: Self| if op.is_signed() { range.signed() } else { range.unsigned() };
-        let is_below = |a: Self, b: Self| match (bounds(a), bounds(b)) {
-            (a, b) if a.end() < b.start() => Some(true),
-            (a, b) => (a.start() >= b.end()).then_some(false),
+        let bias = self.bias(op.is_signed());
+        let (ours, theirs) = (self.ends(bias), other.ends(bias));
+        // Nearly always they overlap too far for any answer, and then `op` need not be predicted.
+        let overlaps = self.contains(other.first.into()) | other.contains(self.first.into());
+        if overlaps & (ours.1 > theirs.0) & (theirs.1 > ours.0) {
+            return None;
+        }
+        let is_below = |a: (u64, u64), b: (u64, u64)| {
+            if a.1 < b.0 { Some(true) } else { (a.0 >= b.1).then_some(false) }
         };
         match op {
-            Lt | ULt => is_below(self, other),
-            Gt | UGt => is_below(other, self),
-            Ge | UGe => is_below(self, other).map(|holds| !holds),
-            Le | ULe => is_below(other, self).map(|holds| !holds),
-            _ if self.intersect(other).is_none() => Some(op == Ne),
+            Lt | ULt => is_below(ours, theirs),
+            Gt | UGt => is_below(theirs, ours),
+            Ge | UGe => is_below(ours, theirs).map(|holds| !holds),
+            Le | ULe => is_below(theirs, ours).map(|holds| !holds),
+            _ if !overlaps => Some(op == Ne),
             _ => (self.span == 0 && other.span == 0).then_some(op == Eq),
         }
     }
 
+    #[inline(always)]
     pub(crate) fn cast(self, op: CastOp, bits: u32) -> Self {
-        let (least, greatest) = match op {
-            CastOp::ZExt => self.unsigned().into_inner(),
-            CastOp::SExt => self.signed().into_inner(),
-            CastOp::Trunc => self.unwrapped(),
-            _ => return Self::full(bits),
-        };
-        Self::between(bits, least, greatest)
+        match op {
+            CastOp::ZExt | CastOp::SExt => {
+                let bias = self.bias(op == CastOp::SExt);
+                let (least, greatest) = self.ends(bias);
+                Self::arc(bits, least.wrapping_sub(bias), greatest - least)
+            }
+            CastOp::Trunc => Self::arc(bits, self.first, self.span),
+            _ => Self::full(bits),
+        }
     }
 
     /// The first and last member, as numbers that do not wrap.
@@ -164,6 +199,7 @@ impl Range {
         (least & !unknown, least | unknown)
     }
 
+    #[inline(never)]
     pub(crate) fn binary(self, op: BinaryOp, flags: Flags, other: Self) -> Self {
         let bounds = self.bounds(op, flags, other);
         bounds.map_or(Self::full(self.bits), |(least, greatest)| {

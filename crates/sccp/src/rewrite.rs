@@ -12,9 +12,11 @@ pub(crate) fn apply(
     environment: &dyn Environment,
 ) -> Tally {
     let mut literals = Substitution::default();
-    let has_constants = solution.findings().any(|fact| literal(fact).is_some());
-    let replaced =
-        if has_constants { find_literals(func, solution, environment, &mut literals) } else { 0 };
+    let replaced = if solution.has_constants() {
+        find_literals(func, solution, environment, &mut literals)
+    } else {
+        0
+    };
 
     let (mut folded, mut cases) = (0, 0);
     for index in 0..func.blocks().len() {
@@ -53,13 +55,13 @@ fn find_literals(
     // A parameter or a call's result is there anyway, while a literal might need an instruction.
     let literals_are_free = environment.has_rich_output();
     let params = func.params().iter().filter(|_| literals_are_free);
-    let mut found: Vec<_> = params
-        .filter_map(|&param| Some((None, param, literal(solution.fact_ref(param))?)))
-        .collect();
+    let mut found: Vec<_> =
+        params.filter_map(|&param| Some((None, param, literal(&solution.fact(param))?))).collect();
     for &block in func.blocks() {
         for &inst in func.insts(block) {
             if let Some(result) = func.result(inst)
-                && let Some(constant) = literal(solution.fact_ref(result))
+                && solution.is_constant(result)
+                && let Some(constant) = literal(&solution.fact(result))
                 && !func[inst].flags.contains(Flags::MUST_TAIL)
             {
                 let is_removable = func.effect(inst) <= Effect::Read;

@@ -2,9 +2,10 @@
 //! share one cell; only the others get a cell of their own.
 
 use ssa_opt_ir::internal::Table;
-use ssa_opt_ir::{Block, Const, Function, Inst, Value};
+use ssa_opt_ir::{Block, Function, Inst, Value};
 
 use crate::Fact;
+use crate::known::{Constants, Kind, Known};
 
 const UNREACHED: u32 = 0;
 const VARYING: u32 = 1;
@@ -16,6 +17,7 @@ pub struct Solution {
     /// The two shared cells, those of the literals, and then those that can change.
     cells: Vec<Cell>,
     first_own: u32,
+    pub(crate) constants: Constants,
     pub(crate) flow: Table<Block, Flow>,
     /// The switches that may run.
     pub(crate) switches: Vec<Inst>,
@@ -24,31 +26,27 @@ pub struct Solution {
 /// A fact, and what the solver must remember about it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cell {
-    pub fact: Fact,
+    pub known: Known,
     /// One more than the index of the first watcher.
     pub watchers: u32,
-    /// A task has read it. That task may not be a watcher yet: a latch's branch feeds the very
-    /// phi that it tests before its first run is over.
-    pub is_read: bool,
     pub growth: u8,
-    pub queued: bool,
+    pub state: State,
     /// It may be LLVM's `undef`. A constant will replace it, and so make the fact true; a range
     /// would not.
     pub may_be_arbitrary: bool,
+    /// It cannot change again, so is not worth watching.
+    pub is_final: bool,
 }
 
-impl Cell {
-    #[inline]
-    fn new(fact: Fact) -> Self {
-        Self {
-            fact,
-            watchers: 0,
-            is_read: false,
-            growth: 0,
-            queued: false,
-            may_be_arbitrary: matches!(fact, Fact::Const(Const::Arbitrary)),
-        }
-    }
+/// Whether a change to a cell must be announced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum State {
+    Unread,
+    /// A task has read it. That task may not be a watcher yet: a latch's branch feeds the very
+    /// phi that it tests before its first run is over.
+    Read,
+    /// It has changed, and its watchers have yet to be told.
+    Queued,
 }
 
 /// How far control gets in a block.
@@ -74,7 +72,7 @@ impl Solution {
     /// What is known of `value`.
     #[inline]
     pub fn fact(&self, value: Value) -> Fact {
-        *self.fact_ref(value)
+        self.constants.unpack(self.peek(value).known)
     }
 
     /// Whether `block` may run.
@@ -90,30 +88,40 @@ impl Solution {
 
     /// Nothing is reached yet.
     pub(crate) fn new(func: &Function) -> Self {
-        let mut places = func.value_table(UNREACHED);
-        let mut cells = Vec::with_capacity(2 + func.constants().len() + func.block_count());
-        cells.extend([Fact::Unreached, Fact::Varying].map(Cell::new));
-        for (value, constant) in func.constants() {
-            places[value] = cells.len() as u32;
-            cells.push(Cell::new(Fact::Const(constant)));
-        }
-        Self {
-            places,
-            first_own: cells.len() as u32,
-            cells,
+        let first_own = 2 + func.constants().len();
+        let mut solution = Self {
+            places: func.value_table(UNREACHED),
+            cells: Vec::with_capacity(first_own + func.block_count()),
+            first_own: first_own as u32,
+            constants: Constants::with_capacity(func.constants().len()),
             flow: func.block_table(Flow::Unreached),
             switches: Vec::new(),
+        };
+        solution.add_cell(Known::UNREACHED, false);
+        solution.add_cell(Known::VARYING, true);
+        for (value, constant) in func.constants() {
+            let known = solution.constants.pack(Fact::Const(constant), func.ty(value));
+            solution.places[value] = solution.add_cell(known, true);
         }
+        solution
     }
 
-    #[inline]
-    pub(crate) fn fact_ref(&self, value: Value) -> &Fact {
-        &self.cells[self.places[value] as usize].fact
+    #[inline(always)]
+    fn add_cell(&mut self, known: Known, is_final: bool) -> u32 {
+        let (state, may_be_arbitrary) = (State::Unread, self.constants.is_arbitrary(known));
+        self.cells.push(Cell { known, watchers: 0, growth: 0, state, may_be_arbitrary, is_final });
+        self.cells.len() as u32 - 1
     }
 
-    #[inline]
+    /// The cell that holds the fact of `value`, which may be shared.
+    #[inline(always)]
+    pub(crate) fn peek(&self, value: Value) -> &Cell {
+        &self.cells[self.places[value] as usize]
+    }
+
+    #[inline(always)]
     pub(crate) fn is_varying(&self, value: Value) -> bool {
-        self.places[value] == VARYING || self.fact_ref(value).is_varying()
+        self.peek(value).known.is_varying()
     }
 
     #[inline]
@@ -121,43 +129,45 @@ impl Solution {
         (VARYING + 1..self.first_own).contains(&self.places[value])
     }
 
-    /// Whether `value` is neither a literal nor has been varying from the start.
-    #[inline]
-    pub(crate) fn may_change(&self, value: Value) -> bool {
-        !(VARYING..self.first_own).contains(&self.places[value])
-    }
-
-    /// Makes `value` varying, and returns true, unless it has a cell whose watchers must be told.
-    #[inline]
-    pub(crate) fn vary_quietly(&mut self, value: Value) -> bool {
-        let is_shared = self.places[value] <= VARYING;
-        if is_shared {
-            self.places[value] = VARYING;
-        }
-        is_shared
-    }
-
     /// Gives `value` its first fact, and returns true, unless it has had one or has been read.
     #[inline(always)]
-    pub(crate) fn set_quietly(&mut self, value: Value, fact: Fact) -> bool {
+    pub(crate) fn set_quietly(&mut self, value: Value, known: Known, is_final: bool) -> bool {
         let is_first = self.places[value] == UNREACHED;
         if is_first {
-            self.places[value] = self.cells.len() as u32;
-            self.cells.push(Cell::new(fact));
+            self.places[value] =
+                if known.is_varying() { VARYING } else { self.add_cell(known, is_final) };
         }
         is_first
     }
 
-    /// The cell of a value that [may change](Self::may_change).
-    #[inline]
+    /// The cell of a value that is no literal, and was not varying from the start.
+    #[inline(always)]
     pub(crate) fn cell(&mut self, value: Value) -> &mut Cell {
-        debug_assert!(self.may_change(value));
-        self.set_quietly(value, Fact::Unreached);
+        debug_assert!(self.places[value] == UNREACHED || self.places[value] >= self.first_own);
+        self.set_quietly(value, Known::UNREACHED, false);
         &mut self.cells[self.places[value] as usize]
     }
 
-    /// The facts of the values that are neither literals nor plainly varying.
-    pub(crate) fn findings(&self) -> impl Iterator<Item = &Fact> {
-        self.cells[self.first_own as usize..].iter().map(|cell| &cell.fact)
+    /// Takes `value` off the queue of changes, and returns its [`watchers`](Cell::watchers).
+    pub(crate) fn announce(&mut self, value: Value) -> u32 {
+        let cell = self.cell(value);
+        cell.state = State::Read;
+        cell.watchers
     }
+
+    /// Whether `value` is known to be a constant of some kind.
+    #[inline]
+    pub(crate) fn is_constant(&self, value: Value) -> bool {
+        is_constant(self.peek(value))
+    }
+
+    /// Whether any value is, other than the literals.
+    pub(crate) fn has_constants(&self) -> bool {
+        self.cells[self.first_own as usize..].iter().any(is_constant)
+    }
+}
+
+#[inline]
+fn is_constant(cell: &Cell) -> bool {
+    cell.known.is_single() | matches!(cell.known.kind, Kind::Const(_))
 }

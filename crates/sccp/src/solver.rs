@@ -1,15 +1,16 @@
 //! The worklist algorithm.
 //!
 //! There are no use lists. When an instruction is first visited it signs up to watch those of
-//! its operands that might still change; most values are varying from the start, and cost nothing.
+//! its operands that might still change. Most facts are final from the start, and cost nothing.
 
 use std::sync::Arc;
 
-use ssa_opt_ir::internal::{Effect, Environment, PhiInput, PhiInputs, Table};
-use ssa_opt_ir::{Block, Cfg, Const, Function, Inst, Op, Value};
+use ssa_opt_ir::internal::{Environment, PhiInput, PhiInputs, Table};
+use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Value};
 
-use crate::guards::{Condition, Guards};
-use crate::solution::Flow;
+use crate::guards::Guards;
+use crate::known::{Kind, Known};
+use crate::solution::{Cell, Flow, State};
 use crate::{Fact, Solution, transfer};
 
 /// How often a range that others depend on may grow before it is widened.
@@ -40,12 +41,12 @@ pub(crate) enum Message {
 }
 
 pub(crate) struct Solver<'a> {
-    func: &'a Function<'a>,
-    environment: &'a dyn Environment,
+    pub func: &'a Function<'a>,
+    pub environment: &'a dyn Environment,
     cfg: Arc<Cfg>,
     inputs: PhiInputs,
-    guards: Guards,
-    solution: Solution,
+    pub guards: Guards,
+    pub solution: Solution,
     /// Linked lists: a task, and one more than the index of the next.
     watchers: Vec<(Task, u32)>,
     /// The values that the task in hand has read, and that may change.
@@ -183,6 +184,7 @@ impl<'a> Solver<'a> {
     fn start(&mut self, task: Task) {
         self.dependencies.clear();
         if !self.run(task) {
+            // Even one that is final by now: the task itself may have changed it since it read it.
             for &value in &self.dependencies {
                 let first = &mut self.solution.cell(value).watchers;
                 self.watchers.push((task, *first));
@@ -192,9 +194,7 @@ impl<'a> Solver<'a> {
     }
 
     fn notify(&mut self, value: Value) {
-        let cell = self.solution.cell(value);
-        let mut next = cell.watchers;
-        cell.queued = false;
+        let mut next = self.solution.announce(value);
         while let Some(index) = next.checked_sub(1) {
             let task;
             (task, next) = self.watchers[index as usize];
@@ -210,163 +210,102 @@ impl<'a> Solver<'a> {
             Task::Inst(inst, block) if self.func.op(inst).is_terminator() => {
                 self.terminator(inst, block)
             }
-            Task::Inst(inst, block) => {
-                self.update(inst, |solver, result| solver.evaluate(inst, result, block))
-            }
-            Task::PhiOperand(PhiInput { phi, block, index }) => self.update(phi, |solver, _| {
-                let (func, index) = (solver.func, index as usize);
-                solver.read(func.args(phi)[index], func.targets(phi)[index], Some(block))
-            }),
+            Task::Inst(inst, block) => self.update(inst, block),
+            Task::PhiOperand(input) => self.update_phi(input),
             Task::Argument { call, block, index } => {
-                let fact = self.read(self.func.args(call)[index as usize], block, None);
+                let fact = self.read_fact(self.func.args(call)[index as usize], block);
                 self.outbox.push(Message::Argument { call, index: index - 1, fact });
                 false
             }
         }
     }
 
-    /// Lowers the result of `inst` to cover what `find` says. Returns whether it plainly can fall no further.
-    #[inline]
-    fn update(&mut self, inst: Inst, find: impl FnOnce(&mut Self, Value) -> Fact) -> bool {
-        let result = self.func.result(inst).filter(|&result| !self.solution.is_varying(result));
-        result.is_none_or(|result| {
-            let fact = find(self, result);
-            self.lower(result, fact);
-            fact.is_varying()
-        })
+    /// Works out the result of `inst`. Returns whether it is final.
+    #[inline(never)]
+    fn update(&mut self, inst: Inst, block: Block) -> bool {
+        let data = &self.func[inst];
+        let Some(result) = data.result.expand() else { return true };
+        if self.solution.peek(result).is_final {
+            return true;
+        }
+        let known = self.evaluate(inst, data, result, block);
+        let is_final = known.is_varying() | self.dependencies.is_empty();
+        if !self.solution.set_quietly(result, known, is_final) {
+            self.lower_cell(result, known);
+        }
+        is_final
+    }
+
+    /// Meets one operand into its phi. Returns whether that operand has no more to say.
+    #[inline(always)]
+    fn update_phi(&mut self, PhiInput { phi, block, index }: PhiInput) -> bool {
+        let (func, index) = (self.func, index as usize);
+        func.result(phi).filter(|&result| !self.solution.is_varying(result)).is_none_or(
+            #[inline(always)]
+            |result| {
+                let known = self.read(func.args(phi)[index], func.targets(phi)[index], Some(block));
+                self.lower(result, known);
+                known.is_varying()
+            },
+        )
     }
 
     #[inline(always)]
     fn vary(&mut self, value: Value) {
-        if !self.solution.vary_quietly(value) {
-            self.lower_cell(value, Fact::Varying);
-        }
+        self.lower(value, Known::VARYING);
     }
 
-    /// Lowers the fact of `value` to cover `fact` too.
+    /// Lowers what is known of `value` to cover a fact from another function too.
+    pub fn receive(&mut self, value: Value, fact: Fact) {
+        let known = self.solution.constants.pack(fact, self.func.ty(value));
+        self.lower(value, known);
+    }
+
+    /// Lowers what is known of `value` to cover `known` too.
     #[inline(always)]
-    pub fn lower(&mut self, value: Value, fact: Fact) {
-        if fact.is_varying() {
-            self.vary(value);
-        } else if !self.solution.set_quietly(value, fact) && self.solution.may_change(value) {
-            self.lower_cell(value, fact);
+    pub fn lower(&mut self, value: Value, known: Known) {
+        if !self.solution.set_quietly(value, known, false) {
+            self.lower_cell(value, known);
         }
     }
 
-    fn lower_cell(&mut self, value: Value, fact: Fact) {
-        let cell = self.solution.cell(value);
-        cell.may_be_arbitrary |= matches!(fact, Fact::Const(Const::Arbitrary));
-        let mut new = cell.fact.meet(fact, self.func.ty(value));
-        match new {
-            Fact::Range(_) | Fact::NonNull if cell.may_be_arbitrary => new = Fact::Varying,
-            Fact::Range(range) if cell.watchers != 0 && new != cell.fact => {
+    #[inline(never)]
+    fn lower_cell(&mut self, value: Value, known: Known) {
+        let mut cell = *self.solution.peek(value);
+        if cell.is_final {
+            return;
+        }
+        cell.may_be_arbitrary |= self.solution.constants.is_arbitrary(known);
+        let mut new = self.solution.constants.meet(cell.known, known);
+        match new.kind {
+            Kind::Integers(_) if new.is_single() => {}
+            Kind::Integers(_) | Kind::NonNull if cell.may_be_arbitrary => new = Known::VARYING,
+            Kind::Integers(bits) if cell.watchers != 0 && new != cell.known => {
                 cell.growth = cell.growth.saturating_add(1);
-                new = if cell.growth > PATIENCE { Fact::of_range(range.widened()) } else { new };
+                if cell.growth > PATIENCE {
+                    new = Known::of_range(new.range(bits).widened());
+                }
             }
             _ => {}
         }
-        if cell.is_read && new != cell.fact && !std::mem::replace(&mut cell.queued, true) {
+        if cell.state == State::Read && new != cell.known {
+            cell.state = State::Queued;
             self.changed.push(value);
         }
-        cell.fact = new;
+        (cell.known, cell.is_final) = (new, new.is_varying());
+        *self.solution.cell(value) = cell;
     }
 
-    /// The fact of `value`, on which the task in hand now depends.
+    /// What is known of `value`, on which the task in hand now depends.
     #[inline(always)]
-    fn depend_on(&mut self, value: Value) -> Fact {
-        let fact = self.solution.fact(value);
-        if self.solution.may_change(value) && !fact.is_varying() {
-            self.solution.cell(value).is_read = true;
+    pub fn depend_on(&mut self, value: Value) -> Known {
+        let &Cell { known, is_final, .. } = self.solution.peek(value);
+        if !is_final {
+            let state = &mut self.solution.cell(value).state;
+            *state = State::Read.max(*state);
             self.dependencies.push(value);
         }
-        fact
-    }
-
-    /// The fact of `value` in `block`, or on its edge to `next`.
-    #[inline(always)]
-    fn read(&mut self, value: Value, block: Block, next: Option<Block>) -> Fact {
-        let fact = self.depend_on(value);
-        if self.guards.may_concern(value, block, next) && !self.solution.is_literal(value) {
-            self.refine(value, fact, block, next)
-        } else {
-            fact
-        }
-    }
-
-    fn refine(&mut self, value: Value, fact: Fact, block: Block, next: Option<Block>) -> Fact {
-        let ty = self.func.ty(value);
-        let mut range = fact.range(ty);
-        let mut conditions = self.guards.conditions(self.func, value, block, next);
-        while let Some(condition) = conditions.next(&self.guards) {
-            let allowed = match condition {
-                Condition::Is(truth) => Fact::Const(Const::bool(truth)).range(ty),
-                Condition::Compares(op, other) => {
-                    self.depend_on(other).range(ty).and_then(|bound| bound.satisfying(op))
-                }
-            };
-            range =
-                range.zip(allowed).and_then(|(range, allowed)| range.intersect(allowed)).or(range);
-        }
-        match fact {
-            Fact::Range(_) | Fact::Varying => range.map_or(fact, Fact::of_range),
-            _ => fact,
-        }
-    }
-
-    #[inline]
-    fn evaluate(&mut self, inst: Inst, result: Value, block: Block) -> Fact {
-        let (func, args) = (self.func, self.func.args(inst));
-        let ty = func.ty(result);
-        match func.op(inst) {
-            Op::Slot(_) if transfer::has_nonnull_addresses(func, ty) => Fact::NonNull,
-            Op::Load | Op::Address => self.evaluate_memory(inst, result, block),
-            Op::Copy => self.read(args[0], block, None),
-            Op::Select => {
-                let [condition, yes, no] =
-                    [0, 1, 2].map(|index| self.read(args[index], block, None));
-                match condition {
-                    Fact::Unreached | Fact::Const(Const::Undef) => condition,
-                    Fact::Const(Const::Bits(0)) => no,
-                    Fact::Const(Const::Bits(_)) => yes,
-                    _ => {
-                        self.lower(result, yes);
-                        no
-                    }
-                }
-            }
-            op if op.is_arithmetic() => {
-                let a = self.read(args[0], block, None);
-                let b = if let &[_, b] = args { self.read(b, block, None) } else { a };
-                transfer::arithmetic(func, self.environment, inst, ty, a, b)
-            }
-            _ => Fact::Varying,
-        }
-    }
-
-    /// Addresses within globals, loads from constant ones, and addresses that cannot be null.
-    fn evaluate_memory(&mut self, inst: Inst, result: Value, block: Block) -> Fact {
-        let (func, base) = (self.func, self.depend_on(self.func.args(inst)[0]));
-        let (mut args, mut is_unreached) = (Vec::new(), base == Fact::Unreached);
-        if let Fact::Const(base) = base {
-            args.push(base);
-            for &index in &func.args(inst)[1..] {
-                match self.read(index, block, None) {
-                    Fact::Const(constant) => args.push(constant),
-                    fact => is_unreached |= fact == Fact::Unreached,
-                }
-            }
-        }
-        let folded = match func.effect(inst) {
-            _ if is_unreached => return Fact::Unreached,
-            _ if args.len() < func.args(inst).len() => None,
-            Effect::Pure => self.environment.address(func, inst, &args),
-            Effect::Read => self.environment.load(func, args[0], func.ty(result)),
-            _ => None,
-        };
-        match folded {
-            Some(constant) => Fact::Const(constant),
-            None => transfer::inside_object(func, self.environment, inst, func.ty(result), base),
-        }
+        known
     }
 
     fn terminator(&mut self, inst: Inst, block: Block) -> bool {
@@ -375,11 +314,11 @@ impl<'a> Solver<'a> {
         let flow = match func.op(inst) {
             _ if old == Flow::All => return true,
             Op::Return if self.links.is_some() && !args.is_empty() => {
-                let fact = self.read(args[0], block, None);
+                let fact = self.read_fact(args[0], block);
                 self.outbox.push(Message::Returned(fact));
                 return false;
             }
-            Op::Branch | Op::Switch => match self.read(args[0], block, None) {
+            Op::Branch | Op::Switch => match self.read_fact(args[0], block) {
                 Fact::Unreached => return false,
                 Fact::Varying => Flow::All,
                 fact => transfer::only_target(func, inst, fact).map_or(Flow::All, Flow::Only),
@@ -402,7 +341,11 @@ impl<'a> Solver<'a> {
         let old = std::mem::replace(&mut self.solution.flow[block], flow);
         match flow {
             Flow::Only(target) => self.reach(target),
-            _ => self.func.successors(block).iter().for_each(|&target| self.reach(target)),
+            _ => {
+                for index in 0..self.cfg.successors(block).len() {
+                    self.reach(self.cfg.successors(block)[index]);
+                }
+            }
         }
         if !self.inputs.from(block).is_empty() {
             self.feed_phis(block, old, flow);

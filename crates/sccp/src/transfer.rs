@@ -3,13 +3,12 @@
 use ssa_opt_ir::internal::{Environment, Flags, Traits, fold, mask};
 use ssa_opt_ir::{BinaryOp, Block, Comparison, Const, Function, Inst, Op, Type};
 
-use crate::Fact;
 use crate::lattice::range_width;
+use crate::{Fact, Range};
 
 const NULL: Fact = Fact::Const(Const::Null);
 
 /// The result, of type `to`, of an arithmetic instruction. With one operand, `b` repeats `a`.
-#[inline(always)]
 pub(crate) fn arithmetic(
     func: &Function,
     environment: &dyn Environment,
@@ -41,7 +40,10 @@ pub(crate) fn arithmetic(
             _ => Fact::Varying,
         },
         _ => absorbed(func, op, to, a, b)
-            .or_else(|| by_range(op, func[inst].flags, from, to, a, b))
+            .or_else(|| {
+                by_range(op, func[inst].flags, to, a.range(from)?, b.range(from)?)
+                    .map(Fact::of_range)
+            })
             .unwrap_or(Fact::Varying),
     }
 }
@@ -63,13 +65,13 @@ fn absorbed(func: &Function, op: Op, ty: Type, a: Fact, b: Fact) -> Option<Fact>
     (operand == Some(absorbing)).then_some(Fact::Const(Const::Bits(absorbing)))
 }
 
-#[inline]
-fn by_range(op: Op, flags: Flags, from: Type, to: Type, a: Fact, b: Fact) -> Option<Fact> {
-    let (a, b) = (a.range(from)?, b.range(from)?);
+/// The same, for operands of which ranges are known.
+#[inline(always)]
+pub(crate) fn by_range(op: Op, flags: Flags, to: Type, a: Range, b: Range) -> Option<Range> {
     match op {
-        Op::Binary(op) => Some(Fact::of_range(a.binary(op, flags, b))),
-        Op::Compare(op) => a.compare(op, b).map(|holds| Fact::Const(Const::bool(holds))),
-        Op::Cast(op) => Some(Fact::of_range(a.cast(op, range_width(to)?))),
+        Op::Compare(op) => a.compare(op, b).map(|holds| Range::single(1, holds.into())),
+        Op::Cast(op) => Some(a.cast(op, range_width(to)?)),
+        Op::Binary(op) => Some(a.binary(op, flags, b)),
         _ => None,
     }
 }

@@ -57,8 +57,10 @@ impl Numbering {
             }
             blocks[block] = define(func[block].name, &mut next);
             let insts = func.insts(block);
-            for result in insts.iter().filter_map(|&inst| func.result(inst)) {
-                values[result] = define(func[result].name, &mut next);
+            for &inst in insts {
+                if let Some(result) = func.result(inst) {
+                    values[result] = define(func[result].name, &mut next);
+                }
             }
             let end = insts[insts.len() - 1];
             let targets = func.targets(end);

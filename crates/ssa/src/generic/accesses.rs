@@ -1,6 +1,7 @@
 //! Which blocks read and write each variable.
 
 use ssa_opt_dom::{DomTree, Groups};
+use ssa_opt_ir::internal::push_if;
 
 use super::Program;
 
@@ -9,8 +10,8 @@ use super::Program;
 pub struct Accesses {
     /// The block being scanned, by its place in the dominator tree's preorder.
     position: u32,
-    /// The last event of each variable.
-    latest: Vec<Event>,
+    /// The [stamp](Self::stamp) of the last event of each variable.
+    latest: Vec<u32>,
     /// Each event and its variable, in preorder.
     pub(super) events: Vec<(u32, Event)>,
 }
@@ -32,10 +33,9 @@ pub(crate) enum EventKind {
 impl Accesses {
     pub(crate) fn scan<P: Program>(program: &mut P, dominators: &DomTree<P::Block>) -> Self {
         let variable_count = program.variable_count();
-        let never = Event { position: u32::MAX, kind: EventKind::Read };
         let mut accesses = Self {
             position: 0,
-            latest: vec![never; variable_count],
+            latest: vec![0; variable_count],
             events: Vec::with_capacity(variable_count + 3 * dominators.preorder().len()),
         };
         for &block in dominators.preorder() {
@@ -52,30 +52,38 @@ impl Accesses {
     /// The block reads `variable`.
     #[inline]
     pub fn read(&mut self, variable: usize) {
-        if self.latest[variable].position != self.position {
-            self.record(variable, EventKind::Read);
-        }
+        self.access(variable, false);
     }
 
     /// The block assigns `variable`.
     #[inline]
     pub fn write(&mut self, variable: usize) {
-        let latest = self.latest[variable];
-        if latest.position != self.position || latest.kind == EventKind::Read {
-            self.record(variable, EventKind::Write);
-        }
+        self.access(variable, true);
     }
 
     /// The block starts with a phi that assigns `variable`, so it needs no other.
     pub fn phi(&mut self, variable: usize) {
-        self.record(variable, EventKind::Phi);
+        self.latest[variable] = self.stamp(true);
+        self.events
+            .push((variable as u32, Event { position: self.position, kind: EventKind::Phi }));
     }
 
-    #[inline]
-    fn record(&mut self, variable: usize, kind: EventKind) {
-        let event = Event { position: self.position, kind };
-        self.latest[variable] = event;
-        self.events.push((variable as u32, event));
+    #[inline(always)]
+    pub(crate) fn access(&mut self, variable: usize, is_write: bool) {
+        let (latest, stamp) = (self.latest[variable], self.stamp(is_write));
+        let kind = if is_write { EventKind::Write } else { EventKind::Read };
+        push_if(
+            &mut self.events,
+            stamp > latest,
+            (variable as u32, Event { position: self.position, kind }),
+        );
+        self.latest[variable] = latest.max(stamp);
+    }
+
+    /// A number that grows from one block to the next, and within one from reading to writing.
+    #[inline(always)]
+    fn stamp(&self, is_write: bool) -> u32 {
+        2 * self.position + 1 + u32::from(is_write)
     }
 }
 

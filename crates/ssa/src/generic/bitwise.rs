@@ -4,7 +4,10 @@
 //! Each 64 variables cost a walk of the whole graph, and stored frontiers can be quadratic. So
 //! this declines a function with many of either. Nearly every real one has few.
 
+use std::hint::select_unpredictable;
+
 use ssa_opt_dom::{DomTree, FlowGraph, Groups, Node};
+use ssa_opt_ir::internal::push_if;
 
 use super::accesses::{Accesses, EventKind};
 use super::placement::Phi;
@@ -29,8 +32,9 @@ pub(super) fn pruned_phis<B: Node>(
     graph: &FlowGraph<B>,
     dominators: &DomTree<B>,
 ) -> Option<Vec<Phi<B>>> {
-    let variables = may_need_phis(accesses, dominators);
-    let mut phis = Vec::new();
+    let has_edges = dominators.preorder().len() > 1;
+    let variables = if has_edges { may_need_phis(accesses, dominators) } else { Vec::new() };
+    let mut phis = Vec::with_capacity(2 * variables.len());
     if variables.is_empty() {
         return Some(phis);
     }
@@ -62,18 +66,21 @@ fn may_need_phis<B: Node>(accesses: &Accesses, dominators: &DomTree<B>) -> Vec<u
     let mut variables = vec![Seen::default(); accesses.variable_count()];
     for &(variable, event) in &accesses.events {
         let seen = &mut variables[variable as usize];
-        if event.kind == EventKind::Read {
-            seen.is_read = true;
-            seen.is_read_uncovered |= event.position >= seen.covered;
-        } else {
-            seen.writes += 1;
-            seen.covered =
-                dominators.subtree(dominators.preorder()[event.position as usize]).end as u32;
-        }
+        let is_read = event.kind == EventKind::Read;
+        let end = dominators.subtree(dominators.preorder()[event.position as usize]).end as u32;
+        seen.is_read |= is_read;
+        seen.is_read_uncovered |= is_read & (event.position >= seen.covered);
+        seen.writes += u32::from(!is_read);
+        seen.covered = select_unpredictable(is_read, seen.covered, end);
     }
     let may_need =
-        |seen: Seen| seen.writes > 1 && seen.is_read || seen.writes == 1 && seen.is_read_uncovered;
-    (0..variables.len()).filter(|&variable| may_need(variables[variable])).collect()
+        |seen: Seen| (seen.writes > 1) & seen.is_read | (seen.writes == 1) & seen.is_read_uncovered;
+    let mut found = Vec::with_capacity(variables.len());
+    variables
+        .iter()
+        .enumerate()
+        .for_each(|(variable, &seen)| push_if(&mut found, may_need(seen), variable));
+    found
 }
 
 /// Every frontier, unless they are large. A join is in the frontier of each block on the way up

@@ -52,9 +52,8 @@ impl Program for SlotRenamer<'_, '_> {
     fn scan_block(&mut self, block: Block, accesses: &mut Accesses) {
         for (slot, mention) in self.slots.mentions(block) {
             match mention.kind {
-                MentionKind::Load(_) => accesses.read(slot),
-                MentionKind::Store(_) => accesses.write(slot),
                 MentionKind::Declaration => self.notes.declare(slot, mention.inst),
+                kind => accesses.access(slot, matches!(kind, MentionKind::Store(_))),
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{DebugNote, Flags, InstData, Table};
+use ssa_opt_ir::internal::{DebugNote, Flags, InstData, Table, visit_each};
 use ssa_opt_ir::{Block, CastOp, Function, Inst, Op, Type, Value};
 
 use super::{Mention, MentionKind, Slot};
@@ -62,7 +62,7 @@ impl Survey {
                 match (data.op, args, data.result.expand()) {
                     // Most instructions have nothing to do with a slot, and one test shows it.
                     _ if !usage[address].is_slot() && !is_marker(data) => {
-                        args.iter().for_each(|&arg| usage[arg] = Usage::ESCAPES)
+                        visit_each(args, |arg| usage[arg] = Usage::ESCAPES)
                     }
                     (Op::Load, _, Some(result)) if holds(result) => {
                         mention(MentionKind::Load(result))
