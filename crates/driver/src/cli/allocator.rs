@@ -2,51 +2,33 @@
 //!
 //! Every function makes and drops the same hundred or so tables, and with the system's allocator
 //! that took a tenth of a run. The well-known replacements are written in C, and building
-//! ssa-opt needs only Rust. Small blocks never go back to the system, which suits a short process.
-//! They are cut from huge pages, since getting and returning small ones took another tenth.
+//! ssa-opt needs only Rust. Blocks of up to a megabyte never go back to the system, which suits a short process.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr;
-use std::sync::{Mutex, PoisonError};
 
 const ALIGN: usize = 16;
-const LARGEST: usize = HUGE_PAGE;
+const LARGEST: usize = 1 << 20;
 const CLASSES: usize = class_of(LARGEST) + 1;
-const HUGE_PAGE: usize = 2 << 20;
-/// A thread takes this much of the shared region at a time, and cuts the smaller blocks from it.
-const CHUNK: usize = 128 << 10;
-/// The first region is too small for a huge page, which a small file would not repay.
-const FIRST_REGION: usize = 1 << 20;
-/// Only the part that is used takes up memory.
-const LATER_REGIONS: usize = 32 << 20;
+const PAGE: usize = 4 << 10;
+/// The smaller blocks are cut from chunks of this size.
+const CHUNK: usize = 512 << 10;
 
 pub struct Recycling;
 
 struct Cache {
     /// For each class, a list of free blocks, linked through their first words.
     free: [Cell<*mut u8>; CLASSES],
-    chunk: Cell<Fresh>,
+    /// The start and length of what is left of the newest chunk, from which blocks are cut.
+    fresh: Cell<(*mut u8, usize)>,
 }
-
-/// Memory that has never been used.
-#[derive(Clone, Copy)]
-struct Fresh {
-    start: *mut u8,
-    len: usize,
-}
-
-// SAFETY: nothing else points into it.
-unsafe impl Send for Fresh {}
-
-/// Threads share it, so that each does not leave most of a huge page unused.
-static REGION: Mutex<Fresh> = Mutex::new(Fresh::NONE);
 
 thread_local! {
     // With no destructor, this can be used at any point in a thread's life.
     static CACHE: Cache = const {
-        Cache { free: [const { Cell::new(ptr::null_mut()) }; CLASSES], chunk: Cell::new(Fresh::NONE) }
+        Cache { free: [const { Cell::new(ptr::null_mut()) }; CLASSES], fresh: Cell::new((ptr::null_mut(), 0)) }
     };
 }
 
@@ -68,60 +50,56 @@ fn class(layout: Layout) -> Option<usize> {
     (layout.size() <= LARGEST && layout.align() <= ALIGN).then(|| class_of(layout.size()))
 }
 
-/// Asks for huge pages, wherever a whole one fits within `block`.
-fn prefer_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
-    let skipped = block.align_offset(HUGE_PAGE);
-    let len = size.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if !block.is_null() && len > 0 {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the range lies within the block, and the advice does not change its contents.
+/// Asks for the whole pages within `block` at once, which is cheaper than a fault for each; or
+/// for huge ones, if it is large. For chunks those are no gain in a virtual machine, whose host
+/// must first provide them.
+#[cfg(target_os = "linux")]
+fn prepare_pages(block: *mut u8, size: usize) -> *mut u8 {
+    const HUGE_PAGE: usize = 2 << 20;
+    let (page, advice) = match size {
+        CHUNK => (PAGE, libc::MADV_POPULATE_WRITE),
+        HUGE_PAGE.. => (HUGE_PAGE, libc::MADV_HUGEPAGE),
+        _ => return block,
+    };
+    if !block.is_null() {
+        let skipped = block.align_offset(page);
+        // SAFETY: the range lies within the block, and neither advice changes its contents.
         unsafe {
-            libc::madvise(block.wrapping_add(skipped).cast(), len, libc::MADV_HUGEPAGE)
+            libc::madvise(
+                block.wrapping_add(skipped).cast(),
+                (size - skipped) / page * page,
+                advice,
+            )
         };
     }
     block
 }
 
-impl Fresh {
-    const NONE: Self = Self { start: ptr::null_mut(), len: 0 };
-
-    /// Takes `size` bytes, first starting afresh on what `refill` gives if there are too few.
-    /// It is null if memory has run out.
-    fn cut(&mut self, size: usize, refill: impl FnOnce(Self) -> Self) -> *mut u8 {
-        if self.len < size {
-            *self = Some(refill(*self)).filter(|new| !new.start.is_null()).unwrap_or(Self::NONE);
-        }
-        let block = self.start;
-        if !block.is_null() {
-            *self = Self { start: block.wrapping_add(size), len: self.len - size };
-        }
-        block
-    }
-}
-
-fn from_region(size: usize) -> *mut u8 {
-    let mut region = REGION.lock().unwrap_or_else(PoisonError::into_inner);
-    region.cut(size, |old| {
-        let is_first = old.start.is_null() && size <= FIRST_REGION;
-        let (len, align) =
-            if is_first { (FIRST_REGION, ALIGN) } else { (LATER_REGIONS, HUGE_PAGE) };
-        // SAFETY: the size is not zero, and is a multiple of the alignment, a power of two.
-        let start = unsafe { System.alloc(Layout::from_size_align_unchecked(len, align)) };
-        Fresh { start: prefer_huge_pages(start, len), len }
-    })
+#[cfg(not(target_os = "linux"))]
+fn prepare_pages(block: *mut u8, _: usize) -> *mut u8 {
+    block
 }
 
 impl Cache {
     /// A block that has never been used; null if memory has run out.
     #[cold]
     fn cut(&self, size: usize) -> *mut u8 {
+        // SAFETY: no size is zero, and each is a multiple of its alignment, a power of two.
+        let from_system =
+            |size, align| unsafe { System.alloc(Layout::from_size_align_unchecked(size, align)) };
+        let (mut start, mut left) = self.fresh.get();
         if size > CHUNK / 8 {
-            return from_region(size);
+            return from_system(size, ALIGN);
+        } else if left < size {
+            // A thread's first chunk is left to come page by page, as the thread may do little.
+            let chunk = from_system(CHUNK, PAGE);
+            (start, left) =
+                (if start.is_null() { chunk } else { prepare_pages(chunk, CHUNK) }, CHUNK);
         }
-        let mut chunk = self.chunk.get();
-        let block = chunk.cut(size, |_| Fresh { start: from_region(CHUNK), len: CHUNK });
-        self.chunk.set(chunk);
-        block
+        if !start.is_null() {
+            self.fresh.set((start.wrapping_add(size), left - size));
+        }
+        start
     }
 }
 
@@ -133,7 +111,7 @@ unsafe impl GlobalAlloc for Recycling {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some(class) = class(layout) else {
             // SAFETY: the caller's promises are passed on.
-            return prefer_huge_pages(unsafe { System.alloc(layout) }, layout.size());
+            return prepare_pages(unsafe { System.alloc(layout) }, layout.size());
         };
         CACHE.with(|cache| {
             let block = cache.free[class].get();
@@ -160,7 +138,7 @@ unsafe impl GlobalAlloc for Recycling {
         // SAFETY: the caller's promises are passed on, and a block has `layout.size()` bytes.
         unsafe {
             if class(layout).is_none() {
-                return prefer_huge_pages(System.alloc_zeroed(layout), layout.size());
+                return prepare_pages(System.alloc_zeroed(layout), layout.size());
             }
             let block = self.alloc(layout);
             if !block.is_null() {
