@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use memchr::{memchr, memchr_iter, memchr2_iter, memchr3_iter};
 use rayon::prelude::*;
 use ssa_opt_ir::internal::check_size;
 use ssa_opt_ir::{Error, ErrorKind};
@@ -10,6 +11,9 @@ use ssa_opt_ir::{Error, ErrorKind};
 use crate::Format;
 
 const NO_BREAK_SPACE: u8 = 0xa0;
+
+/// A file is checked about this many bytes at a time.
+const PIECE: usize = 16 << 10;
 
 /// The text of a file and its format: `named` if given, else what the content shows, else `expected`.
 ///
@@ -35,37 +39,58 @@ pub fn decode(
         named.or_else(|| Format::of_text(text)).or(expected).or(by_comment).unwrap_or(Format::Ir)
     };
     let wide = from_wide(bytes)?;
-    if wide.is_none()
-        && let Some(text) = plain_ascii(bytes)
-    {
-        return Ok((Cow::Borrowed(text), format(text)));
+    let bytes = match &wide {
+        Some(text) => text.as_bytes(),
+        None if let Some(text) = if_clean(bytes) => return Ok((Cow::Borrowed(text), format(text))),
+        None => bytes,
+    };
+    let bytes = with_line_feeds(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes));
+    if let Some(text) = if_clean(&bytes) {
+        return Ok((Cow::Owned(text.to_owned()), format(text)));
     }
 
-    let bytes = wide.as_ref().map_or(bytes, |text| text.as_bytes());
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let text = from_utf8(bytes);
-    let format = format(&text.replace("\r", "\n"));
+    let text = from_utf8(&bytes);
+    let format = format(&text);
     let text = match format {
-        Format::Llvm => from_llvm(bytes),
+        Format::Llvm => from_llvm(&bytes),
         Format::BrilJson => with_plain_spaces(&text),
         _ => text,
     };
-    Ok((Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")), format))
+    Ok((Cow::Owned(text), format))
 }
 
-/// `bytes` as text, if they are ASCII with no carriage return: nearly every large file.
+/// `bytes` as text, if they are UTF-8 with no carriage return and no odd space: nearly every file.
 #[allow(unsafe_code)]
-fn plain_ascii(bytes: &[u8]) -> Option<&str> {
-    // The second look finds the chunk in the cache. In parallel, this shares out the page faults too.
-    let is_plain = |chunk: &[u8]| memchr::memchr(b'\r', chunk).is_none() && chunk.is_ascii();
-    let is_plain = if bytes.len() < 1 << 20 {
-        is_plain(bytes)
-    } else {
-        bytes.par_chunks(1 << 14).all(is_plain)
+fn if_clean(bytes: &[u8]) -> Option<&str> {
+    // A piece starts at a character, which has at most three bytes after its first.
+    let start = |index: usize| {
+        let rest = &bytes[bytes.len().min(index * PIECE)..];
+        let is_inside = |&&byte: &&u8| index != 0 && byte & 0xc0 == 0x80;
+        bytes.len() - rest.len() + rest.iter().take(3).take_while(is_inside).count()
     };
-    // SAFETY: every byte is below 0x80, and ASCII is valid UTF-8. Checking again would read the
+    // The later looks find the piece in the cache. In parallel, this shares out the page faults too.
+    let is_clean = |index| {
+        let piece = &bytes[start(index)..start(index + 1)];
+        memchr(b'\r', piece).is_none()
+            && (piece.is_ascii() || str::from_utf8(piece).is_ok_and(|text| !has_odd_space(text)))
+    };
+    let mut pieces = 0..bytes.len().div_ceil(PIECE);
+    let is_clean =
+        if bytes.len() < 1 << 20 { pieces.all(is_clean) } else { pieces.into_par_iter().all(is_clean) };
+    // SAFETY: the pieces cover the bytes, and each is valid UTF-8. Checking again would read the
     // whole file once more, in the serial part of a run.
-    is_plain.then(|| unsafe { str::from_utf8_unchecked(bytes) })
+    is_clean.then(|| unsafe { str::from_utf8_unchecked(bytes) })
+}
+
+fn with_line_feeds(bytes: &[u8]) -> Vec<u8> {
+    let (mut changed, mut from) = (Vec::with_capacity(bytes.len()), 0);
+    for at in memchr_iter(b'\r', bytes) {
+        changed.extend_from_slice(&bytes[from..at]);
+        changed.extend((bytes.get(at + 1) != Some(&b'\n')).then_some(b'\n'));
+        from = at + 1;
+    }
+    changed.extend_from_slice(&bytes[from..]);
+    changed
 }
 
 /// UTF-16 or UTF-32, known by its mark, or by the zeros around a first character that is ASCII.
@@ -111,6 +136,13 @@ fn is_odd_space(c: char) -> bool {
     !c.is_ascii() && c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }
 
+fn has_odd_space(text: &str) -> bool {
+    // Each starts with one of these bytes.
+    let bytes = text.as_bytes();
+    let mut starts = memchr3_iter(0xc2, 0xe1, 0xe2, bytes).chain(memchr2_iter(0xe3, 0xef, bytes));
+    starts.any(|at| text[at..].starts_with(is_odd_space))
+}
+
 /// JSON, with plain spaces between its tokens.
 fn with_plain_spaces(json: &str) -> String {
     let (mut in_string, mut is_escaped) = (false, false);
@@ -133,7 +165,7 @@ fn from_llvm(bytes: &[u8]) -> String {
             match c {
                 '"' if !in_comment => in_string = !in_string,
                 ';' if !in_string => in_comment = true,
-                '\n' | '\r' => in_comment = false,
+                '\n' => in_comment = false,
                 _ => {}
             }
             match c {
@@ -145,4 +177,26 @@ fn from_llvm(bytes: &[u8]) -> String {
         }
     }
     text
+}
+
+#[test]
+fn every_odd_space_is_noticed() {
+    for c in '\0'..=char::MAX {
+        assert_eq!(has_odd_space(c.encode_utf8(&mut [0; 4])), is_odd_space(c), "{c:?}");
+    }
+}
+
+#[test]
+fn text_is_judged_alike_wherever_its_pieces_meet() {
+    let clean: [&[u8]; 3] = ["é".as_bytes(), "€".as_bytes(), "𝄞𝄞".as_bytes()];
+    let unclean: [&[u8]; 5] =
+        [b"\x80", b"\xe2\x82", b"\xf0\x9d\x84\x9e\x9e", "\u{2003}".as_bytes(), b"\r"];
+    for middle in clean.into_iter().chain(unclean) {
+        for before in (PIECE - 8..=PIECE).chain([0]) {
+            for after in [0, 5] {
+                let bytes = [&vec![b'a'; before], middle, &vec![b'a'; after]].concat();
+                assert_eq!(if_clean(&bytes).is_some(), clean.contains(&middle), "{middle:?}");
+            }
+        }
+    }
 }
