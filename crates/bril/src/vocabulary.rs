@@ -2,22 +2,8 @@
 
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, FloatComparison, Op, Type, UnaryOp};
 
-/// Defines a table of words, and a function that finds one faster than a search would.
-macro_rules! words {
-    ($(#[$doc:meta])* $table:ident, $find:ident: $entry:ty = $(($word:literal, $($rest:expr),*),)*) => {
-        $(#[$doc])*
-        pub(crate) const $table: &[$entry] = &[$(($word, $($rest),*)),*];
-
-        #[inline]
-        pub(crate) fn $find(word: &str) -> Option<$entry> {
-            match word { $($word => Some(($word, $($rest),*)),)* _ => None }
-        }
-    };
-}
-
-words! {
-    /// Each value operation that is typed in Bril: its word, its meaning, and its operands' type.
-    TYPED, typed_operation: (&'static str, Op, Type) =
+/// Each value operation that is typed in Bril: its word, its meaning, and its operands' type.
+pub(crate) const TYPED: &[(&str, Op, Type)] = &[
     ("add", Op::Binary(BinaryOp::Add), Type::I64),
     ("sub", Op::Binary(BinaryOp::Sub), Type::I64),
     ("mul", Op::Binary(BinaryOp::Mul), Type::I64),
@@ -48,16 +34,15 @@ words! {
     ("int2char", Op::Cast(CastOp::IntToChar), Type::I64),
     ("float2bits", Op::Cast(CastOp::Bitcast), Type::F64),
     ("bits2float", Op::Cast(CastOp::Bitcast), Type::I64),
-}
+];
 
 /// Bril's word for `op` on operands of type `from`, if it is one of the [`TYPED`] operations.
 pub(crate) fn typed_word(op: Op, from: Type) -> Option<&'static str> {
     TYPED.iter().find(|&&(_, known, operand)| known == op && operand == from).map(|entry| entry.0)
 }
 
-words! {
-    /// The operations that take operands of more than one type.
-    GENERIC, generic_operation: (&'static str, Op) =
+/// The operations that take operands of more than one type.
+pub(crate) const GENERIC: &[(&str, Op)] = &[
     ("id", Op::Copy),
     ("br", Op::Branch),
     ("jmp", Op::Jump),
@@ -72,15 +57,10 @@ words! {
     ("nop", Op::Nop),
     ("phi", Op::Phi),
     ("bitcast", Op::Cast(CastOp::Bitcast)),
-}
+];
 
-words! {
-    TYPES, simple_type: (&'static str, Type) =
-    ("int", Type::I64),
-    ("bool", Type::BOOL),
-    ("float", Type::F64),
-    ("char", Type::CHAR),
-}
+pub(crate) const TYPES: &[(&str, Type)] =
+    &[("int", Type::I64), ("bool", Type::BOOL), ("float", Type::F64), ("char", Type::CHAR)];
 
 /// What follows the backslash in a character literal, and the character.
 pub(crate) const ESCAPES: &[(char, char)] = &[

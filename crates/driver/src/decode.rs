@@ -75,8 +75,11 @@ fn if_clean(bytes: &[u8]) -> Option<&str> {
             && (piece.is_ascii() || str::from_utf8(piece).is_ok_and(|text| !has_odd_space(text)))
     };
     let mut pieces = 0..bytes.len().div_ceil(PIECE);
-    let is_clean =
-        if bytes.len() < 1 << 20 { pieces.all(is_clean) } else { pieces.into_par_iter().all(is_clean) };
+    let is_clean = if bytes.len() < 1 << 20 {
+        pieces.all(is_clean)
+    } else {
+        pieces.into_par_iter().all(is_clean)
+    };
     // SAFETY: the pieces cover the bytes, and each is valid UTF-8. Checking again would read the
     // whole file once more, in the serial part of a run.
     is_clean.then(|| unsafe { str::from_utf8_unchecked(bytes) })

@@ -71,6 +71,15 @@ impl Marks {
     pub fn leading(self) -> usize {
         self.bits().trailing_ones() as usize
     }
+
+    /// The same, where there are mostly under 16. The second half is then not even tested.
+    #[inline(always)]
+    pub(crate) fn few_leading(self) -> usize {
+        match self.0[0].to_bitmask() {
+            0xffff => self.leading(),
+            first_half => first_half.trailing_ones() as usize,
+        }
+    }
 }
 
 impl BitOr for Marks {

@@ -144,12 +144,15 @@ impl<K: EntityRef> UnionFind<K> {
     /// The id that stands for the set of `key`.
     #[inline]
     pub fn find(&mut self, mut key: K) -> K {
-        while self.0[key.index()] != key {
-            let grandparent = self.0[self.0[key.index()].index()];
-            self.0[key.index()] = grandparent;
-            key = grandparent;
+        loop {
+            // Most ids are roots or their children, and the two are not told apart.
+            let parent = self.0[key.index()];
+            let grandparent = self.0[parent.index()];
+            if parent == grandparent {
+                return parent;
+            }
+            (self.0[key.index()], key) = (grandparent, grandparent);
         }
-        key
     }
 
     /// Joins two sets. The id that stood for the set of `keep` stands for both.

@@ -32,6 +32,7 @@ mod flags;
 mod foreign;
 mod frequency;
 mod function;
+mod keywords;
 mod lists;
 mod make;
 mod module;
@@ -79,6 +80,7 @@ pub mod internal {
     pub use crate::flags::{Flags, Traits};
     pub use crate::frequency::Frequencies;
     pub use crate::function::{BlockData, InstData, ValueData, ValueKind};
+    pub use crate::keywords::{Keywords, packed, packed_at};
     pub use crate::make::{Details, ValueMaker};
     pub use crate::module::{Signature, Signatures};
     pub use crate::names::{Name, Spelling};

@@ -18,11 +18,6 @@ macro_rules! operators {
             pub const fn name(self) -> &'static str {
                 match self { $(Self::$variant => $text,)* }
             }
-
-            #[inline]
-            fn from_name(name: &str) -> Option<Self> {
-                match name { $($text => Some(Self::$variant),)* _ => None }
-            }
         }
     };
 }
@@ -304,23 +299,18 @@ impl Op {
         matches!(self, Unary(_) | Binary(_) | Compare(_) | FloatCompare(_) | Cast(_))
     }
 
-    #[inline]
     pub(crate) fn from_name(name: &str) -> Option<Self> {
-        (BinaryOp::from_name(name).map(Self::Binary))
-            .or_else(|| Comparison::from_name(name).map(Self::Compare))
-            .or_else(|| Self::PLAIN.iter().copied().find(|op| op.name() == name))
-            .or_else(|| UnaryOp::from_name(name).map(Self::Unary))
-            .or_else(|| FloatComparison::from_name(name).map(Self::FloatCompare))
-            .or_else(|| CastOp::from_name(name).map(Self::Cast))
+        Self::named().find(|op| op.name() == name)
     }
 
-    pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-        (Self::PLAIN.iter().map(|op| op.name()))
-            .chain(UnaryOp::ALL.iter().map(|op| op.name()))
-            .chain(BinaryOp::ALL.iter().map(|op| op.name()))
-            .chain(Comparison::ALL.iter().map(|op| op.name()))
-            .chain(FloatComparison::ALL.iter().map(|op| op.name()))
-            .chain(CastOp::ALL.iter().map(|op| op.name()))
+    /// The operations that `.ir` has a name for.
+    pub(crate) fn named() -> impl Iterator<Item = Self> {
+        (Self::PLAIN.iter().copied())
+            .chain(UnaryOp::ALL.iter().copied().map(Self::Unary))
+            .chain(BinaryOp::ALL.iter().copied().map(Self::Binary))
+            .chain(Comparison::ALL.iter().copied().map(Self::Compare))
+            .chain(FloatComparison::ALL.iter().copied().map(Self::FloatCompare))
+            .chain(CastOp::ALL.iter().copied().map(Self::Cast))
     }
 }
 

@@ -1,25 +1,31 @@
 //! Parses Bril's JSON form. One pass finds the functions, which are then read in parallel.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
-use ssa_opt_ir::internal::NOT_UTF8;
+use ssa_opt_ir::internal::{NOT_UTF8, Text, packed_at};
 use ssa_opt_ir::{Error, ErrorKind, Function, Type};
 
 use super::json_cursor::{Cursor, Key};
-use super::translate::{Instruction, Literal, Translator, Word};
-use super::{lacking, resolve_type};
+use super::translate::{Instruction, Literal, Translator};
+use super::words::{SIMPLE_TYPES, lacking, resolve_type};
 
 /// A little less than the length of an instruction written on one line.
 const BYTES_PER_INSTRUCTION: usize = 64;
 
 pub(super) fn functions(source: &str) -> Result<Vec<Function<'_>>, Error> {
     // Decoding leaves this in place of a stray byte, and two names must not become one.
-    if let Some(at) = memchr::memmem::find(source.as_bytes(), "\u{fffd}".as_bytes()) {
-        return Err(Cursor::new(source, 0).error(at, NOT_UTF8));
-    }
+    let find_stand_in = || memchr::memmem::find(source.as_bytes(), "\u{fffd}".as_bytes());
     // A wrong guess at where a function ends shows as an error, so any error is worth a careful
     // second look.
-    read(source, Cursor::skip_object_by_guess)
-        .or_else(|_| read(source, |cursor| cursor.raw_value().map(drop)))
+    let read_all = || {
+        read(source, Cursor::skip_object_by_guess)
+            .or_else(|_| read(source, |cursor| cursor.raw_value().map(drop)))
+    };
+    match rayon::join(read_all, find_stand_in) {
+        (_, Some(at)) => Err(Cursor::new(source, 0).error(at, NOT_UTF8)),
+        (functions, None) => functions,
+    }
 }
 
 fn read<'s>(
@@ -63,7 +69,7 @@ fn read<'s>(
 /// if it turns out that the parameters follow them.
 fn function<'s>(mut cursor: Cursor<'s>, source: &'s str) -> Result<Function<'s>, Error> {
     let (start, insts) = (cursor.at, (cursor.source.len() - cursor.at) / BYTES_PER_INSTRUCTION + 4);
-    let translator = |params: &[_]| Translator::new(source, start, params, insts);
+    let translator = |params: &[(Cow<str>, Type)]| Translator::new(source, start, params, insts);
     let (mut own_name, mut result, mut params) = (None, Type::VOID, Vec::new());
     let (mut items, mut translated) = (None, None);
     cursor.object("a function", |cursor, key| match key {
@@ -99,19 +105,25 @@ fn body<'s>(
     params_may_follow: bool,
 ) -> Result<Option<Translator<'s>>, Error> {
     let (mut instruction, mut must_wait) = (Instruction::default(), false);
-    cursor.array(|cursor| {
-        let label = item(cursor, &mut instruction)?;
-        must_wait |= params_may_follow && instruction.dest.is_some() && instruction.ty.is_none();
-        match label {
-            _ if must_wait => Ok(()),
-            Some(label) => translator.label(instruction.position, &label),
-            None => translator.instruction(&instruction),
-        }
-    })?;
+    let mut own = *cursor;
+    own.array(
+        #[inline(always)]
+        |cursor| {
+            let label = item(cursor, &mut instruction, &mut translator)?;
+            must_wait |=
+                params_may_follow && instruction.dest.is_some() && instruction.ty.is_none();
+            match label {
+                _ if must_wait => Ok(()),
+                Some(label) => translator.label(instruction.position, label),
+                None => translator.instruction(&instruction),
+            }
+        },
+    )?;
+    *cursor = own;
     Ok((!must_wait).then_some(translator))
 }
 
-fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Word<'s>, Type), Error> {
+fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Cow<'s, str>, Type), Error> {
     let (start, mut own_name, mut own_type) = (cursor.at, None, None);
     cursor.object("a parameter", |cursor, key| match key {
         Key::Name => name(cursor).map(|name| own_name = Some(name)),
@@ -126,22 +138,28 @@ fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Word<'s>, Type), Error> {
 fn item<'s>(
     cursor: &mut Cursor<'s>,
     instruction: &mut Instruction<'s>,
-) -> Result<Option<Word<'s>>, Error> {
+    translator: &mut Translator,
+) -> Result<Option<Text>, Error> {
     let (start, mut label) = (cursor.at, None);
     instruction.clear();
     cursor.object(
         "an instruction or a label",
         #[inline(always)]
         |cursor, key| {
+            let inside = cursor.at + 1;
             match key {
-                Key::Op => (instruction.position, instruction.op) = (cursor.at + 1, name(cursor)?),
-                Key::Args => names(cursor, &mut instruction.args)?,
-                Key::Dest => instruction.dest = Some(name(cursor)?),
+                Key::Op => {
+                    (instruction.position, instruction.op) = (inside, text(cursor, translator)?)
+                }
+                Key::Args => texts(cursor, translator, &mut instruction.args)?,
+                Key::Dest => instruction.dest = Some(text(cursor, translator)?),
                 Key::Type => instruction.ty = Some(ty(cursor)?),
                 Key::Value => instruction.value = Some(literal(cursor)?),
-                Key::Label => (instruction.position, label) = (cursor.at + 1, Some(name(cursor)?)),
-                Key::Labels => names(cursor, &mut instruction.labels)?,
-                Key::Funcs => names(cursor, &mut instruction.funcs)?,
+                Key::Label => {
+                    (instruction.position, label) = (inside, Some(text(cursor, translator)?))
+                }
+                Key::Labels => texts(cursor, translator, &mut instruction.labels)?,
+                Key::Funcs => texts(cursor, translator, &mut instruction.funcs)?,
                 _ => drop(cursor.raw_value()?),
             }
             Ok(())
@@ -154,15 +172,27 @@ fn item<'s>(
 }
 
 #[inline(always)]
-fn names<'s>(cursor: &mut Cursor<'s>, names: &mut Vec<Word<'s>>) -> Result<(), Error> {
+fn texts(
+    cursor: &mut Cursor,
+    translator: &mut Translator,
+    names: &mut Vec<Text>,
+) -> Result<(), Error> {
     cursor.array(
         #[inline(always)]
-        |cursor| name(cursor).map(|name| names.push(name)),
+        |cursor| text(cursor, translator).map(|name| names.push(name)),
     )
 }
 
+/// A name, as a text of the function that is being translated.
 #[inline(always)]
-fn name<'s>(cursor: &mut Cursor<'s>) -> Result<Word<'s>, Error> {
+fn text(cursor: &mut Cursor, translator: &mut Translator) -> Result<Text, Error> {
+    match cursor.plain_string() {
+        Some(span) => Ok(cursor.past(span)),
+        None => cursor.aside(name).map(|name| translator.text(&name)),
+    }
+}
+
+fn name<'s>(cursor: &mut Cursor<'s>) -> Result<Cow<'s, str>, Error> {
     let (start, name) = (cursor.at, cursor.string()?);
     if name.is_empty() {
         return Err(Error::new(ErrorKind::Name, "a name cannot be empty")
@@ -171,9 +201,19 @@ fn name<'s>(cursor: &mut Cursor<'s>) -> Result<Word<'s>, Error> {
     Ok(name)
 }
 
-/// `"int"`, or `{"ptr": type}`.
 #[inline(always)]
 fn ty(cursor: &mut Cursor) -> Result<Type, Error> {
+    if let Some(span) = cursor.plain_string()
+        && let Some(ty) = SIMPLE_TYPES.get(packed_at(cursor.source, span))
+    {
+        cursor.past(span);
+        return Ok(ty);
+    }
+    cursor.aside(any_type)
+}
+
+/// `"int"`, or `{"ptr": type}`.
+fn any_type(cursor: &mut Cursor) -> Result<Type, Error> {
     let mut depth = 0;
     while cursor.eat(b'{') {
         let key = *cursor;
@@ -189,11 +229,12 @@ fn ty(cursor: &mut Cursor) -> Result<Type, Error> {
     ty.map_err(|error| error.at(cursor.source, start..start + 1))
 }
 
+#[inline(always)]
 fn literal<'s>(cursor: &mut Cursor<'s>) -> Result<Literal<'s>, Error> {
     if cursor.peek() != Some(b'"') {
-        return cursor.digits().map_or_else(|| cursor.raw_value(), Ok).map(Literal::Word);
+        return cursor.common_literal().map_or_else(|| cursor.raw_value(), Ok).map(Literal::Word);
     }
     let start = cursor.at;
-    let character = cursor.string()?.parse();
+    let character = cursor.aside(Cursor::string)?.parse();
     character.map(Literal::Char).map_err(|_| cursor.error(start, "expected one character"))
 }

@@ -6,29 +6,43 @@ use std::borrow::Cow;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use ssa_opt_ir::internal::{EACH, first_below};
+use ssa_opt_ir::internal::{EACH, Keywords, Text, first_below, packed_at};
 use ssa_opt_ir::{Error, ErrorKind};
 
-/// Declares [`Key`] and its spellings.
-macro_rules! keys {
-    ($($key:ident $text:literal),*) => {
-        /// The keys that mean something in one of Bril's objects.
-        #[derive(Clone, Copy)]
-        pub(super) enum Key { $($key),* }
-
-        impl Key {
-            #[inline(always)]
-            fn of(text: &str) -> Option<Self> {
-                match text { $($text => Some(Self::$key),)* _ => None }
-            }
-        }
-    };
+/// The keys that mean something in one of Bril's objects.
+#[derive(Clone, Copy)]
+pub(super) enum Key {
+    Op,
+    Args,
+    Dest,
+    Type,
+    Value,
+    Label,
+    Labels,
+    Funcs,
+    Name,
+    Instrs,
+    Functions,
+    Imports,
 }
 
-keys!(
-    Op "op", Args "args", Dest "dest", Type "type", Value "value", Label "label", Labels "labels",
-    Funcs "funcs", Name "name", Instrs "instrs", Functions "functions", Imports "imports"
-);
+/// In the order of [`Key`].
+const KEYS: &[(&str, Key)] = &[
+    ("op", Key::Op),
+    ("args", Key::Args),
+    ("dest", Key::Dest),
+    ("type", Key::Type),
+    ("value", Key::Value),
+    ("label", Key::Label),
+    ("labels", Key::Labels),
+    ("funcs", Key::Funcs),
+    ("name", Key::Name),
+    ("instrs", Key::Instrs),
+    ("functions", Key::Functions),
+    ("imports", Key::Imports),
+];
+
+static SHORT_KEYS: Keywords<Key> = Keywords::new(KEYS);
 
 /// It always rests on the first byte of a token.
 #[derive(Clone, Copy)]
@@ -57,7 +71,6 @@ impl<'s> Cursor<'s> {
     #[inline(always)]
     fn advance(&mut self, len: usize) {
         self.at += len;
-        self.at += usize::from(self.peek() == Some(b' '));
         while let Some(b' ' | b'\n' | b'\t' | b'\r') = self.peek().filter(|&byte| byte <= b' ') {
             self.at += 1;
             // Indentation goes eight bytes at a time.
@@ -76,7 +89,9 @@ impl<'s> Cursor<'s> {
     pub fn eat(&mut self, punctuation: u8) -> bool {
         let found = self.peek() == Some(punctuation);
         if found {
-            self.advance(1);
+            let is_spaced = matches!(punctuation, b',' | b':')
+                && self.source.as_bytes().get(self.at + 1) == Some(&b' ');
+            self.advance(1 + usize::from(is_spaced));
         }
         found
     }
@@ -86,60 +101,92 @@ impl<'s> Cursor<'s> {
         if self.eat(punctuation) { Ok(()) } else { Err(self.expected(what)) }
     }
 
-    /// A string, which borrows from the source unless it has escapes.
+    /// Lets `read` move a copy of the cursor. The cursor's own address is then never taken, so in
+    /// the loop over instructions it can stay in registers.
     #[inline(always)]
-    pub fn string(&mut self) -> Result<Cow<'s, str>, Error> {
-        if self.peek() != Some(b'"') {
-            return Err(self.expected("a string"));
-        }
-        let start = self.at + 1;
-        match self.plain_end(start).and_then(|end| self.source.get(start..end)) {
-            Some(text) => {
-                self.advance(text.len() + 2);
-                Ok(Cow::Borrowed(text))
-            }
-            None => self.rare_string(),
-        }
+    pub fn aside<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        let mut copy = *self;
+        let found = read(&mut copy);
+        self.at = copy.at;
+        found
     }
 
-    /// Where the string that goes on at `at` ends, unless it has an escape, a space or the like.
+    /// The inside of the string that is here, unless it is empty or has an escape, a space or the like.
     #[inline(always)]
-    fn plain_end(&self, mut at: usize) -> Option<usize> {
+    pub fn plain_string(self) -> Option<Text> {
+        self.peek().filter(|&byte| byte == b'"')?;
+        let (start, mut end) = (self.at + 1, self.at + 1);
         loop {
-            let bytes = u64::from_le_bytes(*self.source.as_bytes().get(at..)?.first_chunk()?);
+            let bytes =
+                u64::from_le_bytes(self.source.as_bytes().get(end..end + 8)?.try_into().ok()?);
             let special =
                 first_below(bytes, b'"' + 1) | first_below(bytes ^ (EACH * u64::from(b'\\')), 1);
-            let len = special.trailing_zeros() / 8;
-            at += len as usize;
             if special != 0 {
-                return ((bytes >> (8 * len)) as u8 == b'"').then_some(at);
+                let len = special.trailing_zeros() / 8;
+                end += len as usize;
+                let is_plain = (bytes >> (8 * len)) as u8 == b'"' && end != start;
+                return is_plain.then(|| Text::span(start, end));
             }
+            end += 8;
         }
     }
 
+    /// Steps over the [plain string](Self::plain_string) whose inside is `span`.
+    #[inline(always)]
+    pub fn past(&mut self, span: Text) -> Text {
+        self.at = span.range().end;
+        self.advance(1);
+        span
+    }
+
+    /// Any string. It borrows from the source unless it has escapes.
     #[inline(never)]
-    fn rare_string(&mut self) -> Result<Cow<'s, str>, Error> {
+    pub fn string(&mut self) -> Result<Cow<'s, str>, Error> {
+        if let Some(span) = self.plain_string() {
+            return Ok(Cow::Borrowed(&self.source[self.past(span).range()]));
+        } else if self.peek() != Some(b'"') {
+            return Err(self.expected("a string"));
+        }
         let (text, written): (String, _) = self.parse()?;
         let inside = &written[1..written.len() - 1];
         Ok(if inside == text { Cow::Borrowed(inside) } else { Cow::Owned(text) })
     }
 
-    /// A whole number with no sign, if that is all that is here.
-    #[inline]
-    pub fn digits(&mut self) -> Option<&'s str> {
+    /// A truth value or a whole number with no sign, if that is all that is here.
+    #[inline(always)]
+    pub fn common_literal(&mut self) -> Option<&'s str> {
         let (rest, start) = (self.rest(), self.at);
-        let len = rest.iter().position(|byte| !byte.is_ascii_digit())?;
-        let is_whole =
-            matches!(rest[len], b',' | b'}' | b'\n') && (len == 1 || len > 1 && rest[0] != b'0');
-        is_whole.then(|| {
+        let len = match rest {
+            [b't', b'r', b'u', b'e', ..] => 4,
+            [b'f', b'a', b'l', b's', b'e', ..] => 5,
+            [b'0', ..] => 1,
+            _ => rest.iter().position(|byte| !byte.is_ascii_digit()).filter(|&len| len > 0)?,
+        };
+        matches!(rest.get(len), Some(b',' | b'}' | b'\n')).then(|| {
             self.advance(len);
             &self.source[start..start + len]
         })
     }
 
     /// Any value, as it is written.
+    #[inline(always)]
     pub fn raw_value(&mut self) -> Result<&'s str, Error> {
-        self.parse().map(|(IgnoredAny, text)| text)
+        self.aside(Self::parse).map(|(IgnoredAny, text)| text)
+    }
+
+    /// A key, if it is a known one, and the colon after it.
+    #[inline(always)]
+    fn key(&mut self) -> Result<Option<Key>, Error> {
+        let key = if let Some(span) = self.plain_string()
+            && let Some(key) = SHORT_KEYS.get(packed_at(self.source, span))
+        {
+            self.past(span);
+            Some(key)
+        } else {
+            let text = self.aside(Self::string)?;
+            KEYS.iter().find(|(known, _)| *known == text).map(|&(_, key)| key)
+        };
+        self.expect(b':', "`:`").map(|()| key)
     }
 
     /// Calls `member` with each known key of an object, and the cursor on its value. A member whose
@@ -157,13 +204,13 @@ impl<'s> Cursor<'s> {
             "`,` or `}`",
             #[inline(always)]
             |cursor| {
-                let (start, text) = (cursor.at, cursor.string()?);
-                cursor.expect(b':', "`:`")?;
-                match Key::of(&text).filter(|_| cursor.peek() != Some(b'n')) {
+                let start = cursor.at;
+                match cursor.key()?.filter(|_| cursor.peek() != Some(b'n')) {
                     None => cursor.raw_value().map(drop),
-                    Some(key) if seen & 1 << key as u32 != 0 => {
-                        Err(cursor.error(start, format!("the key `{text}` is given twice")))
-                    }
+                    Some(key) if seen & 1 << key as u32 != 0 => Err(cursor.error(
+                        start,
+                        format!("the key `{}` is given twice", KEYS[key as usize].0),
+                    )),
                     Some(key) => {
                         seen |= 1 << key as u32;
                         member(cursor, key)
@@ -225,6 +272,7 @@ impl<'s> Cursor<'s> {
         })
     }
 
+    #[inline(never)]
     fn parse<T: Deserialize<'s>>(&mut self) -> Result<(T, &'s str), Error> {
         let rest = &self.source[self.at..];
         let mut values = serde_json::Deserializer::from_str(rest).into_iter();
@@ -240,12 +288,12 @@ impl<'s> Cursor<'s> {
     }
 
     #[cold]
-    pub fn error(&self, at: usize, message: impl Into<String>) -> Error {
+    pub fn error(self, at: usize, message: impl Into<String>) -> Error {
         Error::new(ErrorKind::Syntax, message).at(self.source, at..at + 1)
     }
 
     #[cold]
-    pub fn expected(&self, what: &str) -> Error {
+    pub fn expected(self, what: &str) -> Error {
         match self.source[self.at..].chars().next() {
             Some(found) => self.error(self.at, format!("expected {what}, found `{found}`")),
             None => {

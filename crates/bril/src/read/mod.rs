@@ -4,12 +4,11 @@ mod json;
 mod json_cursor;
 mod text;
 mod translate;
+mod words;
 
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{Signatures, check_size, did_you_mean, verify_calls};
-use ssa_opt_ir::{Error, ErrorKind, Function, Module, Type};
-
-use crate::vocabulary::{TYPES, simple_type};
+use ssa_opt_ir::internal::{Signatures, check_size, verify_calls};
+use ssa_opt_ir::{Error, ErrorKind, Function, Module};
 
 /// Reads and verifies Bril's text form.
 pub fn parse_text(source: &str) -> Result<Module<'_>, Error> {
@@ -44,26 +43,4 @@ fn in_brils_words(error: Error) -> Error {
     };
     let pieces: Vec<_> = error.message().split('`').enumerate().map(translate).collect();
     error.reworded(pieces.join("`"))
-}
-
-/// The type `base` inside `depth` levels of `ptr<…>`. The error has no position yet.
-#[inline]
-fn resolve_type(base: &str, depth: usize) -> Result<Type, Error> {
-    let Some((_, ty)) = simple_type(base) else {
-        return Err(match base {
-            "any" => lacking("dynamic types"),
-            _ => Error::new(ErrorKind::Name, format!("unknown type `{base}`"))
-                .with_help(did_you_mean("", base, TYPES.iter().map(|&(word, _)| word))),
-        });
-    };
-    (0..depth).try_fold(ty, |ty, _| ty.pointer_to()).ok_or_else(|| {
-        Error::new(
-            ErrorKind::Limit,
-            format!("pointer types nest at most {} deep", Type::MAX_POINTER_DEPTH),
-        )
-    })
-}
-
-fn lacking(extension: &str) -> Error {
-    Error::new(ErrorKind::Unsupported, format!("Bril's extension for {extension} is not supported"))
 }

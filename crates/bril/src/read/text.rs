@@ -1,11 +1,9 @@
 //! Parses Bril's text form.
 
-use std::borrow::Cow;
-
 use ssa_opt_ir::{Error, ErrorKind, Function, Type};
 
 use super::translate::{Instruction, Literal, Translator};
-use super::{lacking, resolve_type};
+use super::words::{lacking, resolve_type};
 use crate::vocabulary::{ESCAPES, continues_name, starts_name};
 
 pub(super) fn functions(source: &str) -> Result<Vec<Function<'_>>, Error> {
@@ -56,18 +54,18 @@ impl<'s> Parser<'s> {
         self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len())
     }
 
-    fn name(&mut self, what: &str) -> Result<Cow<'s, str>, Error> {
+    fn name(&mut self, what: &str) -> Result<&'s str, Error> {
         if !self.rest.starts_with(starts_name) {
             return Err(self.expected(what));
         }
-        Ok(self.advance(self.run_of(continues_name)).into())
+        Ok(self.advance(self.run_of(continues_name)))
     }
 
     /// What follows `.` or `@`. Other tools write labels that start with a digit.
-    fn name_after_sigil(&mut self, what: &str) -> Result<Cow<'s, str>, Error> {
+    fn name_after_sigil(&mut self, what: &str) -> Result<&'s str, Error> {
         match self.run_of(continues_name) {
             0 => Err(self.expected(what)),
-            len => Ok(self.advance(len).into()),
+            len => Ok(self.advance(len)),
         }
     }
 
@@ -89,7 +87,7 @@ impl<'s> Parser<'s> {
         while word == "ptr" && self.eat('<') {
             (start, word, depth) = (self.at(), self.name("a type")?, depth + 1);
         }
-        let ty = resolve_type(&word, depth)
+        let ty = resolve_type(word, depth)
             .map_err(|error| error.at(self.source, start..start + word.len()))?;
         (0..depth).try_for_each(|_| self.expect('>'))?;
         Ok(ty)
@@ -123,39 +121,45 @@ impl<'s> Parser<'s> {
         loop {
             let position = self.at();
             if self.eat('}') {
-                return translator.finish(&name, result, position);
+                return translator.finish(name, result, position);
             } else if self.eat('.') {
-                translator.label(position, &self.name_after_sigil("a label")?)?;
+                let label = translator.text(self.name_after_sigil("a label")?);
+                translator.label(position, label)?;
                 self.expect(':')?;
             } else {
-                self.instruction(&mut instruction)?;
+                self.instruction(&mut instruction, &mut translator)?;
                 translator.instruction(&instruction)?;
             }
         }
     }
 
-    fn instruction(&mut self, instruction: &mut Instruction<'s>) -> Result<(), Error> {
+    fn instruction(
+        &mut self,
+        instruction: &mut Instruction<'s>,
+        translator: &mut Translator,
+    ) -> Result<(), Error> {
         instruction.clear();
         instruction.position = self.at();
-        instruction.op = self.name("an instruction, a label or `}`")?;
+        let mut word = self.name("an instruction, a label or `}`")?;
         instruction.ty = if self.eat(':') { Some(self.ty()?) } else { None };
         if instruction.ty.is_some() || self.rest.starts_with('=') {
             self.expect('=')?;
-            instruction.dest =
-                Some(std::mem::replace(&mut instruction.op, self.name("an operation")?));
+            instruction.dest = Some(translator.text(word));
+            word = self.name("an operation")?;
         }
-        if instruction.op == "const" {
+        instruction.op = translator.text(word);
+        if word == "const" {
             instruction.value = Some(self.literal()?);
         }
         while !self.eat(';') {
             if instruction.value.is_some() || self.at_next_statement() {
                 return Err(self.expected("`;`"));
             } else if self.eat('@') {
-                instruction.funcs.push(self.name_after_sigil("a function name")?);
+                instruction.funcs.push(translator.text(self.name_after_sigil("a function name")?));
             } else if self.eat('.') {
-                instruction.labels.push(self.name_after_sigil("a label")?);
+                instruction.labels.push(translator.text(self.name_after_sigil("a label")?));
             } else {
-                instruction.args.push(self.name("an operand or `;`")?);
+                instruction.args.push(translator.text(self.name("an operand or `;`")?));
             }
         }
         Ok(())

@@ -3,29 +3,26 @@
 //! `set` and `get` become copies to and from a variable that stands for the shadow. SSA
 //! construction then finds the phis, wherever the two were placed.
 
-use std::borrow::Cow;
-
 use ssa_opt_ir::internal::{
-    Filler, Flags, Name, Scope, Substitution, ValueKind, did_you_mean, verify_function,
+    Filler, Flags, Name, Scope, Substitution, Text, ValueKind, did_you_mean, packed_at,
+    verify_function,
 };
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
-use super::lacking;
-use crate::vocabulary::{GENERIC, TYPED, generic_operation, type_text, typed_operation};
+use super::words::{OPERATIONS, Operation, operation};
+use crate::vocabulary::type_text;
 
-/// A name. It borrows from the source, unless JSON spelled it with escapes.
-pub(super) type Word<'s> = Cow<'s, str>;
-
-/// One instruction, as either parser found it.
+/// One instruction, as either parser found it. Its names are [texts](Translator::text) of the
+/// function.
 #[derive(Default)]
 pub(super) struct Instruction<'s> {
     pub position: usize,
-    pub op: Word<'s>,
-    pub dest: Option<Word<'s>>,
+    pub op: Text,
+    pub dest: Option<Text>,
     pub ty: Option<Type>,
-    pub args: Vec<Word<'s>>,
-    pub funcs: Vec<Word<'s>>,
-    pub labels: Vec<Word<'s>>,
+    pub args: Vec<Text>,
+    pub funcs: Vec<Text>,
+    pub labels: Vec<Text>,
     pub value: Option<Literal<'s>>,
 }
 
@@ -33,7 +30,7 @@ impl Instruction<'_> {
     /// Empties it. Its lists keep their space.
     #[inline]
     pub fn clear(&mut self) {
-        (self.op, self.dest, self.ty, self.value) = (Word::default(), None, None, None);
+        (self.op, self.dest, self.ty, self.value) = (Text::EMPTY, None, None, None);
         self.args.clear();
         self.funcs.clear();
         self.labels.clear();
@@ -55,7 +52,7 @@ pub(super) struct Translator<'s> {
     /// Each label's block, and whether it has been defined.
     labels: Scope<(Block, bool)>,
     /// The instructions whose operands Bril restricts more than the IR does, and may not suit it.
-    typed: Vec<(Inst, &'static str, Type)>,
+    typed: Vec<(Inst, Text, Type)>,
     /// Whether there is any `phi`, `set` or `get`.
     has_ssa_operations: bool,
     filler: Filler,
@@ -68,7 +65,7 @@ impl<'s> Translator<'s> {
     pub fn new(
         source: &'s str,
         position: usize,
-        params: &[(Word<'s>, Type)],
+        params: &[(impl AsRef<str>, Type)],
         insts: usize,
     ) -> Self {
         let mut translator = Self {
@@ -84,6 +81,7 @@ impl<'s> Translator<'s> {
         };
         translator.func.position = position as u32;
         for (name, ty) in params {
+            let name = translator.text(name.as_ref());
             let param = variable(&mut translator.func, &mut translator.variables, name);
             translator.func[param].ty = *ty;
             translator.func.add_param(param);
@@ -91,113 +89,128 @@ impl<'s> Translator<'s> {
         translator
     }
 
+    pub fn text(&mut self, name: &str) -> Text {
+        self.func.add_text(name)
+    }
+
+    #[cold]
     fn error(&self, position: usize, kind: ErrorKind, message: String) -> Error {
         Error::new(kind, message).at(self.func.source(), position..position)
     }
 
-    pub fn label(&mut self, position: usize, name: &Word<'s>) -> Result<(), Error> {
+    pub fn label(&mut self, position: usize, name: Text) -> Result<(), Error> {
         let (block, defined) = self.block_named(name);
         let block = *block;
         if std::mem::replace(defined, true) {
-            return Err(self.error(
-                position,
-                ErrorKind::Name,
-                format!("label `.{name}` is defined twice"),
-            ));
+            let message = format!("label `.{}` is defined twice", self.func.text(name));
+            return Err(self.error(position, ErrorKind::Name, message));
         }
         self.filler.start(&mut self.func, block, position);
         Ok(())
     }
 
-    fn block_named(&mut self, name: &Word<'s>) -> &mut (Block, bool) {
-        let name = self.func.add_text(name);
+    fn block_named(&mut self, name: Text) -> &mut (Block, bool) {
         self.labels.entry(&mut self.func, name, |func| (func.add_block(Name::plain(name)), false))
     }
 
     pub fn instruction(&mut self, instruction: &Instruction<'s>) -> Result<(), Error> {
-        let (position, word) = (instruction.position, &*instruction.op);
+        let (position, word, source) = (instruction.position, instruction.op, self.func.source());
         let mut result = self.destination(instruction)?;
-        self.args.clear();
-        self.targets.clear();
-        for name in &instruction.funcs {
-            self.args.push(self.func.intern_symbol(name));
-        }
-        for name in instruction.args.iter().skip(usize::from(word == "set")) {
-            self.args.push(variable(&mut self.func, &mut self.variables, name));
-        }
-        for name in &instruction.labels {
-            let target = self.block_named(name).0;
-            self.targets.push(target);
-        }
+        let operation = match OPERATIONS.get(packed_at(source, word)) {
+            Some(operation) => operation,
+            None => operation(self.func.text(word))
+                .map_err(|error| error.at(source, position..position))?,
+        };
+        self.operands(instruction, matches!(operation, Operation::Set));
 
         let (mut flags, mut typed) = (Flags::empty(), None);
-        let op = match (word, &instruction.dest, result.map(|result| self.func.ty(result))) {
-            ("const" | "undef", _, Some(ty)) => {
-                let constant = if word == "undef" {
-                    Ok(Const::Undef)
-                } else {
-                    constant(instruction.value, ty)
-                };
-                let constant =
-                    constant.map_err(|message| self.error(position, ErrorKind::Type, message))?;
+        let op = match (operation, instruction.dest, result.map(|result| self.func.ty(result))) {
+            (Operation::Generic(op), ..) => op,
+            (Operation::Typed(op, ty), ..) => {
+                typed = self.args.iter().any(|&arg| self.func.ty(arg) != ty).then_some(ty);
+                op
+            }
+            (Operation::Const, _, Some(ty)) => {
+                let constant = constant(instruction.value, ty)
+                    .map_err(|message| self.error(position, ErrorKind::Type, message))?;
                 self.args.push(self.func.intern(ty, constant));
                 Op::Copy
             }
-            ("get", Some(name), Some(ty)) => {
+            (Operation::Undef, _, Some(ty)) => {
+                self.args.push(self.func.intern(ty, Const::Undef));
+                Op::Copy
+            }
+            (Operation::Get, Some(name), Some(ty)) => {
                 let shadow = self.shadow(name);
                 self.func[shadow].ty = ty;
                 self.args.push(shadow);
                 flags = Flags::GET;
                 Op::Copy
             }
-            ("set", None, _) if !instruction.args.is_empty() => {
-                (result, flags) = (Some(self.shadow(&instruction.args[0])), Flags::SET);
+            (Operation::Set, None, _) if let Some(&name) = instruction.args.first() => {
+                (result, flags) = (Some(self.shadow(name)), Flags::SET);
                 Op::Copy
             }
-            _ if let Some((_, op)) = generic_operation(word) => op,
-            _ if let Some((word, op, ty)) = typed_operation(word) => {
-                typed = self.args.iter().any(|&arg| self.func.ty(arg) != ty).then_some((word, ty));
-                op
-            }
-            _ => return Err(unknown_operation(word).at(self.func.source(), position..position)),
+            _ => return Err(self.wrong(instruction, "operands or result")),
         };
-        if instruction.funcs.len() != usize::from(word == "call")
+        if instruction.funcs.len() != usize::from(matches!(op, Op::Call { .. }))
             || matches!(op, Op::Copy) && self.args.len() != 1
         {
-            return Err(self.error(
-                position,
-                ErrorKind::Type,
-                format!("`{word}` has the wrong operands"),
-            ));
+            return Err(self.wrong(instruction, "operands"));
         }
         let inst = self.func.add_inst(op, result, &self.args, &self.targets);
         self.func[inst].flags = flags;
         self.has_ssa_operations |= matches!(op, Op::Phi) || !flags.is_empty();
-        self.typed.extend(typed.map(|(word, ty)| (inst, word, ty)));
+        if let Some(ty) = typed {
+            self.typed.push((inst, word, ty));
+        }
         self.filler.append(&mut self.func, inst, position);
         Ok(())
     }
 
+    #[cold]
+    fn wrong(&self, instruction: &Instruction, what: &str) -> Error {
+        let message = format!("`{}` has the wrong {what}", self.func.text(instruction.op));
+        self.error(instruction.position, ErrorKind::Type, message)
+    }
+
+    /// Looks up the names. The first operand of a `set` is a shadow, and is left out.
+    #[inline(always)]
+    fn operands(&mut self, instruction: &Instruction, is_set: bool) {
+        self.args.clear();
+        self.targets.clear();
+        for &name in &instruction.funcs {
+            self.args.push(self.func.intern(Type::PTR, Const::Symbol { name, offset: 0 }));
+        }
+        for &name in instruction.args.get(usize::from(is_set)..).unwrap_or_default() {
+            self.args.push(variable(&mut self.func, &mut self.variables, name));
+        }
+        for &name in &instruction.labels {
+            let target = self.block_named(name).0;
+            self.targets.push(target);
+        }
+    }
+
     #[inline(always)]
     fn destination(&mut self, instruction: &Instruction<'s>) -> Result<Option<Value>, Error> {
-        let Some(name) = &instruction.dest else { return Ok(None) };
+        let Some(name) = instruction.dest else { return Ok(None) };
         let result = variable(&mut self.func, &mut self.variables, name);
         let problem = match (self.func.ty(result), instruction.ty) {
-            (Type::UNKNOWN, None) => format!("`{name}` needs a type"),
-            (Type::UNKNOWN, Some(ty)) => {
-                self.func[result].ty = ty;
+            (Type::UNKNOWN, None) => "needs a type".to_owned(),
+            (earlier, Some(ty)) if (earlier != ty) & (earlier != Type::UNKNOWN) => {
+                format!("already has type {}, not {}", spell(earlier), spell(ty))
+            }
+            (earlier, ty) => {
+                self.func[result].ty = ty.unwrap_or(earlier);
                 return Ok(Some(result));
             }
-            (earlier, Some(ty)) if earlier != ty => {
-                format!("`{name}` already has type {}, not {}", spell(earlier), spell(ty))
-            }
-            _ => return Ok(Some(result)),
         };
-        Err(self.error(instruction.position, ErrorKind::Type, problem))
+        let message = format!("`{}` {problem}", self.func.text(name));
+        Err(self.error(instruction.position, ErrorKind::Type, message))
     }
 
     /// A shadow has its variable's name, but gives way to it.
-    fn shadow(&mut self, name: &Word<'s>) -> Value {
+    fn shadow(&mut self, name: Text) -> Value {
         let shadow = variable(&mut self.func, &mut self.shadows, name);
         self.func[shadow].name = self.func[shadow].name.invented();
         shadow
@@ -224,8 +237,8 @@ impl<'s> Translator<'s> {
         }
         for &(inst, word, ty) in &self.typed {
             if let Some(&arg) = self.func.args(inst).iter().find(|&&arg| self.func.ty(arg) != ty) {
-                let message =
-                    format!("`{word}` needs {}, not {}", spell(ty), spell(self.func.ty(arg)));
+                let (word, found) = (self.func.text(word), spell(self.func.ty(arg)));
+                let message = format!("`{word}` needs {}, not {found}", spell(ty));
                 return Err(self.func.error(Some(inst), ErrorKind::Type, message));
             }
         }
@@ -330,8 +343,7 @@ fn complete_phis(func: &mut Function) {
 }
 
 #[inline(always)]
-fn variable(func: &mut Function, scope: &mut Scope<Value>, name: &str) -> Value {
-    let name = func.add_text(name);
+fn variable(func: &mut Function, scope: &mut Scope<Value>, name: Text) -> Value {
     *scope.entry(func, name, |func| {
         func.add_value(Type::UNKNOWN, ValueKind::Variable, Name::plain(name))
     })
@@ -355,19 +367,4 @@ fn constant(literal: Option<Literal>, ty: Type) -> Result<Const, String> {
 
 fn spell(ty: Type) -> String {
     type_text(ty).unwrap_or_else(|| ty.to_string())
-}
-
-fn unknown_operation(word: &str) -> Error {
-    match word {
-        "speculate" | "commit" | "guard" => lacking("speculation"),
-        "const" | "undef" | "get" | "set" => {
-            Error::new(ErrorKind::Type, format!("`{word}` has the wrong operands or result"))
-        }
-        _ => {
-            let known =
-                TYPED.iter().map(|&(word, ..)| word).chain(GENERIC.iter().map(|&(word, _)| word));
-            Error::new(ErrorKind::Name, format!("unknown operation `{word}`"))
-                .with_help(did_you_mean("", word, known.chain(["const"])))
-        }
-    }
 }

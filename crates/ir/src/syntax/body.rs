@@ -1,6 +1,7 @@
 //! Reads the statements of one `.ir` function.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use cranelift_entity::EntityRef;
 
@@ -11,6 +12,7 @@ use super::scanner::{Scanner, Word};
 use crate::error::did_you_mean;
 use crate::filler::Filler;
 use crate::function::ValueKind;
+use crate::keywords::Keywords;
 use crate::module::Signatures;
 use crate::names::Name;
 use crate::scope::Scope;
@@ -18,6 +20,9 @@ use crate::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
 /// A little less than the length of a typical line.
 const BYTES_PER_INSTRUCTION: usize = 15;
+
+static OPERATIONS: LazyLock<Keywords<Op, 1024>> =
+    LazyLock::new(|| Keywords::new(&Op::named().map(|op| (op.name(), op)).collect::<Vec<_>>()));
 
 /// What Bril, LLVM or C call some operations, and what `.ir` does.
 const FOREIGN_WORDS: &[(&str, &str)] = &[
@@ -184,7 +189,7 @@ impl<'s> Reader<'s> {
 
     #[inline(always)]
     fn assigned(&mut self, word: Word<'s>, declared: Option<Type>) -> Result<Value, Error> {
-        if Literal::reserved(word).is_some() {
+        if Literal::reserved(word.packed).is_some() {
             return Err(self.error(
                 ErrorKind::Name,
                 word,
@@ -210,7 +215,7 @@ impl<'s> Reader<'s> {
     #[inline(always)]
     fn right_side(&mut self) -> Result<Option<Word<'s>>, Error> {
         let start = self.scanner.at;
-        match self.scanner.word()?.filter(|&word| Literal::reserved(word).is_none()) {
+        match self.scanner.word()?.filter(|&word| Literal::reserved(word.packed).is_none()) {
             Some(word) if !self.scanner.at_end() => return Ok(Some(word)),
             Some(word) => self.variable(word),
             None => {
@@ -221,7 +226,7 @@ impl<'s> Reader<'s> {
         Ok(None)
     }
 
-    /// An operation in capitals, or else a mistake.
+    /// An operation with a long name or in capitals, or else a mistake.
     #[cold]
     fn unusual_operation(&self, word: Word) -> Result<Op, Error> {
         if let Some(op) = Op::from_name(&word.written.to_ascii_lowercase()) {
@@ -238,7 +243,7 @@ impl<'s> Reader<'s> {
                 Some("the operation comes first, as in `add x, 1`".to_owned())
             }
             Some((_, ours)) => Some(format!("did you mean `{ours}`?")),
-            None => did_you_mean("", &text, Op::names()),
+            None => did_you_mean("", &text, Op::named().map(Op::name)),
         };
         Err(self
             .error(ErrorKind::Name, word, format!("unknown operation `{text}`"))
@@ -247,7 +252,7 @@ impl<'s> Reader<'s> {
 
     #[inline(always)]
     fn operation(&mut self, word: Word, has_result: bool) -> Result<Op, Error> {
-        let op = Op::from_name(word.written).map_or_else(|| self.unusual_operation(word), Ok)?;
+        let op = OPERATIONS.get(word.packed).map_or_else(|| self.unusual_operation(word), Ok)?;
         let is_statement =
             op.is_terminator() || matches!(op, Op::Print | Op::Store | Op::Free | Op::Nop);
         if is_statement == has_result && !matches!(op, Op::Call { .. }) {
@@ -265,11 +270,11 @@ impl<'s> Reader<'s> {
             Op::Phi => self.list(Self::phi_entry)?,
             Op::Call { .. } => self.call()?,
             Op::Jump => self.label()?,
-            Op::Branch => self.sequence(&[Self::operand, Self::label, Self::label])?,
+            Op::Branch => self.branch()?,
             Op::Switch => self.switch()?,
-            Op::Select => self.sequence(&[Self::operand as Part; 3])?,
+            Op::Select => self.operands(3)?,
             Op::Binary(_) | Op::Compare(_) | Op::FloatCompare(_) | Op::PtrAdd | Op::Store => {
-                self.sequence(&[Self::operand as Part; 2])?;
+                self.operands(2)?;
             }
             _ => self.operand()?,
         }
@@ -277,14 +282,25 @@ impl<'s> Reader<'s> {
     }
 
     #[inline(always)]
-    fn sequence<const N: usize>(&mut self, parts: &[Part<'s>; N]) -> Result<(), Error> {
-        for (index, part) in parts.iter().enumerate() {
-            if index != 0 {
-                self.scanner.expect(b',')?;
-            }
-            part(self)?;
+    fn operands(&mut self, count: usize) -> Result<(), Error> {
+        for _ in 1..count {
+            self.operand()?;
+            self.scanner.expect(b',')?;
         }
-        Ok(())
+        self.operand()
+    }
+
+    /// `condition, label, label`
+    fn branch(&mut self) -> Result<(), Error> {
+        self.operand_and_label()?;
+        self.scanner.expect(b',')?;
+        self.label()
+    }
+
+    fn operand_and_label(&mut self) -> Result<(), Error> {
+        self.operand()?;
+        self.scanner.expect(b',')?;
+        self.label()
     }
 
     #[inline(always)]
@@ -323,7 +339,7 @@ impl<'s> Reader<'s> {
 
     /// `value, default [0: label, 1: label]`
     fn switch(&mut self) -> Result<(), Error> {
-        self.sequence(&[Self::operand, Self::label])?;
+        self.operand_and_label()?;
         let case: Part = |reader| {
             reader.untyped_operand()?;
             reader.scanner.expect(b':')?;
@@ -346,7 +362,7 @@ impl<'s> Reader<'s> {
     fn untyped_operand(&mut self) -> Result<Option<Value>, Error> {
         let start = self.scanner.at;
         let literal = match self.scanner.word()? {
-            Some(word) => match Literal::reserved(word) {
+            Some(word) => match Literal::reserved(word.packed) {
                 Some(literal) => literal,
                 None => {
                     self.variable(word);

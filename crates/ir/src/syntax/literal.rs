@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use super::scanner::{Scanner, Word, continues_name, starts_name};
+use super::scanner::{Scanner, continues_name, starts_name};
 use crate::eval::{canonical_nan, float, mask, signed};
 use crate::flags::Traits;
+use crate::keywords::{Keywords, packed};
+use crate::swar::EACH;
 use crate::{Const, Error, ErrorKind, Function, Type};
 
 /// A literal whose type is not yet known.
@@ -20,19 +22,17 @@ pub(super) enum Literal<'s> {
 }
 
 impl<'s> Literal<'s> {
-    /// The literal that a reserved word stands for.
+    /// The literal that a reserved word stands for, in any letter case. The word is [`packed`].
     #[inline(always)]
-    pub fn reserved(word: Word) -> Option<Self> {
-        const RESERVED: [(&str, Literal); 4] = [
+    pub fn reserved(word: u64) -> Option<Self> {
+        static RESERVED: Keywords<Literal, 8> = Keywords::new(&[
             ("true", Literal::Bool(true)),
             ("false", Literal::Bool(false)),
             ("undef", Literal::Undef),
             ("null", Literal::Null),
-        ];
-        let may_be = matches!(word.written.as_bytes(), [first, _, _, _] | [first, _, _, _, _] if matches!(first.to_ascii_lowercase(), b't' | b'f' | b'u' | b'n'));
-        may_be
-            .then(|| RESERVED.iter().find(|(text, _)| word.is(text)))?
-            .map(|&(_, literal)| literal)
+        ]);
+        // Every letter has the bit 0x40, and a small one has 0x20 too.
+        RESERVED.get(word | (word & (EACH * 0x40)) >> 1)
     }
 
     /// A number or character, if one starts here.
@@ -51,9 +51,10 @@ impl<'s> Literal<'s> {
                 let text = &rest[..number_length(rest.as_bytes())];
                 scanner.advance(text.len());
                 let (_, digits, radix) = split_int(text);
-                if !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix)) {
+                if !digits.is_empty() && digits.bytes().all(|byte| char::from(byte).is_digit(radix))
+                {
                     Ok(Some(Self::Int(text)))
-                } else if float_literal(text, Type::F64).is_some() || text.parse::<f64>().is_ok() {
+                } else if text.parse::<f64>().is_ok() || float_literal(text, Type::F64).is_some() {
                     Ok(Some(Self::Float(text)))
                 } else {
                     let message = format!("`{text}` is not a number");
@@ -183,9 +184,8 @@ fn write_float(out: &mut String, ty: Type, bits: u128) -> std::fmt::Result {
 
 /// `name` as `.ir` spells it: in quotes, if it needs them.
 pub fn quoted(name: &str) -> Cow<'_, str> {
-    let word = Word { written: name, start: 0 };
     let is_plain = name.starts_with(starts_name) && name.chars().all(continues_name);
-    if is_plain && Literal::reserved(word).is_none() {
+    if is_plain && Literal::reserved(packed(name.as_bytes())).is_none() {
         name.into()
     } else {
         escaped(name, '"').into()

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
+use crate::chunk::Chunk;
 use crate::error::{NOT_UTF8, did_you_mean};
+use crate::keywords::{Keywords, packed, packed_at};
 use crate::text::Text;
 use crate::{Error, ErrorKind, Function, Type};
 
@@ -12,6 +14,8 @@ pub(super) struct Word<'s> {
     /// With its quotes and escapes, if it has any.
     pub written: &'s str,
     pub start: usize,
+    /// For looking it up among [`Keywords`].
+    pub packed: u64,
 }
 
 impl<'s> Word<'s> {
@@ -55,15 +59,6 @@ pub(super) fn starts_name(c: char) -> bool {
 pub(super) fn continues_name(c: char) -> bool {
     c == '.' || unicode_ident::is_xid_continue(c)
 }
-
-static IS_ASCII_NAME: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte.is_ascii() {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.');
-        byte += 1;
-    }
-    table
-};
 
 static MAY_BE_SPACE: [bool; 256] = {
     let (mut table, mut byte) = ([true; 256], 0u8);
@@ -163,37 +158,40 @@ impl<'s> Scanner<'s> {
     /// A plain or quoted name, if one starts here.
     #[inline(always)]
     pub fn word(&mut self) -> Result<Option<Word<'s>>, Error> {
-        let (start, bytes) = (self.at, self.source.as_bytes());
-        let mut end = start;
-        while bytes.get(end).is_some_and(|&byte| IS_ASCII_NAME[usize::from(byte)]) {
-            end += 1;
-        }
-        match (self.peek(), bytes.get(end)) {
-            (Some(b'0'..=b'9'), _) => Ok(None),
-            (Some(b'"'), _) | (_, Some(0x80..)) => self.rare_word(),
-            _ if start == end => Ok(None),
+        let start = self.at;
+        let Some(chunk) = Chunk::at(self.source.as_bytes(), start) else { return self.rare_word() };
+        let len = chunk.name_bytes().few_leading();
+        let bytes = &self.source.as_bytes()[start..start + Chunk::LEN];
+        match (bytes[0], bytes.get(len)) {
+            (b'0'..=b'9', _) => Ok(None),
+            (b'"', _) | (_, None | Some(0x80..)) => self.rare_word(),
+            _ if len == 0 => Ok(None),
             _ => {
-                self.advance(end - start);
-                Ok(Some(Word { written: &self.source[start..end], start }))
+                let packed = packed_at(self.source, Text::span(start, start + len));
+                self.advance(len);
+                Ok(Some(Word { written: &self.source[start..start + len], start, packed }))
             }
         }
     }
 
+    /// The same, for a name that is quoted, long, not ASCII, or near the end of the file.
+    #[cold]
     fn rare_word(&mut self) -> Result<Option<Word<'s>>, Error> {
         let (start, rest) = (self.at, self.rest());
-        if self.peek() == Some(b'"') {
+        let len = if self.peek() == Some(b'"') {
             let (text, end) = self.string('"')?;
             if text.is_empty() {
                 return Err(self.error(ErrorKind::Syntax, start, end, "a name cannot be empty"));
             }
-            return Ok(Some(Word { written: &self.source[start..end], start }));
-        }
-        if !rest.starts_with(starts_name) {
+            end - start
+        } else if rest.starts_with(starts_name) {
+            let len = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
+            self.advance(len);
+            len
+        } else {
             return Ok(None);
-        }
-        let len = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
-        self.advance(len);
-        Ok(Some(Word { written: &rest[..len], start }))
+        };
+        Ok(Some(Word { written: &rest[..len], start, packed: packed(&rest.as_bytes()[..len]) }))
     }
 
     #[inline(always)]
@@ -226,10 +224,17 @@ impl<'s> Scanner<'s> {
         Ok((if written == text { Cow::Borrowed(written) } else { Cow::Owned(text) }, end))
     }
 
+    #[inline(always)]
     pub fn ty(&mut self) -> Result<Type, Error> {
-        let start = self.at;
-        let mut word = self.name("a type")?;
-        let mut depth = 0;
+        static COMMON: Keywords<Type, 8> =
+            Keywords::new(&[("i64", Type::I64), ("bool", Type::BOOL), ("f64", Type::F64)]);
+        let word = self.name("a type")?;
+        COMMON.get(word.packed).map_or_else(|| self.other_type(word), Ok)
+    }
+
+    /// The type that starts with `word`.
+    fn other_type(&mut self, mut word: Word<'s>) -> Result<Type, Error> {
+        let (start, mut depth) = (word.start, 0);
         while word.is("ptr") && self.eat(b'<') {
             depth += 1;
             word = self.name("a type")?;
@@ -254,9 +259,6 @@ impl<'s> Scanner<'s> {
             ("ptr", Type::PTR),
             ("char", Type::CHAR),
         ];
-        if word.written == "i64" {
-            return Ok(Type::I64);
-        }
         let text = word.text();
         let width = text.strip_prefix(['i', 'I']).and_then(|bits| bits.parse().ok());
         let named = || NAMED.iter().find(|(name, _)| word.is(name)).map(|&(_, ty)| ty);

@@ -9,7 +9,7 @@ use definitions::Definitions;
 
 use crate::flags::Flags;
 use crate::module::Signatures;
-use crate::{Block, Error, ErrorKind, Function, Inst, Module, Op, Type};
+use crate::{Block, Const, Error, ErrorKind, Function, Inst, Module, Op, Type};
 
 /// Checks types, that phis match their predecessors, that calls match their callees, and, in
 /// SSA form, that each value has one definition which dominates its uses.
@@ -83,6 +83,9 @@ impl<'a> Walk<'a> {
 
 /// Checks the calls in `func` against the functions that they name.
 pub fn verify_calls(func: &Function, signatures: &Signatures) -> Result<(), Error> {
+    if !func.constants().any(|(_, constant)| matches!(constant, Const::Symbol { .. })) {
+        return Ok(());
+    }
     for &block in func.blocks() {
         let mut calls =
             func.insts(block).iter().filter(|&&inst| matches!(func.op(inst), Op::Call { .. }));

@@ -1,10 +1,9 @@
 //! The common instructions.
 
-use ssa_opt_ir::internal::{Effect, Flags, Text};
+use ssa_opt_ir::internal::{Effect, Flags, Keywords, Text};
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Inst, Op, Type, Value};
 
 use super::Matched;
-use super::keywords::Keywords;
 use super::line::Line;
 use crate::mnemonics::{binary, cast, icmp};
 use crate::outline::Attributes;
@@ -103,7 +102,7 @@ impl Reader<'_, '_> {
     pub(super) fn common_comparison(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
         line.take(b" = icmp ")?;
-        let op = Op::Compare(COMPARISONS.take(line)?);
+        let op = Op::Compare(line.keyword(&COMPARISONS)?);
         let (ty, a) = self.common_typed_operand(line)?;
         line.take(b", ").filter(|()| ty.is_int() | ty.is_pointer())?;
         let b = self.common_operand(line, ty)?;
@@ -114,10 +113,10 @@ impl Reader<'_, '_> {
     pub(super) fn common_arithmetic(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
         line.take(b" = ")?;
-        if let Some(op) = CASTS.take(line) {
+        if let Some(op) = line.keyword(&CASTS) {
             return self.common_cast(line, name, op);
         }
-        let (op, mut flags) = (BINARY_OPS.take(line)?, Flags::empty());
+        let (op, mut flags) = (line.keyword(&BINARY_OPS)?, Flags::empty());
         flags.set(Flags::NUW, line.eat(b"nuw "));
         flags.set(Flags::NSW, line.eat(b"nsw "));
         flags.set(Flags::EXACT, line.eat(b"exact "));

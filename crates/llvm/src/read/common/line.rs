@@ -4,7 +4,7 @@
 use std::hint::cold_path;
 
 use ssa_opt_ir::Type;
-use ssa_opt_ir::internal::{Chunk, Spelling, Text, first_below};
+use ssa_opt_ir::internal::{Chunk, Keywords, Spelling, Text, first_below, packed};
 
 use crate::syntax::Ident;
 
@@ -19,14 +19,6 @@ pub(super) struct Line<'s> {
 
 /// Some bytes of the source, and their offset in it.
 pub(super) type Window<'s> = (&'s [u8; WINDOW], usize);
-
-/// Up to eight bytes of text, in the low end of a word.
-pub(super) const fn word(text: &[u8]) -> u64 {
-    match text {
-        [first, rest @ ..] => *first as u64 | word(rest) << 8,
-        [] => 0,
-    }
-}
 
 /// A type's name, and the number of bits of a word that it leaves free.
 #[derive(Clone, Copy)]
@@ -58,7 +50,7 @@ static TYPES: [TypeName; 64] = {
     ];
     let mut table = [TypeName { text: u64::MAX, spare_bits: 0, len: 0, ty: Type::VOID }; 64];
     while let &[(name, ty), ref rest @ ..] = names {
-        let (text, len, mut followers) = (word(name), name.len() as u8, b" ,]\n".as_slice());
+        let (text, len, mut followers) = (packed(name), name.len() as u8, b" ,]\n".as_slice());
         while let [follower, others @ ..] = followers {
             let entry = &mut table[type_place(text | (*follower as u64) << (8 * len))];
             assert!(entry.len == 0 || entry.text == text, "two names share a place");
@@ -230,6 +222,16 @@ impl<'s> Line<'s> {
                 return Some(());
             }
         }
+    }
+
+    /// Takes one of the `keywords`, and the space after it.
+    #[inline(always)]
+    pub fn keyword<T: Copy>(&mut self, keywords: &Keywords<T>) -> Option<T> {
+        let (text, len) = self.short_token()?;
+        let meaning = keywords.get(text)?;
+        self.skip(len);
+        self.take(b" ")?;
+        Some(meaning)
     }
 
     /// One of the types that the IR has, unless a `*` follows. What else follows is the caller's to check.

@@ -12,7 +12,6 @@
 //! anything is unusual or wrong, the match just fails, and the full grammar reads the line.
 
 mod instructions;
-mod keywords;
 mod line;
 mod operands;
 mod types;
