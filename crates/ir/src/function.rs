@@ -373,10 +373,11 @@ impl<'s> Function<'s> {
     /// The index in `block` before which nothing new may go: after its phis and its pad.
     /// A block that ends in a pad has no such place.
     pub fn first_insertion_point(&self, block: Block) -> Option<usize> {
-        let phis = self.phis(block).len();
-        match self.op(self.insts(block)[phis]) {
+        let (insts, phis) = (self.insts(block), self.phis(block).len());
+        let notes = insts[phis..].iter().take_while(|&&inst| self.op(inst).is_debug()).count();
+        match self.op(insts[phis + notes]) {
             Op::Exit { is_pad: true } => None,
-            Op::Pad => Some(phis + 1),
+            Op::Pad => Some(phis + notes + 1),
             _ => Some(phis),
         }
     }
