@@ -58,7 +58,7 @@ impl Solver<'_> {
         let a = self.read(args[0], block, None);
         let b = if let &[_, b] = args { self.read(b, block, None) } else { a };
         // Constants fold exactly, and zero may absorb an operand that no range rule can.
-        let is_exact = a.is_single() & (b.is_single() | (a.range(64) == Range::single(64, 0)));
+        let is_exact = a.is_single() & (b.is_single() | a.is_zero());
         match range_width(func.ty(args[0])) {
             Some(bits) if a.is_range() & b.is_range() & !is_exact => {
                 let range =
@@ -94,6 +94,7 @@ impl Solver<'_> {
                     Fact::Const(Const::Bits(0)) => no,
                     Fact::Const(Const::Bits(_)) => yes,
                     _ => {
+                        // Either may be chosen: one is met into the result here, and one by the caller.
                         self.lower(result, yes);
                         no
                     }

@@ -61,6 +61,11 @@ impl Known {
         self.span == 0
     }
 
+    #[inline(always)]
+    pub fn is_zero(self) -> bool {
+        self.is_single() & (self.first == 0)
+    }
+
     /// What it allows of an integer of `bits` bits.
     #[inline(always)]
     pub fn range(self, bits: u32) -> Range {

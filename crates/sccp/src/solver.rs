@@ -49,7 +49,9 @@ pub(crate) struct Solver<'a> {
     pub solution: Solution,
     /// Linked lists: a task, and one more than the index of the next.
     watchers: Vec<(Task, u32)>,
-    /// The values that the task in hand has read, and that may change.
+    /// The values that the task in hand has read, and that may change. Every read adds to it. A
+    /// task watches only what its first run read, so that run must read all that a later one might.
+    /// If it is empty after a run, the result is final.
     dependencies: Vec<Value>,
     /// Those of a terminator, while it runs the tasks of phis.
     terminator_reads: Vec<Value>,

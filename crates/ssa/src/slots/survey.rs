@@ -15,6 +15,7 @@ pub(super) struct Usage(Option<Type>);
 impl Usage {
     /// Nothing, or it only marks a lifetime.
     const NONE: Self = Self(None);
+    /// Anything else. Values that are no slots get this too, which shows whether an alias is used.
     pub const ESCAPES: Self = Self(Some(Type::VOID));
 
     #[inline]

@@ -29,7 +29,8 @@ struct TypeName {
     ty: Type,
 }
 
-/// Where in [`TYPES`] the name that starts with these bytes would be.
+/// Where in [`TYPES`] the name that starts with these bytes would be. Any multiplier will do that
+/// lets the table compile; try odd ones at random.
 #[inline(always)]
 const fn type_place(text: u64) -> usize {
     (((text as u32) << 8).wrapping_mul(0x3097_3b4b) >> 26) as usize
@@ -150,6 +151,7 @@ impl<'s> Line<'s> {
     #[inline(always)]
     pub fn number(&mut self) -> Option<u32> {
         let digits = u32::from_le_bytes(self.peek()?) ^ 0x3030_3030;
+        // A digit is now its value. Adding 0x76 carries 10 and up into the top bit.
         let others = (digits | digits.wrapping_add(0x7676_7676)) & 0x8080_8080;
         if others as u8 != 0 {
             return None;
@@ -199,7 +201,7 @@ impl<'s> Line<'s> {
     }
 
     /// The bytes up to a space, a comma or a parenthesis, if there are fewer than eight, as
-    /// [`word`] gives them; and their number. It takes nothing.
+    /// [`packed`] gives them; and their number. It takes nothing.
     #[inline(always)]
     pub fn short_token(self) -> Option<(u64, usize)> {
         let bytes = u64::from_le_bytes(self.peek()?);
