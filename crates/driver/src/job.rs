@@ -218,7 +218,7 @@ impl<'s> Job<'_, 's> {
     ) -> Result<(), Failure> {
         // Buffers go round, since fresh memory costs a page fault for each 4 KiB.
         let spare = Mutex::new(Vec::new());
-        let add = |(bytes, numbers): &mut (Vec<u8>, BlockNumbers), piece| {
+        let add = |LlvmBatch { bytes, numbers, last }: &mut LlvmBatch, piece| {
             if bytes.capacity() == 0 {
                 *bytes = spare
                     .lock()
@@ -228,24 +228,28 @@ impl<'s> Job<'_, 's> {
             }
             match piece {
                 Piece::Text(text) => bytes.extend_from_slice(text.as_bytes()),
-                Piece::Function(_, func) => outline.write(&func, bytes, numbers),
+                Piece::Function(index, func) => {
+                    outline.write(&func, bytes, numbers);
+                    *last = Some(index);
+                }
             }
             Ok(())
         };
-        let (must_wait, mut waiting, mut all_numbers) =
-            (outline.needs_patching(), Vec::new(), BlockNumbers::default());
-        self.each_batch(stage, add, |(mut bytes, numbers)| {
-            all_numbers.absorb(numbers);
-            if must_wait {
-                waiting.push(bytes);
-            } else {
-                output.write_all(&bytes)?;
-                bytes.clear();
-                spare.lock().expect("no thread panics").push(bytes);
+        let (awaited, mut written) = (outline.last_renumbered(), None);
+        let (mut waiting, mut numbers) = (Vec::new(), BlockNumbers::default());
+        self.each_batch(stage, add, |batch| {
+            numbers.absorb(batch.numbers);
+            waiting.push(batch.bytes);
+            written = written.max(batch.last);
+            if written >= awaited {
+                for mut bytes in waiting.drain(..).map(|bytes| numbers.patch(bytes)) {
+                    output.write_all(&bytes)?;
+                    bytes.clear();
+                    spare.lock().expect("no thread panics").push(bytes);
+                }
             }
             Ok(())
         })?;
-        waiting.into_iter().try_for_each(|bytes| output.write_all(&all_numbers.patch(bytes)))?;
         Ok(output.write_all(outline.epilogue().as_bytes())?)
     }
 
@@ -284,4 +288,12 @@ impl<'s> Job<'_, 's> {
 enum Piece<'s> {
     Text(&'s str),
     Function(usize, Box<Function<'s>>),
+}
+
+#[derive(Default)]
+struct LlvmBatch {
+    bytes: Vec<u8>,
+    numbers: BlockNumbers,
+    /// The index of its last function.
+    last: Option<usize>,
 }

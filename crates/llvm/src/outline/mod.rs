@@ -227,10 +227,13 @@ impl<'s> Outline<'s> {
         self.taken_blocks.get(&function.name.text).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether a `blockaddress` names a block by number. If so, no output is final until
-    /// every function is written.
-    pub fn needs_patching(&self) -> bool {
-        self.taken_blocks.values().flatten().any(|label| label.spelling == Spelling::Numbered)
+    /// The last function of which a `blockaddress` names a block by number. No output is final
+    /// until that one is written.
+    pub fn last_renumbered(&self) -> Option<usize> {
+        self.definitions.iter().rposition(|definition| {
+            let mut taken = self.taken_blocks.get(&definition.name.text).into_iter().flatten();
+            taken.any(|label| label.spelling == Spelling::Numbered)
+        })
     }
 
     /// What must follow the last part: a declaration that promoted variables' notes need.
