@@ -10,6 +10,7 @@ mod optimize;
 mod progress;
 mod reports;
 mod run;
+mod threads;
 
 use std::io::{self, Write};
 
@@ -54,10 +55,7 @@ pub fn main() -> i32 {
 }
 
 fn dispatch(args: Args) -> Result<(), Stop> {
-    // The main thread works too. If no thread can be started, it works alone.
-    let threads = args.jobs.map_or(0, |jobs| jobs.min(256));
-    let _ =
-        rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
+    threads::start(args.jobs);
     match args.command {
         None => optimize::main(&args.optimize),
         Some(Command::Run(args)) => run::main(&args),
