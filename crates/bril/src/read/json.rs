@@ -105,21 +105,21 @@ fn body<'s>(
     params_may_follow: bool,
 ) -> Result<Option<Translator<'s>>, Error> {
     let (mut instruction, mut must_wait) = (Instruction::default(), false);
-    let mut own = *cursor;
-    own.array(
-        #[inline(always)]
-        |cursor| {
-            let label = item(cursor, &mut instruction, &mut translator)?;
-            must_wait |=
-                params_may_follow && instruction.dest.is_some() && instruction.ty.is_none();
-            match label {
-                _ if must_wait => Ok(()),
-                Some(label) => translator.label(instruction.position, label),
-                None => translator.instruction(&instruction),
-            }
-        },
-    )?;
-    *cursor = own;
+    cursor.aside(|cursor| {
+        cursor.array(
+            #[inline(always)]
+            |cursor| {
+                let label = item(cursor, &mut instruction, &mut translator)?;
+                must_wait |=
+                    params_may_follow && instruction.dest.is_some() && instruction.ty.is_none();
+                match label {
+                    _ if must_wait => Ok(()),
+                    Some(label) => translator.label(instruction.position, label),
+                    None => translator.instruction(&instruction),
+                }
+            },
+        )
+    })?;
     Ok((!must_wait).then_some(translator))
 }
 

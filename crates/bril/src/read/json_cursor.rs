@@ -26,7 +26,6 @@ pub(super) enum Key {
     Imports,
 }
 
-/// In the order of [`Key`].
 const KEYS: &[(&str, Key)] = &[
     ("op", Key::Op),
     ("args", Key::Args),
@@ -207,10 +206,10 @@ impl<'s> Cursor<'s> {
                 let start = cursor.at;
                 match cursor.key()?.filter(|_| cursor.peek() != Some(b'n')) {
                     None => cursor.raw_value().map(drop),
-                    Some(key) if seen & 1 << key as u32 != 0 => Err(cursor.error(
-                        start,
-                        format!("the key `{}` is given twice", KEYS[key as usize].0),
-                    )),
+                    Some(key) if seen & 1 << key as u32 != 0 => {
+                        let text = Self::new(cursor.source, start).string()?;
+                        Err(cursor.error(start, format!("the key `{text}` is given twice")))
+                    }
                     Some(key) => {
                         seen |= 1 << key as u32;
                         member(cursor, key)

@@ -7,7 +7,7 @@ use ssa_opt_ir::{Error, ErrorKind, Op, Type};
 
 use crate::vocabulary::{GENERIC, TYPED, TYPES};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) enum Operation {
     Const,
     Undef,

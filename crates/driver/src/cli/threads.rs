@@ -44,14 +44,13 @@ mod cores {
             confine(main, &for_main);
         };
         confine_all(own, others);
-        let release = move || confine_all(allowed, allowed);
-        let later = release.clone();
+        let confine_later = confine_all.clone();
         let timer = Builder::new().spawn(move || {
             sleep(APART_FOR);
-            later();
+            confine_later(allowed, allowed);
         });
         if timer.is_err() {
-            release();
+            confine_all(allowed, allowed);
         }
     }
 
