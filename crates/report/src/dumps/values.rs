@@ -1,8 +1,10 @@
 //! Reports on the values of a function in SSA form: their constants and their live ranges.
 
-use ssa_opt_ir::internal::{Environment, Printer, literal_text};
-use ssa_opt_ir::{Function, Value};
-use ssa_opt_sccp::Fact;
+use std::ops::RangeInclusive;
+
+use ssa_opt_ir::internal::{Environment, Printer, literal_text, mask, signed};
+use ssa_opt_ir::{Function, Type, Value};
+use ssa_opt_sccp::{Fact, Range};
 
 use super::Section;
 use crate::json::Json;
@@ -18,14 +20,33 @@ pub(crate) fn describe(func: &Function, value: Value, fact: Fact) -> String {
     match fact {
         Fact::Unreached => "unreached".to_owned(),
         Fact::Const(constant) => literal_text(func, func.ty(value), constant),
-        Fact::Range(range) => {
-            let (signed, unsigned) = (range.signed(), range.unsigned());
-            let bounds =
-                std::cmp::min_by_key(signed, unsigned, |bounds| bounds.end() - bounds.start());
-            format!("varying, from {} to {}", bounds.start(), bounds.end())
-        }
+        Fact::Range(range) => match describe_range(range, func.ty(value)) {
+            Some(words) => format!("varying, {words}"),
+            None => "varying".to_owned(),
+        },
         _ => "varying".to_owned(),
     }
+}
+
+/// Names the members of `range`, or the integers that it leaves out if those are few. Numbers are
+/// signed, as constants are, unless only the unsigned reading makes them consecutive.
+///
+/// A range that wraps around in both readings has no bounds to tell where its gap is.
+fn describe_range(range: Range, ty: Type) -> Option<String> {
+    let all = mask(ty) as i128 + 1;
+    let count = |bounds: &RangeInclusive<i128>| bounds.end() - bounds.start() + 1;
+    let members =
+        [range.signed(), range.unsigned()].into_iter().find(|bounds| count(bounds) < all)?;
+
+    let left_out = all - count(&members);
+    let first_left_out = signed(ty, (members.end() + 1) as u128);
+    Some(if left_out == 1 {
+        format!("not {first_left_out}")
+    } else if left_out <= all / 16 {
+        format!("not from {first_left_out} to {}", first_left_out + left_out - 1)
+    } else {
+        format!("from {} to {}", members.start(), members.end())
+    })
 }
 
 /// `func` must be in SSA form.
