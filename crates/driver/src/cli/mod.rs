@@ -7,6 +7,7 @@ mod check;
 mod files;
 mod measures;
 mod optimize;
+mod output;
 mod progress;
 mod reports;
 mod run;

@@ -1,6 +1,6 @@
 //! The main job: `ssa-opt in -o out`, with its reports.
 
-use std::io::IsTerminal;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::time::Duration;
 
@@ -10,8 +10,8 @@ use ssa_opt::ssa::Placement;
 use ssa_opt::{Format, Level, Pipeline};
 
 use super::args::{OptimizeArgs, Phis};
-use super::files::{Output, is_same_file};
 use super::measures::Measures;
+use super::output::{Output, is_same_file};
 use super::progress::Progress;
 use super::reports::Reports;
 use super::{Source, Stop, diagnose, print, with_source};
@@ -37,6 +37,7 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
             "`--report` needs a file of its own, not the input or the output".to_owned(),
         ));
     }
+    check_extension(args)?;
     let pipeline = pipeline(args);
     let is_in_pipeline = |name: &str| {
         Pass::named(name).is_some_and(|pass| pipeline.pass_names().any(|own| own == pass.name))
@@ -51,6 +52,28 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
         )));
     }
     with_source(&args.input, |source| optimize(args, &pipeline, source))
+}
+
+/// Refuses an output whose name promises something other than text, unless `--to` asks for text.
+fn check_extension(args: &OptimizeArgs) -> Result<(), Stop> {
+    let Some(path) = &args.output else { return Ok(()) };
+    if args.to.is_some() || args.disable_output {
+        return Ok(());
+    }
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let (promised, tool) = match extension.to_str() {
+        Some("bc") => ("LLVM bitcode", "llvm-as"),
+        Some("s" | "asm" | "ptx") => ("assembly code", "llc"),
+        Some("o" | "obj") => ("an object file", "llc -filetype=obj"),
+        Some("a" | "lib" | "so" | "dylib" | "dll") => ("a library", "clang"),
+        Some("exe" | "elf" | "wasm") => ("an executable", "clang"),
+        _ => return Ok(()),
+    };
+    Err(Stop::Usage(format!(
+        "`{}` names {promised}, but ssa-opt writes only IR text; write a `.ll` file and pass that \
+         to `{tool}`, or give `--to` to write text under this name",
+        path.display()
+    )))
 }
 
 fn describe(pass: &Pass) -> String {
@@ -86,30 +109,48 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
         progress,
     };
     let wants_ir = !args.disable_output && (args.output.is_some() || !args.reports.has_reports());
-    let what = writing(path);
-    let mut output = wants_ir
-        .then(|| Output::new(path, args.input.path()))
-        .transpose()
-        .map_err(|error| Stop::File(what.clone(), error))?;
+    let start = |path: Option<&Path>| match Output::new(path, args.input.path()) {
+        Ok(output) => Ok((output, writing(path))),
+        Err(error) => Err(Stop::File(writing(path), error)),
+    };
+    let mut ir = wants_ir.then(|| start(path)).transpose()?;
     let job = Job { input: &input, pipeline, to, observer: &watchers };
-    job.run(output.as_mut().map(Output::writer)).map_err(|failure| source.stop(failure, &what))?;
+    job.run(ir.as_mut().map(|(output, _)| output.writer()))
+        .map_err(|failure| source.stop(failure, &writing(path)))?;
 
     let Watchers { reports, measures, progress } = watchers;
     drop(progress);
     let finished = reports.finish();
     diagnose(&(finished.diagnostics + &measures.table()));
-    output.into_iter().try_for_each(Output::commit).map_err(|error| Stop::File(what, error))?;
-    if let Some((path, page)) = args.reports.report.as_deref().zip(finished.page) {
-        let path = Some(path).filter(|&path| path != "-");
-        let write = |mut output: Output| {
-            output.writer().write_all(page.as_bytes()).and_then(|()| output.commit())
-        };
-        Output::new(path, args.input.path())
-            .and_then(write)
-            .map_err(|error| Stop::File(writing(path), error))?;
+    let mut outputs = Vec::from_iter(ir);
+    let report = args.reports.report.as_deref().filter(|&path| path != "-");
+    for (path, text) in [(report, finished.page), (None, Some(finished.text))] {
+        let Some(text) = text else { continue };
+        let (mut output, what) = start(path)?;
+        match output.writer().write_all(text.as_bytes()) {
+            Ok(()) => outputs.push((output, what)),
+            Err(error) => return Err(Stop::File(what, error)),
+        }
     }
     std::mem::forget(input);
-    print(finished.text)
+    deliver(outputs)
+}
+
+/// Writes all of `outputs` before it replaces any file, so that one that fails costs no other its
+/// old contents. Each comes with the action that an error message should name.
+fn deliver(mut outputs: Vec<(Output, String)>) -> Result<(), Stop> {
+    for (output, what) in &mut outputs {
+        match output.finish() {
+            // A reader that has seen enough, as `head` does, is no reason to withhold the rest.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            finished => finished.map_err(|error| Stop::File(what.clone(), error))?,
+        }
+    }
+    // The IR is first in the list and may replace the input, so it is committed last.
+    for (output, what) in outputs.into_iter().rev() {
+        output.commit().map_err(|error| Stop::File(what, error))?;
+    }
+    Ok(())
 }
 
 fn writing(path: Option<&Path>) -> String {
