@@ -76,7 +76,8 @@ impl<N: Node> FlowGraph<N> {
             vec![Neighbours { successors: 0..0, predecessors: 0..0 }; graph.node_count()];
         let (mut lists, mut sources) =
             (Vec::with_capacity(4 * nodes.len()), Vec::with_capacity(2 * nodes.len()));
-        // For now, `predecessors` holds one more than the last that was seen, and their number.
+        // The first pass lists the successors. Meanwhile a node's `predecessors` is no range: its
+        // `start` is one more than the index of the latest predecessor, and its `end` counts them.
         for from in graph.nodes() {
             let (start, source) = (lists.len() as u32, from.to_index() as u32 + 1);
             for to in graph.successors(from) {
@@ -90,6 +91,7 @@ impl<N: Node> FlowGraph<N> {
             nodes[from.to_index()].successors = start..lists.len() as u32;
         }
 
+        // The second pass makes room for each list of predecessors, and then fills the lists.
         let mut next = lists.len() as u32;
         for Neighbours { predecessors, .. } in &mut nodes {
             (*predecessors, next) = (next..next, next + predecessors.end);

@@ -1,7 +1,15 @@
 //! Dominators, post-dominators, dominance frontiers and loops of any graph.
 //!
 //! Implement [`Graph`] for your own type, or start from a list of edges. Nothing here
-//! recurses, and everything takes near-linear time and linear space.
+//! recurses, and everything but a [`FrontierTable`] takes near-linear time and linear space.
+//!
+//! | What | Type | Algorithm |
+//! | --- | --- | --- |
+//! | Dominators | [`DomTree`] | Lengauer and Tarjan |
+//! | Dominance frontiers, stored as in the textbooks | [`FrontierTable`] | Cooper, Harvey and Kennedy |
+//! | The same frontiers, searched for | [`Frontiers`] | After Sreedhar and Gao |
+//! | Post-dominators and control dependence | [`PostDomTree`] | Dominators of the reversed graph |
+//! | Natural loops | [`Loops`] | Tarjan |
 //!
 //! ```
 //! use ssa_opt_dom::{DomTree, FlowGraph, Frontiers};
@@ -22,13 +30,11 @@ mod graph;
 mod groups;
 mod lengauer_tarjan;
 mod loops;
-mod min_tree;
 mod post_dominators;
 mod tree;
 
-pub use frontiers::{Frontiers, Join};
+pub use frontiers::{FrontierTable, Frontiers, Join};
 pub use graph::{FlowGraph, Graph, Node};
-#[doc(hidden)]
 pub use groups::Groups;
 pub use loops::Loops;
 pub use post_dominators::PostDomTree;

@@ -54,6 +54,8 @@ impl<N: Node> Loops<N> {
         loops
     }
 
+    /// Gives each node its loop depth and its interval. A header dominates the nodes of its loop,
+    /// so the dominator tree's preorder meets it first.
     fn number(&mut self, dominators: &DomTree<N>) {
         let mut next_inside = vec![0; self.places.len()];
         let mut next_outside = 1;
@@ -91,8 +93,7 @@ impl<N: Node> Loops<N> {
         self.places[node.to_index()].depth as usize
     }
 
-    /// Whether an edge between these nodes leaves a loop.
-    #[doc(hidden)]
+    /// Whether an edge between these nodes leaves a loop: some loop holds `from` but not `to`.
     pub fn is_exit(&self, from: N, to: N) -> bool {
         self.innermost(from).is_some_and(|header| !self.contains(header, to))
     }

@@ -38,7 +38,8 @@ impl<N: Node> DomTree<N> {
         }
 
         // Reverse postorder meets a node before its children, and hands each child the next
-        // free stretch of the node's interval. A size, once read, makes way for that cursor.
+        // free stretch of the node's interval. Once a node is placed, its entry in `sizes` is no
+        // longer its size, but the position where that free stretch starts.
         let mut preorder = vec![entry; vertices.len()];
         let mut reverse_postorder = Vec::with_capacity(vertices.len());
         for (rank, &v) in (0..).zip(postorder.iter().rev()) {
@@ -79,6 +80,7 @@ impl<N: Node> DomTree<N> {
     /// A node dominates itself; the answer is no if either node is unreachable.
     #[inline]
     pub fn dominates(&self, a: N, b: N) -> bool {
+        // If `b` starts before `a`, the difference wraps around to more than any size.
         let a = self.place(a);
         self.place(b).start.wrapping_sub(a.start) < a.size
     }
@@ -101,10 +103,9 @@ impl<N: Node> DomTree<N> {
         &self.preorder
     }
 
-    /// The part of [`preorder`](Self::preorder) that `node` dominates, itself first.
-    /// It is empty for an unreachable node.
+    /// The positions in [`preorder`](Self::preorder) of the nodes that `node` dominates. The first
+    /// is its own. The range is empty for an unreachable node.
     #[inline]
-    #[doc(hidden)]
     pub fn subtree(&self, node: N) -> Range<usize> {
         let Place { start, size, .. } = *self.place(node);
         if size == 0 { 0..0 } else { start as usize..(start + size) as usize }

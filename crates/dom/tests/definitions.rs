@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use ssa_opt_dom::{DomTree, FlowGraph, Frontiers, Loops, PostDomTree};
+use ssa_opt_dom::{DomTree, FlowGraph, FrontierTable, Frontiers, Loops, PostDomTree};
 
 /// Random edges over part of a chain, which makes the trees deep as well as wide.
 fn graphs() -> impl Strategy<Value = FlowGraph<usize>> {
@@ -74,6 +74,21 @@ proptest! {
     }
 
     #[test]
+    fn stored_frontiers_equal_searched_ones(graph in graphs()) {
+        let tree = DomTree::new(&graph);
+        let (table, mut search) = (FrontierTable::new(&graph, &tree), Frontiers::new(&graph, &tree));
+        for x in nodes(&graph) {
+            let mut found = Vec::new();
+            search.restart();
+            search.discover(x, |member| found.push(member));
+            prop_assert_eq!(table.of(x), found);
+        }
+        let size: usize = nodes(&graph).map(|x| table.of(x).len()).sum();
+        prop_assert!(FrontierTable::within(size, &graph, &tree).is_some());
+        prop_assert!(size == 0 || FrontierTable::within(size - 1, &graph, &tree).is_none());
+    }
+
+    #[test]
     fn iterated_frontiers(graph in graphs(), masks in any::<[(u32, u32); 3]>()) {
         let (tree, dominated) = (DomTree::new(&graph), dominated(&graph));
         let mut frontiers = Frontiers::new(&graph, &tree);
@@ -126,6 +141,10 @@ proptest! {
             for header in nodes(&graph) {
                 prop_assert_eq!(loops.contains(header, node), holds(header));
             }
+            for &to in graph.successors(node) {
+                let leaves = |header| holds(header) && !loops.contains(header, to);
+                prop_assert_eq!(loops.is_exit(node, to), nodes(&graph).any(leaves));
+            }
             let around = nodes(&graph).filter(|&header| holds(header));
             prop_assert_eq!(loops.depth(node), around.clone().count());
             prop_assert_eq!(loops.innermost(node), around.max_by_key(|&header| tree.depth(header)));
@@ -141,5 +160,6 @@ fn a_deep_nest_needs_no_deep_stack() {
     let graph = FlowGraph::<usize>::from_edges(2 * n + 1, 0, &edges);
     let tree = DomTree::new(&graph);
     assert_eq!(Frontiers::new(&graph, &tree).iterated([n]).len(), n);
+    assert!(FrontierTable::within(8 * n, &graph, &tree).is_none());
     assert_eq!(Loops::new(&graph, &tree).depth(n), n);
 }

@@ -2,8 +2,10 @@
 
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Tally, Value};
 
-use crate::generic::{Phi, Summary, convert, explain_phis, rename};
 use crate::new_phis::NewPhis;
+use crate::placement::{Phi, Summary, explain_phis};
+use crate::program::convert;
+use crate::rename::rename;
 use crate::slots::{SlotRenamer, Slots};
 use crate::variables::VariableRenamer;
 use crate::{Accesses, Placement, Program};

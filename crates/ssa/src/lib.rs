@@ -28,10 +28,12 @@
 
 mod construct;
 mod destruct;
-mod generic;
 mod live_ranges;
 mod new_phis;
 mod overlap;
+mod placement;
+mod program;
+mod rename;
 mod slots;
 mod variables;
 mod versions;
@@ -40,7 +42,9 @@ mod versions;
 pub use construct::rename_variables;
 pub use construct::{PhiStory, VariableStory, construct, construct_explained};
 pub use destruct::destruct;
-pub use generic::{Accesses, Phi, Placement, Program, Scope, convert};
 pub use live_ranges::{LiveRange, live_ranges};
+pub use placement::{Accesses, Phi, Placement};
+pub use program::{Program, convert};
+pub use rename::Scope;
 #[doc(hidden)]
 pub use slots::promote_slots;

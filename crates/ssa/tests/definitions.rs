@@ -1,6 +1,6 @@
-//! Holds phi placement to its definitions, on seeded random graphs, through the generic interface.
+//! Holds phi placement and renaming to their definitions, on seeded random graphs.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -17,11 +17,14 @@ struct Sketch {
     /// How many variables do just what each of the [`VARIABLES`] does. Many take another algorithm.
     copies: usize,
     phis: BTreeSet<(usize, usize)>,
+    /// What renaming had in scope for each variable as it came to each block.
+    in_scope: BTreeMap<(usize, usize), Option<usize>>,
 }
 
 impl Program for Sketch {
     type Block = usize;
-    type Value = ();
+    /// A definition is named by its block.
+    type Value = usize;
 
     fn variable_count(&self) -> usize {
         VARIABLES * self.copies
@@ -39,7 +42,14 @@ impl Program for Sketch {
         self.phis.extend(phis.iter().map(|phi| (phi.variable, phi.block)));
     }
 
-    fn rename_block(&mut self, _: usize, _: &mut Scope<()>) {}
+    fn rename_block(&mut self, block: usize, scope: &mut Scope<usize>) {
+        for variable in 0..VARIABLES {
+            assert!(self.in_scope.insert((variable, block), scope.get(variable)).is_none());
+            if self.defines(block, variable) {
+                scope.set(variable, block);
+            }
+        }
+    }
 }
 
 /// A random graph that hangs from a chain, which may be long enough to count as deep.
@@ -63,12 +73,17 @@ fn sketches() -> impl Strategy<Value = Sketch> {
                 blocks,
                 copies,
                 phis: BTreeSet::new(),
+                in_scope: BTreeMap::new(),
             }
         })
     })
 }
 
 impl Sketch {
+    fn defines(&self, block: usize, variable: usize) -> bool {
+        self.phis.contains(&(variable, block)) || self.blocks[block].contains(&(true, variable))
+    }
+
     fn first_access(&self, block: usize, variable: usize) -> Option<bool> {
         self.blocks[block].iter().find(|access| access.1 == variable).map(|access| access.0)
     }
@@ -127,6 +142,20 @@ proptest! {
             let mut converted = sketch.clone();
             convert(&mut converted, &sketch.graph, &tree, placement);
             prop_assert_eq!(converted.phis, expected, "{:?}", placement);
+        }
+    }
+
+    #[test]
+    fn the_nearest_dominating_definition_is_in_scope(mut sketch in sketches()) {
+        let graph = sketch.graph.clone();
+        let tree = DomTree::new(&graph);
+        convert(&mut sketch, &graph, &tree, Placement::Pruned);
+        for block in 0..graph.node_count() {
+            for variable in 0..VARIABLES {
+                let mut dominators = std::iter::successors(tree.idom(block), |&b| tree.idom(b));
+                let nearest = dominators.find(|&b| sketch.defines(b, variable));
+                prop_assert_eq!(sketch.in_scope[&(variable, block)], nearest);
+            }
         }
     }
 }

@@ -1,24 +1,25 @@
 //! Which blocks read and write each variable.
 
-use ssa_opt_dom::{DomTree, Groups};
-use ssa_opt_ir::internal::push_if;
+use ssa_opt_dom::{DomTree, Groups, Node};
 
-use super::Program;
+use crate::Program;
 
 /// Collects what [`Program::scan_block`] reports.
 #[derive(Debug)]
 pub struct Accesses {
     /// The block being scanned, by its place in the dominator tree's preorder.
     position: u32,
-    /// The [stamp](Self::stamp) of the last event of each variable.
-    latest: Vec<u32>,
-    /// Each event and its variable, in preorder.
+    /// The latest event of each variable.
+    latest: Vec<Option<Event>>,
+    /// Each event, after the number of its variable. The blocks are in preorder.
     pub(super) events: Vec<(u32, Event)>,
 }
 
-/// A block's first read of a variable, if that precedes any write; or its first write.
+/// An access that matters to placement: a block's first write to a variable, or its first read if
+/// no write comes before that.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event {
+    /// The block's place in the dominator tree's preorder.
     pub position: u32,
     pub kind: EventKind,
 }
@@ -27,6 +28,7 @@ pub(crate) struct Event {
 pub(crate) enum EventKind {
     Read,
     Write,
+    /// A write by a phi that the program already has.
     Phi,
 }
 
@@ -35,7 +37,7 @@ impl Accesses {
         let variable_count = program.variable_count();
         let mut accesses = Self {
             position: 0,
-            latest: vec![0; variable_count],
+            latest: vec![None; variable_count],
             events: Vec::with_capacity(variable_count + 3 * dominators.preorder().len()),
         };
         for &block in dominators.preorder() {
@@ -63,27 +65,25 @@ impl Accesses {
 
     /// The block starts with a phi that assigns `variable`, so it needs no other.
     pub fn phi(&mut self, variable: usize) {
-        self.latest[variable] = self.stamp(true);
-        self.events
-            .push((variable as u32, Event { position: self.position, kind: EventKind::Phi }));
+        self.record(variable, EventKind::Phi);
     }
 
-    #[inline(always)]
+    /// Records a read or a write, unless an earlier event in the block makes it irrelevant.
+    #[inline]
     pub(crate) fn access(&mut self, variable: usize, is_write: bool) {
-        let (latest, stamp) = (self.latest[variable], self.stamp(is_write));
-        let kind = if is_write { EventKind::Write } else { EventKind::Read };
-        push_if(
-            &mut self.events,
-            stamp > latest,
-            (variable as u32, Event { position: self.position, kind }),
-        );
-        self.latest[variable] = latest.max(stamp);
+        let earlier = self.latest[variable].filter(|event| event.position == self.position);
+        match earlier.map(|event| event.kind) {
+            None | Some(EventKind::Read) if is_write => self.record(variable, EventKind::Write),
+            None => self.record(variable, EventKind::Read),
+            Some(_) => {}
+        }
     }
 
-    /// A number that grows from one block to the next, and within one from reading to writing.
-    #[inline(always)]
-    fn stamp(&self, is_write: bool) -> u32 {
-        2 * self.position + 1 + u32::from(is_write)
+    #[inline]
+    fn record(&mut self, variable: usize, kind: EventKind) {
+        let event = Event { position: self.position, kind };
+        self.latest[variable] = Some(event);
+        self.events.push((variable as u32, event));
     }
 }
 
@@ -115,11 +115,24 @@ impl Summary {
         writes.map(|event| event.position as usize)
     }
 
-    /// The first thing that the block at `position` does to `variable`.
-    pub fn first_event(&self, variable: usize, position: usize) -> Option<EventKind> {
-        let events = self.events(variable);
-        let first =
-            events.get(events.partition_point(|event| (event.position as usize) < position));
-        first.filter(|event| event.position as usize == position).map(|event| event.kind)
+    /// The blocks that write `variable`, in preorder.
+    pub fn assigning_blocks<B: Node>(
+        &self,
+        variable: usize,
+        dominators: &DomTree<B>,
+    ) -> impl Iterator<Item = B> {
+        self.writes(variable).map(|position| dominators.preorder()[position])
+    }
+
+    /// Whether some block reads `variable` before it writes it.
+    pub fn crosses_blocks(&self, variable: usize) -> bool {
+        self.reads(variable).next().is_some()
+    }
+
+    /// Whether the reachable `block` already starts with a phi for `variable`.
+    pub fn has_phi<B: Node>(&self, variable: usize, block: B, dominators: &DomTree<B>) -> bool {
+        let (events, position) = (self.events(variable), dominators.subtree(block).start as u32);
+        let first = events.get(events.partition_point(|event| event.position < position));
+        first.is_some_and(|event| event.position == position && event.kind == EventKind::Phi)
     }
 }

@@ -1,19 +1,13 @@
-//! SSA construction for any IR. Variables are numbers, and the IR is whatever implements
-//! [`Program`]; ours is one such.
+//! SSA construction for any IR: place phis on iterated dominance frontiers, then rename down the
+//! dominator tree (Cytron et al., "Efficiently computing static single assignment form and the
+//! control dependence graph", 1991).
+//!
+//! Variables are numbers, and the IR is whatever implements [`Program`], as our own does.
 
-mod accesses;
-mod bitwise;
-mod placement;
-mod pruning;
-mod scope;
-
-pub use accesses::Accesses;
-pub(crate) use accesses::Summary;
-pub use placement::{Phi, Placement};
-pub(crate) use placement::{explain_phis, place_phis};
-pub use scope::Scope;
-pub(crate) use scope::rename;
 use ssa_opt_dom::{DomTree, FlowGraph, Node};
+
+use crate::placement::{Accesses, Phi, Placement, place_phis};
+use crate::rename::{Scope, rename};
 
 /// A function in some IR, whose variables are numbered from 0.
 ///

@@ -8,43 +8,36 @@
 
 use std::ops::Range;
 
-use crate::min_tree::MinTree;
+use super::Join;
+use super::min_tree::MinTree;
 use crate::{DomTree, FlowGraph, Node};
-
-/// A member of an iterated frontier, and how it got there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Join<N> {
-    /// The member.
-    pub node: N,
-    /// 1 for the frontier of the starting set, 2 for what the frontier of those adds, and so on.
-    pub round: u32,
-    /// A node of the round before whose frontier holds `node`.
-    pub because: N,
-}
 
 /// An edge that puts its target in some frontier.
 #[derive(Clone, Copy, Debug)]
 struct JoinEdge<N> {
     target: N,
-    /// The edge speaks for the dominators of its source from this depth down. Shallower ones
-    /// either strictly dominate the target, or have an earlier edge to it.
+    /// The edge puts its target in the frontiers of the source's dominators that are at least this
+    /// deep. Each shallower one strictly dominates the target, or dominates an earlier edge to it.
     depth: u32,
 }
 
-/// Answers questions about the dominance frontiers of one graph.
+/// Answers questions about the dominance frontiers of one graph, in linear space.
+///
+/// It searches for what a [`FrontierTable`](crate::FrontierTable) stores.
 #[derive(Clone, Debug)]
 pub struct Frontiers<'a, N> {
     dominators: &'a DomTree<N>,
     edges: Vec<JoinEdge<N>>,
-    /// The first edge of each node, by preorder.
+    /// For each position in preorder, the index of the first edge that leaves the node there.
     first_edge: Vec<u32>,
+    /// The depth of each edge, or `u32::MAX` while the edge is hidden.
     depths: MinTree,
     /// Edges that the current search has followed, and hidden from `depths`.
     followed: Vec<usize>,
     /// The last search that found each node.
     found_in: Vec<u32>,
     search: u32,
+    /// Nodes shallower than this are [ignored](Self::ignore_above).
     least_depth: usize,
 }
 
@@ -53,9 +46,9 @@ impl<'a, N: Node> Frontiers<'a, N> {
     pub fn new(graph: &FlowGraph<N>, dominators: &'a DomTree<N>) -> Self {
         let mut edges = Vec::with_capacity(graph.node_count());
         let mut first_edge = Vec::with_capacity(dominators.preorder().len() + 1);
-        // Both hold preorder positions, plus one so that zero can mean "none".
+        // These two hold preorder positions that count from 1, so that 0 can mean "none".
         let mut last_source = vec![0u32; graph.node_count()];
-        let mut ancestors = Vec::with_capacity(graph.node_count().min(64));
+        let mut ancestors = Vec::new();
         for (position, &source) in (1..).zip(dominators.preorder()) {
             ancestors.truncate(dominators.depth(source));
             ancestors.push(position);
@@ -63,6 +56,7 @@ impl<'a, N: Node> Frontiers<'a, N> {
             for &target in graph.successors(source) {
                 if dominators.idom(target) != Some(source) {
                     let previous = std::mem::replace(&mut last_source[target.to_index()], position);
+                    // This many of the source's dominators also dominate the previous source.
                     let shared = ancestors.partition_point(|&ancestor| ancestor <= previous);
                     let depth = shared.max(dominators.depth(target)) as u32;
                     edges.push(JoinEdge { target, depth });
@@ -70,14 +64,13 @@ impl<'a, N: Node> Frontiers<'a, N> {
             }
         }
         first_edge.push(edges.len() as u32);
-        last_source.fill(0);
         Self {
             dominators,
             depths: MinTree::new(edges.iter().map(|edge| edge.depth)),
             edges,
             first_edge,
             followed: Vec::new(),
-            found_in: last_source,
+            found_in: vec![0; graph.node_count()],
             search: 1,
             least_depth: 0,
         }
@@ -116,7 +109,7 @@ impl<'a, N: Node> Frontiers<'a, N> {
     }
 
     /// Starts a new search: [`discover`](Self::discover) forgets what it has reported.
-    #[doc(hidden)]
+    /// [`of`](Self::of) and [`iterated`](Self::iterated) each start a search of their own.
     pub fn restart(&mut self) {
         for edge in self.followed.drain(..) {
             self.depths.set(edge, self.edges[edge].depth);
@@ -125,8 +118,8 @@ impl<'a, N: Node> Frontiers<'a, N> {
     }
 
     /// Reports the members of the frontier of `node` that this search has not yet reported.
-    /// One search follows each edge once, however many frontiers it feeds.
-    #[doc(hidden)]
+    /// One search follows each edge once, however many frontiers it feeds, so this suits a worklist
+    /// algorithm that learns of its nodes one at a time.
     pub fn discover(&mut self, node: N, mut report: impl FnMut(N)) {
         let mut range = self.edges_below(node);
         let depth = self.dominators.depth(node) as u32;
@@ -138,20 +131,21 @@ impl<'a, N: Node> Frontiers<'a, N> {
                 continue;
             }
             self.followed.push(edge);
-            if std::mem::replace(&mut self.found_in[target.to_index()], self.search) != self.search
-            {
+            if self.found_in[target.to_index()] != self.search {
+                self.found_in[target.to_index()] = self.search;
                 report(target);
             }
         }
     }
 
-    /// From now on, leaves nodes shallower than `depth` out of every frontier. Their edges are
-    /// dropped for good when next met, so many searches deep in a nest share that cost.
+    /// From now on, leaves nodes shallower than `depth` out of every frontier. A search that
+    /// meets an edge to such a node drops it for good, so later searches do not pay for it again.
     #[doc(hidden)]
     pub fn ignore_above(&mut self, depth: usize) {
         self.least_depth = self.least_depth.max(depth);
     }
 
+    /// The indices of the edges whose sources `node` dominates.
     fn edges_below(&self, node: N) -> Range<usize> {
         let subtree = self.dominators.subtree(node);
         self.first_edge[subtree.start] as usize..self.first_edge[subtree.end] as usize

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// A tournament tree: the leaves are the array, and an inner node holds its children's minimum.
 #[derive(Clone, Debug)]
-pub(crate) struct MinTree {
+pub(super) struct MinTree {
     nodes: Vec<u32>,
     first_leaf: usize,
 }
@@ -40,7 +40,8 @@ impl MinTree {
         while node << height < end {
             if self.nodes[node] <= limit {
                 while node < self.first_leaf {
-                    node = 2 * node + usize::from(self.nodes[2 * node] > limit);
+                    let left = 2 * node;
+                    node = if self.nodes[left] <= limit { left } else { left + 1 };
                 }
                 return (node < end).then(|| node - self.first_leaf);
             }

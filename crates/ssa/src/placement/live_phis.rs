@@ -4,85 +4,28 @@
 //! live long. Instead, each read looks up the nearest definition that dominates it. If that is
 //! a phi, the phi is live, and its operands are reads too.
 
-use std::ops::Range;
-
-use hashbrown::HashSet;
 use ssa_opt_dom::{DomTree, FlowGraph, Join, Node};
 
 use super::accesses::Summary;
 
-/// The part of the dominator tree where a variable's live phis can be.
-pub(super) struct Region {
-    /// Only the writes at these preorder positions can cause one.
-    pub positions: Range<usize>,
-    pub least_depth: usize,
-}
-
-/// Bounds where `variable` is live on entry to a block, unless it plainly needs no phi.
-pub(super) fn live_region<B: Node>(
-    summary: &Summary,
-    variable: usize,
-    graph: &FlowGraph<B>,
-    dominators: &DomTree<B>,
-) -> Option<Region> {
-    // Below this depth, a frontier can be long enough to be worth a look at liveness.
-    const DEEP: usize = 64;
-    let first_read = summary.reads(variable).next()?;
-    let last_read = summary.reads(variable).next_back()?;
-    let block = |position: usize| dominators.preorder()[position];
-
-    // If an assignment strictly dominates every read, the variable is live only beneath it.
-    let mut above = summary.writes(variable).rev().filter(|&write| write < first_read);
-    let root = above.find(|&write| dominators.subtree(block(write)).contains(&last_read));
-    let root = block(root.unwrap_or(0));
-    let mut positions = dominators.subtree(root);
-    positions.next();
-    summary.writes(variable).find(|write| positions.contains(write))?;
-
-    let mut least_depth = dominators.depth(root) + 1;
-    if dominators.depth(block(first_read)) > least_depth + DEEP
-        && let Some(depth) = least_live_depth(summary, variable, graph, dominators)
-    {
-        least_depth = least_depth.max(depth);
-    }
-    Some(Region { positions, least_depth })
-}
-
-/// The least depth at which a short-lived variable is live; nothing for a long-lived one.
-fn least_live_depth<B: Node>(
-    summary: &Summary,
-    variable: usize,
-    graph: &FlowGraph<B>,
-    dominators: &DomTree<B>,
-) -> Option<usize> {
-    let mut budget = 8 * summary.events(variable).len();
-    let mut pending: Vec<_> = summary.reads(variable).collect();
-    let mut seen: HashSet<_> = pending.iter().copied().chain(summary.writes(variable)).collect();
-    let mut least = usize::MAX;
-    while let Some(position) = pending.pop() {
-        let block = dominators.preorder()[position];
-        least = least.min(dominators.depth(block));
-        budget = budget.checked_sub(graph.predecessors(block).len())?;
-        let preds =
-            graph.predecessors(block).iter().filter_map(|&pred| dominators.subtree(pred).next());
-        pending.extend(preds.filter(|&pred| seen.insert(pred)));
-    }
-    Some(least)
-}
-
-/// The index of a candidate phi among the joins, or none for an ordinary assignment.
+/// A candidate phi, by its index among the joins. It is none for an ordinary assignment, and where
+/// nothing is assigned.
 type Definition = Option<u32>;
 
+/// Finds the live phis of one variable after another, and reuses its tables for each.
 pub(super) struct Pruner<'a, B> {
     summary: &'a Summary,
     graph: &'a FlowGraph<B>,
     dominators: &'a DomTree<B>,
-    /// `(position, index)` of each candidate, sorted.
+    /// The preorder position of each candidate phi and its index among the joins, sorted.
     candidates: Vec<(u32, u32)>,
-    /// From each preorder position on, the definition in force at the ends of blocks.
+    /// Each entry gives the definition that reaches the ends of the blocks from its preorder
+    /// position up to the next entry's.
     in_force: Vec<(u32, Definition)>,
-    /// The definitions whose subtrees are open, with the ends of those subtrees.
+    /// While `in_force` is built, the definitions that dominate the current position, each with
+    /// the position where its subtree ends.
     open: Vec<(u32, Definition)>,
+    /// The live phis whose operands have not been followed yet.
     pending: Vec<u32>,
     live: Vec<bool>,
 }
@@ -110,6 +53,7 @@ impl<'a, B: Node> Pruner<'a, B> {
         }
         self.index_definitions(variable, joins);
 
+        // A read sees the phi of its own block, or else what the immediate dominator leaves.
         for read in self.summary.reads(variable) {
             match self.candidates.binary_search_by_key(&read, |&(position, _)| position as usize) {
                 Ok(found) => self.mark(Some(self.candidates[found].1)),
@@ -124,13 +68,14 @@ impl<'a, B: Node> Pruner<'a, B> {
         &self.live
     }
 
+    /// Fills `candidates` and `in_force`, by merging the phis and the assignments in preorder.
     fn index_definitions(&mut self, variable: usize, joins: &[Join<B>]) {
         let positions = joins.iter().map(|join| self.dominators.subtree(join.node).start as u32);
         self.candidates.clear();
         self.candidates.extend(positions.zip(0..));
         self.candidates.sort_unstable();
 
-        // A block's phi comes before its assignments, so at its end they win.
+        // A block's phi is entered before its assignments, because they hide it at the block's end.
         self.in_force.clear();
         let mut writes = self.summary.writes(variable).map(|position| position as u32).peekable();
         for next in 0..self.candidates.len() {
@@ -151,12 +96,14 @@ impl<'a, B: Node> Pruner<'a, B> {
         self.in_force.push((position, definition));
     }
 
+    /// Where a subtree ends, at or before `position`, the enclosing definition is in force again.
     fn close_subtrees(&mut self, position: u32) {
         while let Some((end, _)) = self.open.pop_if(|(end, _)| *end <= position) {
             self.in_force.push((end, self.open.last().and_then(|&(_, definition)| definition)));
         }
     }
 
+    /// Marks the definition that reaches the end of `block`, if that is a reachable block.
     fn read_at_end(&mut self, block: Option<B>) {
         let Some(position) = block.and_then(|block| self.dominators.subtree(block).next()) else {
             return;
@@ -167,8 +114,9 @@ impl<'a, B: Node> Pruner<'a, B> {
 
     fn mark(&mut self, definition: Definition) {
         if let Some(phi) = definition
-            && !std::mem::replace(&mut self.live[phi as usize], true)
+            && !self.live[phi as usize]
         {
+            self.live[phi as usize] = true;
             self.pending.push(phi);
         }
     }
