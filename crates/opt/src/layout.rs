@@ -17,12 +17,14 @@ pub fn layout(func: &mut Function) -> Tally {
     if func.is_ssa() || has_phis || func.traits.contains(Traits::MACHINE) {
         return Tally::default();
     }
+    share_empty_return(func);
+    let ending = free_ending(func);
     func.prefer_falling_through();
-    order_blocks(func);
+    order_blocks(func, &ending);
     let copied = copy_short_targets(func);
     if !copied.is_empty() {
         drop_unused(func, &copied);
-        order_blocks(func);
+        order_blocks(func, &ending);
     }
     Tally::of([("jumps replaced by their targets", copied.len())])
 }
@@ -31,7 +33,51 @@ fn jump_target(func: &Function, block: Block) -> Option<Block> {
     (func.op(func.terminator(block)) == Op::Jump).then(|| func.successors(block)[0])
 }
 
-fn order_blocks(func: &mut Function) {
+fn returns_nothing(func: &Function, block: Block) -> bool {
+    let end = func.terminator(block);
+    func.op(end) == Op::Return && func.args(end).is_empty()
+}
+
+/// Makes one last block of all those that only return, so that a branch to any of them ends the
+/// function for free.
+fn share_empty_return(func: &mut Function) {
+    let mut is_empty = func.block_table(false);
+    for &block in &func.blocks()[1..] {
+        is_empty[block] = returns_nothing(func, block) && func.insts(block).len() == 1;
+    }
+    let (empty, mut layout): (Vec<_>, Vec<_>) =
+        func.blocks().iter().partition(|&&block| is_empty[block]);
+    let Some((&exit, others)) = empty.split_last() else { return };
+    for &block in &layout {
+        let targets = func.targets_mut(func.terminator(block));
+        targets.iter_mut().filter(|target| is_empty[**target]).for_each(|target| *target = exit);
+    }
+    others.iter().for_each(|&block| func.set_insts(block, &[]));
+
+    // `simplify-cfg` makes a return of a jump to such a block, even of one that fell through.
+    let before = layout[layout.len() - 1];
+    if returns_nothing(func, before) {
+        func.morph(func.terminator(before), Op::Jump, &[], &[exit]);
+    }
+    layout.push(exit);
+    *func.layout_mut() = layout;
+}
+
+/// The blocks by which control falls off the end of the function, last first. They keep their
+/// place, since a guess at frequencies that moved them would add a `ret` to a path that had none.
+fn free_ending(func: &Function) -> Vec<Block> {
+    match *func.blocks() {
+        [.., last] if !returns_nothing(func, last) => Vec::new(),
+        [.., before, last]
+            if func.insts(last).len() == 1 && jump_target(func, before) == Some(last) =>
+        {
+            vec![last, before]
+        }
+        _ => func.blocks().last().copied().into_iter().collect(),
+    }
+}
+
+fn order_blocks(func: &mut Function, ending: &[Block]) {
     let frequencies = Frequencies::new(func);
     let mut jumps: Vec<_> = func
         .blocks()
@@ -39,6 +85,7 @@ fn order_blocks(func: &mut Function) {
         .filter_map(|&block| Some((block, jump_target(func, block)?)))
         .collect();
     jumps.sort_by(|a, b| frequencies.block(b.0).total_cmp(&frequencies.block(a.0)));
+    jumps.sort_by_key(|(from, _)| !ending.contains(from));
 
     let (mut next, mut is_follower) = (func.block_table(None), func.block_table(false));
     let mut chains = UnionFind::new(func.block_count());
@@ -51,13 +98,12 @@ fn order_blocks(func: &mut Function) {
 
     // Returning nothing is free for the last block.
     let first = chains.find(func.entry());
-    let returns = func.blocks().iter().copied().filter(|&block| {
-        let end = func.terminator(block);
-        func.op(end) == Op::Return && func.args(end).is_empty() && chains.find(block) != first
-    });
-    let last = returns
-        .max_by(|&a, &b| frequencies.block(a).total_cmp(&frequencies.block(b)))
-        .map(|block| chains.find(block));
+    let likeliest_return = (func.blocks().iter().copied())
+        .filter(|&block| returns_nothing(func, block) && chains.find(block) != first)
+        .max_by(|&a, &b| frequencies.block(a).total_cmp(&frequencies.block(b)));
+    let last = (ending.first().copied().or(likeliest_return))
+        .map(|block| chains.find(block))
+        .filter(|&chain| chain != first);
     let mut heads: Vec<_> =
         func.blocks().iter().copied().filter(|&block| !is_follower[block]).collect();
     heads.sort_by_key(|&head| Some(chains.find(head)) == last);
