@@ -6,7 +6,7 @@ use ssa_opt_ir::internal::{fit, float, signed};
 use ssa_opt_ir::{Const, Type};
 
 /// Bits, and the type that they were made as. The halves keep it at 24 bytes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Cell {
     pub low: u64,
     pub high: u64,
@@ -16,6 +16,9 @@ pub(crate) struct Cell {
 
 impl Cell {
     pub const UNDEFINED: Self = Self { low: 0, high: 0, ty: Type::VOID };
+
+    /// The shadow of a Bril variable before its first `set`. Unlike `undef`, it cannot be copied.
+    pub const UNSET: Self = Self { low: 1, ..Self::UNDEFINED };
 
     #[inline]
     pub fn new(ty: Type, bits: u128) -> Self {

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use ssa_opt_ir::internal::{PhiInputs, Signatures, Table, evaluate, verify_calls};
+use ssa_opt_ir::internal::{Flags, PhiInputs, Signatures, Table, evaluate, verify_calls};
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Module, Op, Type, Value};
 
 use crate::cell::Cell;
@@ -40,14 +40,11 @@ impl<'a> Code<'a> {
             func.constant(value)
                 .map_or(Cell::UNDEFINED, |constant| Cell::of_constant(func.ty(value), constant))
         };
-        Ok(Self {
-            func,
-            index,
-            initial: func.values().map(cell).collect(),
-            inputs: PhiInputs::new(func),
-            callees,
-            costs,
-        })
+        let mut initial: Vec<_> = func.values().map(cell).collect();
+        for set in func.all_insts().filter(|&inst| func[inst].flags.contains(Flags::SET)) {
+            func.result(set).into_iter().for_each(|shadow| initial[shadow.index()] = Cell::UNSET);
+        }
+        Ok(Self { func, index, initial, inputs: PhiInputs::new(func), callees, costs })
     }
 }
 
@@ -152,6 +149,7 @@ impl Machine<'_> {
         }
         let ty = func.result(inst).map_or(Type::VOID, |result| func.ty(result));
         let result = match op {
+            Op::Copy if func[inst].flags.contains(Flags::GET) => self.get(inst)?,
             Op::Copy => self.copy(args[0]),
             Op::Select => self.copy(args[if self.read(args[0])?.low != 0 { 1 } else { 2 }]),
             _ if op.is_arithmetic() => {
@@ -195,6 +193,20 @@ impl Machine<'_> {
         Some(self.copy(value))
             .filter(|cell| cell.ty != Type::VOID)
             .ok_or_else(|| self.undefined(value))
+    }
+
+    /// Bril's `get`. Its operand is a constant if the function has no `set` for it at all.
+    fn get(&self, inst: Inst) -> Result<Cell, Failure> {
+        let func = self.frame.code.func;
+        let shadow = func.args(inst)[0];
+        if func.is_const(shadow) || self.copy(shadow) == Cell::UNSET {
+            let name = func.display(func[func.result(inst).unwrap_or(shadow)].name);
+            return Err(self.fail(
+                ErrorKind::Runtime,
+                format!("no `set` of `{name}` has run before this `get`"),
+            ));
+        }
+        Ok(self.copy(shadow))
     }
 
     #[cold]
