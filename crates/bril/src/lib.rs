@@ -12,6 +12,7 @@
 //! ```
 
 mod read;
+mod unassigned;
 mod vocabulary;
 mod write;
 

@@ -82,6 +82,11 @@ pub(crate) fn continues_name(c: char) -> bool {
     starts_name(c) || c.is_ascii_digit() || c == '.'
 }
 
+/// Whether the reference interpreter, which reads a number as a double, gets this integer exactly.
+pub(crate) fn survives_as_double(value: i64) -> bool {
+    value as f64 as i128 == i128::from(value)
+}
+
 /// The type as Bril's text spells it, if Bril has it.
 pub(crate) fn type_text(ty: Type) -> Option<String> {
     match ty.pointee() {

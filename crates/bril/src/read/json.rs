@@ -209,24 +209,25 @@ fn ty(cursor: &mut Cursor) -> Result<Type, Error> {
         cursor.past(span);
         return Ok(ty);
     }
-    cursor.aside(any_type)
+    cursor.aside(|cursor| any_type(cursor, 0))
 }
 
-/// `"int"`, or `{"ptr": type}`.
-fn any_type(cursor: &mut Cursor) -> Result<Type, Error> {
-    let mut depth = 0;
-    while cursor.eat(b'{') {
-        let key = *cursor;
-        if cursor.string()? != "ptr" {
-            return Err(key.error(key.at, "the only key of a type is `ptr`"));
-        }
-        cursor.expect(b':', "`:`")?;
-        depth += 1;
+/// `"int"`, or `{"ptr": type}`, inside `depth` levels of the latter. It returns the whole type.
+fn any_type(cursor: &mut Cursor, depth: usize) -> Result<Type, Error> {
+    let (source, start) = (cursor.source, cursor.at);
+    let resolve =
+        |base: &str| resolve_type(base, depth).map_err(|e| e.at(source, start..start + 1));
+    if cursor.peek() != Some(b'{') {
+        return resolve(&cursor.string()?);
     }
-    let start = cursor.at;
-    let ty = resolve_type(&cursor.string()?, depth);
-    (0..depth).try_for_each(|_| cursor.expect(b'}', "`}`"))?;
-    ty.map_err(|error| error.at(cursor.source, start..start + 1))
+    // Refusing a type as soon as it is too deep bounds the recursion.
+    resolve("int")?;
+    let mut ty = None;
+    cursor.object("a type", |cursor, key| match key {
+        Key::Ptr => any_type(cursor, depth + 1).map(|whole| ty = Some(whole)),
+        _ => cursor.raw_value().map(drop),
+    })?;
+    ty.ok_or_else(|| cursor.error(start, "a type that is an object needs `ptr`"))
 }
 
 #[inline(always)]

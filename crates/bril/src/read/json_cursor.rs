@@ -24,6 +24,10 @@ pub(super) enum Key {
     Instrs,
     Functions,
     Imports,
+    Ptr,
+    Pos,
+    PosEnd,
+    Src,
 }
 
 const KEYS: &[(&str, Key)] = &[
@@ -39,6 +43,10 @@ const KEYS: &[(&str, Key)] = &[
     ("instrs", Key::Instrs),
     ("functions", Key::Functions),
     ("imports", Key::Imports),
+    ("ptr", Key::Ptr),
+    ("pos", Key::Pos),
+    ("pos_end", Key::PosEnd),
+    ("src", Key::Src),
 ];
 
 static SHORT_KEYS: Keywords<Key> = Keywords::new(KEYS);

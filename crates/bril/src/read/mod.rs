@@ -2,10 +2,13 @@
 
 mod json;
 mod json_cursor;
+mod phis;
+mod positions;
 mod text;
 mod translate;
 mod words;
 
+pub(crate) use positions::{POSITION_KEYS, Position, Positions};
 use rayon::prelude::*;
 use ssa_opt_ir::internal::{Signatures, check_size, verify_calls};
 use ssa_opt_ir::{Error, ErrorKind, Function, Module};

@@ -184,11 +184,17 @@ impl<'s> Parser<'s> {
             _ => {
                 return match self.run_of(|c| continues_name(c) || matches!(c, '+' | '-')) {
                     0 => Err(self.expected("a literal")),
-                    len => Ok(Literal::Word(self.advance(len))),
+                    len => Ok(Literal::Word(unsigned_if_zero(self.advance(len)))),
                 };
             }
         };
         self.advance(len);
         Ok(Literal::Char(c))
     }
+}
+
+/// `bril2json` reads `-0` as an integer, so it has no sign even as a float. `-0.0` has one.
+fn unsigned_if_zero(word: &str) -> &str {
+    let is_zero = |digits: &&str| !digits.is_empty() && digits.bytes().all(|digit| digit == b'0');
+    word.strip_prefix('-').filter(is_zero).unwrap_or(word)
 }

@@ -9,8 +9,9 @@ use ssa_opt_ir::internal::{
 };
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
+use super::phis;
 use super::words::{OPERATIONS, Operation, operation};
-use crate::vocabulary::type_text;
+use crate::vocabulary::{survives_as_double, type_text};
 
 /// One instruction, as either parser found it. Its names are [texts](Translator::text) of the
 /// function.
@@ -133,7 +134,15 @@ impl<'s> Translator<'s> {
             (Operation::Const, _, Some(ty)) => {
                 let constant = constant(instruction.value, ty)
                     .map_err(|message| self.error(position, ErrorKind::Type, message))?;
-                self.args.push(self.func.intern(ty, constant));
+                let literal = self.func.intern(ty, constant);
+                if let (Type::I64, Some(bits)) = (ty, constant.bits())
+                    && !survives_as_double(bits as i64)
+                    && let Some(Literal::Word(word)) = instruction.value
+                {
+                    // The name tells the writer that this literal is the program's own.
+                    self.func[literal].name = Name::plain(self.text(word));
+                }
+                self.args.push(literal);
                 Op::Copy
             }
             (Operation::Undef, _, Some(ty)) => {
@@ -316,29 +325,7 @@ impl<'s> Translator<'s> {
             never_set.replace(shadow, func.intern(func.ty(shadow), Const::Undef));
         }
         func.substitute(&mut never_set);
-        complete_phis(func);
-    }
-}
-
-/// An old-style phi may leave out predecessors, and may list labels that are none.
-fn complete_phis(func: &mut Function) {
-    let cfg = func.cfg();
-    let mut missing = func.block_table(None);
-    for block in func.blocks().to_vec() {
-        for phi in func.phis(block).to_vec() {
-            let Some(result) =
-                func.result(phi).filter(|_| func.args(phi).len() == func.targets(phi).len())
-            else {
-                continue;
-            };
-            cfg.predecessors(block).iter().for_each(|&pred| missing[pred] = Some(phi));
-            func.retain_incoming(phi, |pred| missing[pred].take() == Some(phi));
-            let undefined = func.intern(func.ty(result), Const::Undef);
-            for &pred in cfg.predecessors(block).iter().filter(|&&pred| missing[pred] == Some(phi))
-            {
-                func.add_incoming(phi, pred, undefined);
-            }
-        }
+        phis::normalise(func);
     }
 }
 
@@ -358,11 +345,17 @@ fn constant(literal: Option<Literal>, ty: Type) -> Result<Const, String> {
             Err(_) if word.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit()) => {
                 return Err(format!("{word} is out of range for int"));
             }
-            parsed => parsed.ok().map(|value| Const::int(ty, value.into())),
+            parsed => parsed.ok().or_else(|| whole(word)).map(|value| Const::int(ty, value.into())),
         },
         _ => None,
     };
     constant.ok_or_else(|| format!("this literal cannot have type {}", spell(ty)))
+}
+
+/// JSON has one kind of number, so `1.0` and `1e3` are integers too.
+fn whole(word: &str) -> Option<i64> {
+    let number = word.parse::<f64>().ok().filter(|number| number.fract() == 0.0)?;
+    i64::try_from(number as i128).ok()
 }
 
 fn spell(ty: Type) -> String {

@@ -5,6 +5,8 @@
 use ssa_opt_ir::internal::{EntityRef, Frequencies, Groups, Name, PhiInputs, Table, ValueKind};
 use ssa_opt_ir::{Block, Function, Inst, Op, Value};
 
+use super::literals::Literals;
+
 /// One operand that is a literal.
 #[derive(Clone, Copy)]
 struct Use {
@@ -16,9 +18,8 @@ struct Use {
     operand: usize,
 }
 
-pub(super) fn materialise(func: &mut Function) {
+pub(super) fn materialise(func: &mut Function, literals: &Literals) {
     borrow_variables(func);
-    let uses = Groups::new(func.value_count(), &literal_uses(func));
     let (cfg, frequencies) = (func.cfg(), Frequencies::new(func));
     let dominators = cfg.dominators();
     // Of each block's dominators, the one that runs least often; the nearest, of equals.
@@ -30,6 +31,7 @@ pub(super) fn materialise(func: &mut Function) {
             .unwrap_or(block);
     }
 
+    let uses = Groups::new(func.value_count(), &literal_uses(func, literals, &cheapest));
     let name = Name::plain(func.add_text("c")).invented();
     let mut placed = Vec::new();
     for literal in func.values() {
@@ -140,7 +142,11 @@ fn common_home(
 }
 
 /// An undefined operand is left for the listing, which knows the type that it must have.
-fn literal_uses(func: &Function) -> Vec<(u32, Use)> {
+fn literal_uses(
+    func: &Function,
+    literals: &Literals,
+    cheapest: &Table<Block, Block>,
+) -> Vec<(u32, Use)> {
     let (inputs, mut uses) = (PhiInputs::new(func), Vec::new());
     for &block in func.blocks() {
         let mut consider = |before, inst, operand: usize| {
@@ -151,6 +157,15 @@ fn literal_uses(func: &Function) -> Vec<(u32, Use)> {
         };
         for (index, &inst) in func.insts(block).iter().enumerate() {
             (0..literal_operands(func, inst)).for_each(|operand| consider(index, inst, operand));
+            // A literal that takes several instructions is computed outside a loop, and copied in it.
+            if let (Op::Copy, &[source]) = (func.op(inst), func.args(inst))
+                && cheapest[block] != block
+                && func
+                    .bits(source)
+                    .is_some_and(|bits| literals.is_computed(func.ty(source), bits as u64))
+            {
+                consider(index, inst, 0);
+            }
         }
         let end = func.insts(block).len() - 1;
         inputs.from(block).iter().for_each(|input| consider(end, input.phi, input.index as usize));

@@ -2,7 +2,7 @@
 
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, FloatComparison, Op, Type, UnaryOp, Value};
 
-use super::listing::{Line, Lister};
+use super::listing::Lister;
 use crate::vocabulary::typed_word;
 
 impl Lister<'_> {
@@ -40,6 +40,11 @@ impl Lister<'_> {
             (Op::Unary(UnaryOp::Not), Type::I64) => {
                 let ones = self.literal(from, u64::MAX);
                 self.value("sub", dest, [ones, a]);
+            }
+            // The product differs from the negation only in the sign of a NaN.
+            (Op::Unary(UnaryOp::FNeg), Type::F64) if !self.literals.reads_float_bits => {
+                let minus_one = self.literal(from, (-1.0_f64).to_bits());
+                self.value("fmul", dest, [a, minus_one]);
             }
             (Op::Unary(UnaryOp::FNeg), Type::F64) => {
                 let (bits, sign) = (self.invent("t"), self.literal(Type::I64, 1 << 63));
@@ -100,7 +105,7 @@ impl Lister<'_> {
         let [yes, no, done] = [(); 3].map(|()| self.invent("select"));
         self.effect("br", [args[0].clone()], [yes.clone(), no.clone()]);
         for (label, source, needs_jump) in [(yes, &args[1], true), (no, &args[2], false)] {
-            self.lines.push(Line::Label(label));
+            self.label(label);
             if self.func.is_ssa() {
                 self.effect("set", [dest.0.clone(), source.clone()], []);
             } else {
@@ -110,7 +115,7 @@ impl Lister<'_> {
                 self.effect("jmp", [], [done.clone()]);
             }
         }
-        self.lines.push(Line::Label(done));
+        self.label(done);
         if self.func.is_ssa() {
             self.value("get", dest, []);
         }
@@ -131,7 +136,9 @@ impl Lister<'_> {
             let next =
                 if index + 1 == args.len() { labels[0].clone() } else { self.invent("case") };
             self.effect("br", [matches], [labels[index].clone(), next.clone()]);
-            self.lines.extend((index + 1 < args.len()).then_some(Line::Label(next)));
+            if index + 1 < args.len() {
+                self.label(next);
+            }
         }
         if args.len() == 1 {
             self.effect("jmp", [], labels);
@@ -141,11 +148,16 @@ impl Lister<'_> {
 
     /// Bril has no `unreachable`, but dividing by zero is as much an error.
     pub(super) fn trap(&mut self) {
-        let (label, zero, quotient) =
-            (self.invent("unreachable"), self.literal(Type::I64, 0), self.invent("t"));
-        self.lines.push(Line::Label(label.clone()));
+        let label = self.invent("unreachable");
+        self.label(label.clone());
+        self.divide_by_zero();
+        self.effect("jmp", [], [label]);
+    }
+
+    /// The quotient is printed so that a later optimiser does not remove the division as dead.
+    pub(super) fn divide_by_zero(&mut self) {
+        let (zero, quotient) = (self.literal(Type::I64, 0), self.invent("t"));
         self.value("div", (quotient.clone(), Type::I64), [zero.clone(), zero]);
         self.effect("print", [quotient], []);
-        self.effect("jmp", [], [label]);
     }
 }

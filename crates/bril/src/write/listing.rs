@@ -3,19 +3,22 @@
 use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
-use ssa_opt_ir::internal::{Flags, PhiInputs, Spelling};
+use ssa_opt_ir::internal::{Flags, PhiInputs, Spelling, Traits};
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Names, Op, Type, Value};
 
+use super::literals::Literals;
+use crate::read::{Position, Positions};
 use crate::vocabulary::{GENERIC, type_text, typed_word};
 
 /// Each function's name in the output, and its result type.
 pub(super) type Callees<'a> = HashMap<&'a str, (String, Type)>;
 
-pub(super) struct Listing {
+pub(super) struct Listing<'a> {
     pub name: String,
     pub params: Vec<(String, Type)>,
     pub result: Type,
-    pub lines: Vec<Line>,
+    pub lines: Vec<(Line, Position<'a>)>,
+    pub positions: &'a Positions<'a>,
 }
 
 pub(super) enum Line {
@@ -34,15 +37,20 @@ pub(super) struct Instruction {
     pub value: Option<u64>,
 }
 
-impl Listing {
+impl<'a> Listing<'a> {
     pub fn new(
-        func: &Function,
-        callees: &Callees,
+        func: &'a Function,
+        callees: &'a Callees,
+        literals: &'a Literals,
+        positions: &'a Positions,
         legalise: fn(&str) -> Cow<str>,
     ) -> Result<Self, Error> {
         let mut lister = Lister {
             func,
             callees,
+            literals,
+            positions,
+            position: Position::default(),
             names: Names::restricted(func, legalise),
             legalise,
             taken: None,
@@ -64,6 +72,7 @@ impl Listing {
             params: func.params().iter().map(|&param| lister.dest(param)).collect(),
             result: func.result_type(),
             lines: lister.lines,
+            positions,
         })
     }
 }
@@ -71,12 +80,16 @@ impl Listing {
 pub(super) struct Lister<'a> {
     pub func: &'a Function<'a>,
     callees: &'a Callees<'a>,
+    pub literals: &'a Literals,
+    positions: &'a Positions<'a>,
+    /// The position of the label or instruction in hand, which goes to each line written for it.
+    position: Position<'a>,
     names: Names,
     legalise: fn(&str) -> Cow<str>,
     /// Every name in use, once a new one has been needed.
     taken: Option<HashSet<String>>,
     invented: usize,
-    pub lines: Vec<Line>,
+    lines: Vec<(Line, Position<'a>)>,
 }
 
 impl Lister<'_> {
@@ -90,11 +103,13 @@ impl Lister<'_> {
         if func[block].name.spelling != Spelling::Invented
             || !func.cfg().predecessors(block).is_empty()
         {
-            self.lines.push(Line::Label(self.names.block(block).to_owned()));
+            self.position = self.positions.label(func, func[block].name);
+            self.label(self.names.block(block).to_owned());
         }
         for &inst in func.insts(block) {
             if func.op(inst).is_terminator() {
                 for input in inputs.from(block) {
+                    self.position = self.positions.inst(func, input.phi);
                     let (shadow, ty) =
                         self.dest(func.result(input.phi).expect("a phi has a result"));
                     let source = self.operand(func.args(input.phi)[input.index as usize], ty);
@@ -106,6 +121,7 @@ impl Lister<'_> {
                 }
             }
             if !func.falls_through(inst, next) && !func.op(inst).is_debug() {
+                self.position = self.positions.inst(func, inst);
                 self.instruction(inst).ok_or_else(|| self.refusal(inst))?;
             }
         }
@@ -142,6 +158,10 @@ impl Lister<'_> {
         (ty == Type::VOID || type_text(ty).is_some()).then_some(())?;
         let labels: Vec<_> =
             func.targets(inst).iter().map(|&target| self.names.block(target).to_owned()).collect();
+        if self.has_left_ssa() && uses_undefined(func, inst) {
+            // The stand-in for `undef` is a value like any other, so the error has to be made here.
+            self.divide_by_zero();
+        }
         match op {
             Op::Phi => self.value("get", dest?, []),
             Op::Copy if flags.contains(Flags::GET) => self.value("get", dest?, []),
@@ -206,43 +226,6 @@ impl Lister<'_> {
         Some(name)
     }
 
-    fn constant(&mut self, dest: (String, Type), constant: Const) -> Option<()> {
-        if constant.is_undefined() {
-            self.value("undef", dest, []);
-            return Some(());
-        }
-        let bits = constant.bits()? as u64;
-        let float = f64::from_bits(bits);
-        // JSON has no way to write these.
-        if dest.1 == Type::F64 && float.is_infinite() {
-            let operands =
-                [float.signum(), 0.0].map(|operand| self.literal(Type::F64, operand.to_bits()));
-            self.value("fdiv", dest, operands);
-        } else if dest.1 == Type::F64 && float.is_nan() {
-            let bits = self.literal(Type::I64, bits);
-            self.value("bits2float", dest, [bits]);
-        } else {
-            self.push(Instruction {
-                op: "const",
-                dest: Some(dest),
-                value: Some(bits),
-                ..Instruction::default()
-            });
-        }
-        Some(())
-    }
-
-    pub fn literal(&mut self, ty: Type, bits: u64) -> String {
-        let name = self.invent("c");
-        self.push(Instruction {
-            op: "const",
-            dest: Some((name.clone(), ty)),
-            value: Some(bits),
-            ..Instruction::default()
-        });
-        name
-    }
-
     fn dest(&self, value: Value) -> (String, Type) {
         (self.names.value(value).to_owned(), self.func.ty(value))
     }
@@ -263,8 +246,12 @@ impl Lister<'_> {
         }
     }
 
-    fn push(&mut self, instruction: Instruction) {
-        self.lines.push(Line::Instruction(instruction));
+    pub fn label(&mut self, name: String) {
+        self.lines.push((Line::Label(name), self.position));
+    }
+
+    pub fn push(&mut self, instruction: Instruction) {
+        self.lines.push((Line::Instruction(instruction), self.position));
     }
 
     pub fn value(&mut self, op: &'static str, dest: (String, Type), args: impl Into<Vec<String>>) {
@@ -289,4 +276,15 @@ impl Lister<'_> {
             ..Instruction::default()
         });
     }
+}
+
+/// Whether `inst` does more with an `undef` than pass it on, which is an error except in LLVM IR.
+fn uses_undefined(func: &Function, inst: Inst) -> bool {
+    let used = match func.op(inst) {
+        Op::Copy | Op::Phi => &[],
+        Op::Select => &func.args(inst)[..1],
+        _ => func.args(inst),
+    };
+    !func.traits.contains(Traits::MACHINE)
+        && used.iter().any(|&value| func.constant(value) == Some(Const::Undef))
 }

@@ -4,17 +4,21 @@
 mod constants;
 mod expansions;
 mod listing;
+mod literals;
 mod pointers;
+mod shadows;
 mod syntax;
 
 use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
 use listing::Listing;
+use literals::Literals;
 use rayon::prelude::*;
 use ssa_opt_ir::internal::{Signatures, verify_calls};
 use ssa_opt_ir::{Error, Module};
 
+use crate::read::Positions;
 use crate::vocabulary::{continues_name, starts_name};
 
 /// Writes Bril's text form. Names that it cannot spell are changed.
@@ -23,7 +27,7 @@ pub fn print_text(module: &Module) -> Result<String, Error> {
     Ok(each_function(module, spellable, syntax::text)?.join("\n"))
 }
 
-/// Writes Bril's JSON form, one instruction to a line.
+/// Writes Bril's JSON form, one instruction to a line. Source positions read from JSON are kept.
 /// An instruction that Bril cannot express is an error that points at it.
 pub fn print_json(module: &Module) -> Result<String, Error> {
     let functions = each_function(module, |name| Cow::Borrowed(name), syntax::json)?;
@@ -54,9 +58,13 @@ fn each_function(
         callees.insert(func.name(), (name, typed.result_type()));
     }
 
+    let (literals, has_positions) = (Literals::of(&functions), Positions::may_exist(&functions));
     let write = |mut func| {
-        constants::materialise(&mut func);
-        Listing::new(&func, &callees, legalise).map(|listing| spell(&listing))
+        shadows::prepare_phis(&mut func);
+        constants::materialise(&mut func, &literals);
+        let positions = if has_positions { Positions::of(&func) } else { Positions::default() };
+        Listing::new(&func, &callees, &literals, &positions, legalise)
+            .map(|listing| spell(&listing))
     };
     functions.into_par_iter().map(write).collect::<Vec<_>>().into_iter().collect()
 }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use ssa_opt_ir::Type;
 
 use super::listing::{Instruction, Line, Listing};
+use crate::read::{POSITION_KEYS, Position};
 use crate::vocabulary::{ESCAPES, type_text};
 
 fn literal(instruction: &Instruction, character: fn(char) -> String) -> Option<String> {
@@ -27,7 +28,7 @@ pub(super) fn text(listing: &Listing) -> String {
     }
     out.extend(type_text(listing.result).map(|result| format!(": {result}")));
     out.push_str(" {\n");
-    for line in &listing.lines {
+    for (line, _) in &listing.lines {
         match line {
             Line::Label(label) => out.extend([".", label, ":\n"]),
             Line::Instruction(instruction) => {
@@ -55,25 +56,29 @@ fn character_text(c: char) -> String {
 pub(super) fn json(listing: &Listing) -> String {
     let mut out = format!("    {{\n      \"name\": {},\n", string(&listing.name));
     if !listing.params.is_empty() {
-        let param = |(name, ty): &(String, Type)| {
-            format!("{{\"name\": {}, \"type\": {}}}", string(name), type_json(*ty))
+        let param = |(index, (name, ty)): (usize, &(String, Type))| {
+            let position = listing.positions.params.get(index).copied().unwrap_or_default();
+            let rest: String = members(position).map(|member| format!(", {member}")).collect();
+            format!("{{\"name\": {}, \"type\": {}{rest}}}", string(name), type_json(*ty))
         };
         let _ = writeln!(
             out,
             "      \"args\": [{}],",
-            listing.params.iter().map(param).collect::<Vec<_>>().join(", ")
+            listing.params.iter().enumerate().map(param).collect::<Vec<_>>().join(", ")
         );
     }
     if listing.result != Type::VOID {
         let _ = writeln!(out, "      \"type\": {},", type_json(listing.result));
     }
+    out.extend(members(listing.positions.function).map(|member| format!("      {member},\n")));
     out.push_str("      \"instrs\": [");
-    for (index, line) in listing.lines.iter().enumerate() {
+    for (index, (line, position)) in listing.lines.iter().enumerate() {
         out.push_str(if index == 0 { "\n        {" } else { ",\n        {" });
         match line {
             Line::Label(label) => out.extend(["\"label\": ", &string(label)]),
             Line::Instruction(instruction) => instruction_json(&mut out, instruction),
         }
+        out.extend(members(*position).map(|member| format!(", {member}")));
         out.push('}');
     }
     out + "\n      ]\n    }"
@@ -103,6 +108,18 @@ fn instruction_json(out: &mut String, instruction: &Instruction) {
         literal(instruction, |c| string(&c.to_string()))
             .map(|value| format!(", \"value\": {value}")),
     );
+}
+
+/// The members of an object that give its position, each on one line.
+fn members(position: Position) -> impl Iterator<Item = String> {
+    POSITION_KEYS.into_iter().zip(position).filter_map(|(key, value)| {
+        let mut member = format!("\"{key}\": ");
+        // A JSON string cannot hold a line break, so this trims only between tokens.
+        for line in value?.lines().map(str::trim_ascii) {
+            member.extend([line, if line.ends_with(',') { " " } else { "" }]);
+        }
+        Some(member)
+    })
 }
 
 /// Unescaped, the replacement character would read back as a decoding error.
