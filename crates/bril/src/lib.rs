@@ -18,14 +18,3 @@ mod write;
 
 pub use read::{parse_json, parse_text};
 pub use write::{print_json, print_text};
-
-/// The environment of a program that will be written as Bril.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-pub struct Target;
-
-impl ssa_opt_ir::internal::Environment for Target {
-    fn has_rich_output(&self) -> bool {
-        false
-    }
-}

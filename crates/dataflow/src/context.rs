@@ -11,8 +11,9 @@
 use std::ops::Range;
 
 use hashbrown::HashMap;
+use ssa_opt_analysis::CallGraph;
 use ssa_opt_dom::FlowGraph;
-use ssa_opt_ir::internal::{CallGraph, Environment, Table};
+use ssa_opt_ir::internal::Table;
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op};
 
 use crate::function::{through, walk};
@@ -71,13 +72,8 @@ pub struct Supergraph<'a, A> {
 
 impl<'a, A: AcrossCalls> Supergraph<'a, A> {
     /// Joins `functions`, which `analyses` match, telling calls apart `depth` deep.
-    pub fn new(
-        functions: &[Function],
-        analyses: &'a [A],
-        depth: usize,
-        environment: &dyn Environment,
-    ) -> Result<Self, Error> {
-        let calls = CallGraph::new(functions, environment);
+    pub fn new(functions: &[Function], analyses: &'a [A], depth: usize) -> Result<Self, Error> {
+        let calls = CallGraph::new(functions);
         let mut graph = Self {
             analyses,
             nodes: vec![(0, Kind::Outside)],

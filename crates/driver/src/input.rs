@@ -1,7 +1,6 @@
 //! A file of any format, as functions that can be read one at a time, in any order.
 
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{Environment, Native};
 use ssa_opt_ir::{Error, Function, Module};
 use ssa_opt_llvm::internal::Part;
 
@@ -12,7 +11,7 @@ use crate::held::Held;
 #[derive(Debug)]
 pub enum Input<'s> {
     Ir(ssa_opt_ir::internal::Outline<'s>),
-    Llvm(Box<ssa_opt_llvm::internal::Outline<'s>>),
+    Llvm(Box<ssa_opt_llvm::internal::File<'s>>),
     /// Bril is read whole, since a function's signature may follow its body.
     Bril {
         functions: Held<'s>,
@@ -24,7 +23,7 @@ impl<'s> Input<'s> {
     pub fn new(source: &'s str, format: Format) -> Result<Self, Error> {
         Ok(match format {
             Format::Ir => Self::Ir(ssa_opt_ir::internal::Outline::new(source)?),
-            Format::Llvm => Self::Llvm(Box::new(ssa_opt_llvm::internal::Outline::new(source)?)),
+            Format::Llvm => Self::Llvm(Box::new(ssa_opt_llvm::internal::File::new(source)?)),
             Format::Bril => Self::bril(ssa_opt_bril::parse_text(source)?),
             Format::BrilJson => Self::bril(ssa_opt_bril::parse_json(source)?),
         })
@@ -82,13 +81,9 @@ impl<'s> Input<'s> {
         parts.into_iter().filter_map(Result::transpose).collect()
     }
 
-    /// What passes may know, when the result is to be written as `to`.
-    pub fn environment(&self, to: Format) -> &dyn Environment {
-        match (self, to) {
-            (Self::Llvm(outline), _) => &**outline,
-            (_, Format::Bril | Format::BrilJson) => &ssa_opt_bril::Target,
-            _ => &Native,
-        }
+    /// What is valid but suspect in all that has been read.
+    pub fn warnings(&self) -> Vec<Error> {
+        if let Self::Llvm(file) = self { file.warnings() } else { Vec::new() }
     }
 
     /// Gives LLVM's numbered stack slots their source names, for reports. The output is unaffected.
@@ -101,7 +96,7 @@ impl<'s> Input<'s> {
     /// One function as text: LLVM's if it came from there, and otherwise `.ir`.
     pub fn show(&self, func: &Function) -> String {
         if let Self::Llvm(outline) = self {
-            return ssa_opt_llvm::internal::show_function(outline, func);
+            return outline.show(func);
         }
         let mut text = String::new();
         ssa_opt_ir::internal::Printer::new(func).function(&mut text);

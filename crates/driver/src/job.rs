@@ -8,9 +8,9 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use ssa_opt_ir::internal::Printer;
+use ssa_opt_ir::internal::{Printer, Traits};
 use ssa_opt_ir::{Error, Function, Module, Tally};
-use ssa_opt_llvm::internal::{BlockNumbers, Outline, Part};
+use ssa_opt_llvm::internal::{Draft, File, Part};
 
 use crate::held::Held;
 use crate::input::Input;
@@ -121,8 +121,8 @@ impl<'s> Job<'_, 's> {
         }
     }
 
-    fn context(&self) -> Context<'_> {
-        Context { placement: self.pipeline.placement, environment: self.input.environment(self.to) }
+    fn context(&self) -> Context {
+        Context { placement: self.pipeline.placement }
     }
 
     fn timed<T>(&self, work: impl FnOnce() -> T) -> (T, Duration) {
@@ -137,6 +137,8 @@ impl<'s> Job<'_, 's> {
             None => {
                 let (func, time) = self.timed(|| self.input.take_function(index));
                 let mut func = func?;
+                func.traits
+                    .set(Traits::PLAIN_OUTPUT, matches!(self.to, Format::Bril | Format::BrilJson));
                 self.observer.read(index, &mut func, time);
                 func
             }
@@ -178,7 +180,7 @@ impl<'s> Job<'_, 's> {
                         if stage.held.is_none() {
                             outline.check_text(range.clone())?;
                         }
-                        Piece::Text(&outline.source()[range.clone()])
+                        Piece::Text(range.clone())
                     }
                     (Part::Text(_), _) => continue,
                 };
@@ -213,44 +215,31 @@ impl<'s> Job<'_, 's> {
     fn write_llvm(
         &self,
         stage: &Stage<'s>,
-        outline: &Outline,
+        file: &File,
         output: &mut (dyn Write + Send),
     ) -> Result<(), Failure> {
         // Buffers go round, since fresh memory costs a page fault for each 4 KiB.
         let spare = Mutex::new(Vec::new());
-        let add = |LlvmBatch { bytes, numbers, last }: &mut LlvmBatch, piece| {
-            if bytes.capacity() == 0 {
-                *bytes = spare
-                    .lock()
-                    .expect("no thread panics")
-                    .pop()
-                    .unwrap_or_else(|| Vec::with_capacity(256 << 10));
-            }
+        let add = |draft: &mut Option<Draft>, piece| {
+            let draft = draft.get_or_insert_with(|| {
+                let buffer = spare.lock().expect("no thread panics").pop();
+                Draft::in_buffer(buffer.unwrap_or_else(|| Vec::with_capacity(256 << 10)))
+            });
             match piece {
-                Piece::Text(text) => bytes.extend_from_slice(text.as_bytes()),
-                Piece::Function(index, func) => {
-                    outline.write(&func, bytes, numbers);
-                    *last = Some(index);
-                }
+                Piece::Text(range) => file.write_text(range, draft),
+                Piece::Function(index, func) => file.write_function(index, &func, draft),
             }
             Ok(())
         };
-        let (awaited, mut written) = (outline.last_renumbered(), None);
-        let (mut waiting, mut numbers) = (Vec::new(), BlockNumbers::default());
-        self.each_batch(stage, add, |batch| {
-            numbers.absorb(batch.numbers);
-            waiting.push(batch.bytes);
-            written = written.max(batch.last);
-            if written >= awaited {
-                for mut bytes in waiting.drain(..).map(|bytes| numbers.patch(bytes)) {
-                    output.write_all(&bytes)?;
-                    bytes.clear();
-                    spare.lock().expect("no thread panics").push(bytes);
-                }
+        let mut assembler = file.assembler();
+        self.each_batch(stage, add, |draft| {
+            for bytes in assembler.add(draft.unwrap_or_default()) {
+                output.write_all(&bytes)?;
+                spare.lock().expect("no thread panics").push(bytes);
             }
             Ok(())
         })?;
-        Ok(output.write_all(outline.epilogue().as_bytes())?)
+        Ok(output.write_all(assembler.finish().as_bytes())?)
     }
 
     fn write_ir(&self, stage: &Stage<'s>, output: &mut (dyn Write + Send)) -> Result<(), Failure> {
@@ -286,14 +275,6 @@ impl<'s> Job<'_, 's> {
 }
 
 enum Piece<'s> {
-    Text(&'s str),
+    Text(Range<usize>),
     Function(usize, Box<Function<'s>>),
-}
-
-#[derive(Default)]
-struct LlvmBatch {
-    bytes: Vec<u8>,
-    numbers: BlockNumbers,
-    /// The index of its last function.
-    last: Option<usize>,
 }

@@ -1,6 +1,5 @@
 //! The pass table. A new pass is a function in a file of its own, and a row here.
 
-use ssa_opt_ir::internal::Environment;
 use ssa_opt_ir::{Function, Tally};
 use ssa_opt_ssa::Placement;
 use {ssa_opt_opt as opt, ssa_opt_sccp as sccp, ssa_opt_ssa as ssa};
@@ -24,9 +23,8 @@ pub(crate) enum Run {
     Module(fn(&mut [Function], &Context) -> Tally),
 }
 
-pub(crate) struct Context<'a> {
+pub(crate) struct Context {
     pub placement: Placement,
-    pub environment: &'a dyn Environment,
 }
 
 #[doc(hidden)]
@@ -43,14 +41,14 @@ pub const PASSES: &[Pass] = &[
         aliases: &[],
         about: "propagate constants and ranges along the edges that can run, and fold branches",
         needs_ssa: true,
-        run: Run::Function(|func, context| sccp::run_in(func, context.environment)),
+        run: Run::Function(|func, _| sccp::run(func)),
     },
     Pass {
         name: "ipsccp",
         aliases: &[],
         about: "sccp, through arguments and results as well",
         needs_ssa: true,
-        run: Run::Module(|functions, context| sccp::run_module_in(functions, context.environment)),
+        run: Run::Module(|functions, _| sccp::run_module(functions)),
     },
     Pass {
         name: "copy-prop",
@@ -71,7 +69,7 @@ pub const PASSES: &[Pass] = &[
         aliases: &["early-cse"],
         about: "reuse computations and loads, forward stores, and apply algebraic identities",
         needs_ssa: true,
-        run: Run::Function(|func, context| opt::gvn_in(func, context.environment)),
+        run: Run::Function(|func, _| opt::gvn(func)),
     },
     Pass {
         name: "hoist",
@@ -92,7 +90,7 @@ pub const PASSES: &[Pass] = &[
         aliases: &["simplifycfg"],
         about: "merge and thread blocks, combine conditions, and turn small diamonds into select",
         needs_ssa: true,
-        run: Run::Function(|func, context| opt::simplify_cfg_in(func, context.environment)),
+        run: Run::Function(|func, _| opt::simplify_cfg(func)),
     },
     Pass {
         name: "out-of-ssa",

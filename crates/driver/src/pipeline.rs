@@ -106,8 +106,7 @@ impl Pipeline {
     ///
     /// It optimises for `.ir` output. [`optimize`](crate::optimize) suits the code to any format.
     pub fn run(&self, module: &mut Module) -> Result<Tally, Error> {
-        let context =
-            Context { placement: self.placement, environment: &ssa_opt_ir::internal::Native };
+        let context = Context { placement: self.placement };
         let mut tally = Tally::default();
         for pass in &self.passes {
             for func in module.functions_mut() {

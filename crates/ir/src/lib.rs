@@ -16,50 +16,32 @@
 //!
 //! Items hidden from this documentation serve the other ssa-opt crates, and may change.
 
-mod builder;
-mod call_graph;
-mod cfg;
-mod chunk;
-mod compact;
-mod constant;
 mod edit;
-mod entities;
-mod environment;
 mod error;
-mod eval;
-mod filler;
-mod flags;
-mod foreign;
-mod frequency;
 mod function;
-mod keywords;
-mod lists;
-mod make;
 mod module;
-mod names;
-mod op;
-mod scope;
-mod substitution;
-mod swar;
+mod semantics;
 mod syntax;
-mod tally;
-mod text;
-mod types;
 mod unbranched;
 mod verify;
 
-pub use builder::Builder;
-pub use cfg::Cfg;
-pub use constant::Const;
-pub use entities::{Block, Inst, Value};
+pub use edit::builder::Builder;
+pub use edit::tally::Tally;
 pub use error::{Error, ErrorKind, Position};
 pub use function::Function;
+pub use function::cfg::Cfg;
+pub use function::constant::Const;
+pub use function::entities::{Block, Inst, Value};
+pub use function::names::Names;
 pub use module::Module;
-pub use names::Names;
-pub use op::{BinaryOp, CastOp, Comparison, FloatComparison, Op, UnaryOp};
+pub use module::context::Context;
+pub use module::layout::Layout;
+pub use module::ty::Type;
+pub use module::types::TypeKind;
+pub use semantics::effect::Effect;
+pub use semantics::facts::Change;
+pub use semantics::op::{BinaryOp, CastOp, Comparison, FloatComparison, Op, UnaryOp};
 pub use syntax::{parse, print};
-pub use tally::Tally;
-pub use types::Type;
 pub use verify::verify;
 
 /// What the ssa-opt crates share, beyond the stable interface.
@@ -68,28 +50,34 @@ pub mod internal {
     pub use cranelift_entity::EntityRef;
     pub use cranelift_entity::packed_option::PackedOption;
     pub use ssa_opt_dom::Groups;
+    pub use ssa_opt_text::{Chunk, EACH, Keywords, Text, first_below, packed, packed_at};
 
-    pub use crate::call_graph::CallGraph;
-    pub use crate::cfg::{PhiInput, PhiInputs};
-    pub use crate::chunk::Chunk;
-    pub use crate::entities::{Table, UnionFind};
-    pub use crate::environment::{Environment, Native};
+    pub use crate::edit::filler::Filler;
+    pub use crate::edit::loop_metadata::LoopMetadata;
+    pub use crate::edit::substitution::Substitution;
     pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, NOT_UTF8, check_size, did_you_mean};
-    pub use crate::eval::{Trap, evaluate, fit, float, fold, mask, signed};
-    pub use crate::filler::Filler;
-    pub use crate::flags::{Flags, Traits};
-    pub use crate::frequency::Frequencies;
+    pub use crate::function::attachments::{Align, Attachment, Attachments};
+    pub use crate::function::cfg::{PhiInput, PhiInputs};
+    pub use crate::function::entities::{Table, UnionFind};
+    pub use crate::function::flags::{Flags, Traits};
+    pub use crate::function::make::{Details, ValueMaker};
+    pub use crate::function::names::{Name, Spelling};
     pub use crate::function::{BlockData, InstData, ValueData, ValueKind};
-    pub use crate::keywords::{Keywords, packed, packed_at};
-    pub use crate::make::{Details, ValueMaker};
+    pub use crate::module::attributes::{
+        Access, Attribute, Attributes, Behaviour, MemoryEffects, Site,
+    };
+    pub use crate::module::data_layout::{ByteOrder, DataLayout, Pointers};
+    pub use crate::module::dialect::Dialect;
+    pub use crate::module::globals::{Cell, Content, GlobalAddress};
+    pub use crate::module::interner::Interner;
+    pub use crate::module::metadata::{BranchWeights, Described, Metadata, Origin};
+    pub use crate::module::symbols::{Initializer, Linkage, Symbol};
     pub use crate::module::{Signature, Signatures};
-    pub use crate::names::{Name, Spelling};
-    pub use crate::op::{DebugNote, Effect};
-    pub use crate::scope::Scope;
-    pub use crate::substitution::Substitution;
-    pub use crate::swar::{EACH, first_below};
+    pub use crate::semantics::eval::{Trap, evaluate, fit, float, fold, mask, signed};
+    pub use crate::semantics::facts::Role;
+    pub use crate::semantics::op::{CallKind, DebugNote, PointerCast};
+    pub use crate::syntax::scope::Scope;
     pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
-    pub use crate::text::Text;
     pub use crate::unbranched::{push_if, visit_each};
     pub use crate::verify::{verify_calls, verify_function, verify_partly};
 }

@@ -12,9 +12,10 @@
 //! # Ok::<(), ssa_opt_ir::Error>(())
 //! ```
 
-mod data;
-mod debug_info;
+mod dialect;
+mod file;
 mod lower;
+mod metadata_kinds;
 mod mnemonics;
 mod outline;
 mod read;
@@ -28,7 +29,8 @@ pub use unit::Unit;
 /// What the ssa-opt driver needs to read, optimise and write functions one at a time.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::debug_info::SourceLocation;
-    pub use crate::outline::{Outline, Part};
-    pub use crate::write::{BlockNumbers, show_function};
+    pub use crate::dialect::SourceLocation;
+    pub use crate::file::File;
+    pub use crate::outline::Part;
+    pub use crate::write::{Assembler, Draft};
 }

@@ -2,28 +2,29 @@
 
 use ssa_opt_ir::{Error, Function};
 
-use crate::outline::{Outline, Part};
-use crate::write::BlockNumbers;
+use crate::file::File;
+use crate::outline::Part;
+use crate::write::Draft;
 
 /// An LLVM file: its function definitions, and the text around them.
 #[derive(Debug)]
 pub struct Unit<'s> {
-    outline: Outline<'s>,
+    file: File<'s>,
     functions: Vec<Function<'s>>,
 }
 
 impl<'s> Unit<'s> {
     /// Reads and verifies `source`.
     pub fn parse(source: &'s str) -> Result<Self, Error> {
-        let outline = Outline::new(source)?;
+        let file = File::new(source)?;
         let mut functions = Vec::new();
-        for part in outline.parts() {
+        for part in file.parts() {
             match part {
-                Part::Text(range) => outline.check_text(range.clone())?,
-                Part::Function(index) => functions.push(outline.function(*index)?),
+                Part::Text(range) => file.check_text(range.clone())?,
+                Part::Function(index) => functions.push(file.function(*index)?),
             }
         }
-        Ok(Self { outline, functions })
+        Ok(Self { file, functions })
     }
 
     /// The functions that have bodies, in text order.
@@ -31,24 +32,23 @@ impl<'s> Unit<'s> {
         &self.functions
     }
 
-    /// The functions, for single passes to change. For a whole pipeline use `ssa_opt::optimize`,
-    /// which also knows the file's globals.
+    /// The functions, for single passes to change. For a whole pipeline use `ssa_opt::optimize`.
     pub fn functions_mut(&mut self) -> &mut [Function<'s>] {
         &mut self.functions
     }
 
     /// Writes the file again. Variables, if any are left, become stack slots.
     pub fn print(&self) -> String {
-        let (mut out, mut numbers) = (Vec::new(), BlockNumbers::default());
-        for part in self.outline.parts() {
-            match part {
-                Part::Text(range) => out.extend(self.outline.source()[range.clone()].as_bytes()),
+        let (mut draft, mut assembler) = (Draft::default(), self.file.assembler());
+        for part in self.file.parts() {
+            match *part {
+                Part::Text(ref range) => self.file.write_text(range.clone(), &mut draft),
                 Part::Function(index) => {
-                    self.outline.write(&self.functions[*index], &mut out, &mut numbers)
+                    self.file.write_function(index, &self.functions[index], &mut draft)
                 }
             }
         }
-        out.extend(self.outline.epilogue().as_bytes());
-        String::from_utf8(numbers.patch(out)).expect("the pieces are UTF-8")
+        String::from_utf8(assembler.add(draft).concat()).expect("the pieces are UTF-8")
+            + &assembler.finish()
     }
 }

@@ -9,12 +9,12 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use ssa_opt_dom::{DomTree, FlowGraph};
 use ssa_opt_ir::internal::{Substitution, Table};
-use ssa_opt_ir::{Block, Cfg, Const, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::{Block, Cfg, Change, Const, Function, Inst, Op, Tally, Value};
 
 /// Replaces the result of each copy by its operand, and each phi that can only ever be one
 /// value, or that repeats another phi, by that.
 pub fn copy_prop(func: &mut Function) -> Tally {
-    if !func.is_ssa() {
+    if !func.can_optimize() {
         return Tally::default();
     }
     let cfg = func.cfg();
@@ -194,7 +194,7 @@ impl Pass<'_, '_> {
                 seen.insert_unique(hash, (hash, phi), |&(hash, _)| hash);
                 return true;
             };
-            self.func.merge_promises(twin.inst, phi.inst);
+            self.func.apply_change(twin.inst, Change::Merged, phi.inst);
             self.replace(phi, twin.result);
             false
         });
@@ -215,7 +215,7 @@ impl Pass<'_, '_> {
         }
         // LLVM's `undef` may not be replaced by something that might be poison.
         if others().any(|value| func.constant(value) == Some(Const::Arbitrary))
-            && !func.is_const(only)
+            && !func.constant(only).is_some_and(Const::can_replace_arbitrary)
         {
             return None;
         }

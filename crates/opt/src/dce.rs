@@ -4,8 +4,8 @@
 //! through control, when a branch decides whether a live block runs. So dead phi cycles and
 //! pointless branches go too. A loop may never end, and that counts as an effect.
 
-use ssa_opt_ir::internal::{Effect, Table, visit_each};
-use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::internal::{Table, visit_each};
+use ssa_opt_ir::{Block, Cfg, Effect, Function, Inst, Op, Tally, Value};
 
 use crate::notes::retire;
 
@@ -14,7 +14,7 @@ const MOST_HOPS: usize = 4;
 
 /// Removes the instructions, branches and blocks that nothing with an effect depends on.
 pub fn dce(func: &mut Function) -> Tally {
-    if !func.is_ssa() {
+    if !func.can_optimize() {
         return Tally::default();
     }
     let mut blocks = func.remove_unreachable_blocks();
@@ -31,13 +31,15 @@ pub fn dce(func: &mut Function) -> Tally {
     }
     if !dead_branches.is_empty() {
         retire_notes(func, &dead_branches);
-        for &(block, join) in &dead_branches {
-            // No cycle and nothing live lies between here and the join, so any way there will do.
-            let targets = func.successors(block);
-            let target = if targets.contains(&join) { join } else { targets[0] };
-            func.morph(func.terminator(block), Op::Jump, &[], &[target]);
-        }
-        blocks += func.prune_blocks();
+        blocks += func.keeping_loop_metadata(|func| {
+            for &(block, join) in &dead_branches {
+                // No cycle and nothing live lies between here and the join, so any way there will do.
+                let targets = func.successors(block);
+                let target = if targets.contains(&join) { join } else { targets[0] };
+                func.morph(func.terminator(block), Op::Jump, &[], &[target]);
+            }
+            func.prune_blocks()
+        });
     }
     Tally::of([
         ("instructions removed", passed_over.len()),

@@ -28,7 +28,7 @@ impl<'a> Expression<'a> {
             ty,
             args,
             memory,
-            text: func[inst].has_template().then_some(inst),
+            text: matches!(func.op(inst), Op::Call { .. } | Op::Opaque(_)).then_some(inst),
         }
     }
 
@@ -136,8 +136,8 @@ impl<T> Expressions<T> {
             key.ty,
             discriminant(&key.op),
         ));
-        if let Some(inst) = expression.text {
-            hash ^= self.hasher.hash_one(func.bytes(func.template(inst)[0]));
+        if let Op::Address(ty) = key.op {
+            hash ^= self.hasher.hash_one(ty);
         }
         let hash = more.iter().fold(hash, |hash, arg| self.hasher.hash_one((hash, arg))) as u32;
 
@@ -149,7 +149,7 @@ impl<T> Expressions<T> {
                 && entry
                     .text
                     .zip(expression.text)
-                    .map_or(entry.text == expression.text, |(a, b)| func.same_template(a, b))
+                    .map_or(entry.text == expression.text, |(a, b)| func.same_details(a, b))
         };
         self.index.find(spread(hash), same).map(|&index| index as usize).ok_or((key, hash))
     }

@@ -5,15 +5,15 @@
 //! at the blocks that are certain to run after each of the branch's edges. Branches are taken
 //! from the bottom up, so an expression can rise through several.
 
-use ssa_opt_ir::internal::{Effect, Substitution, Table};
-use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::internal::{Substitution, Table};
+use ssa_opt_ir::{Block, Cfg, Change, Effect, Function, Inst, Op, Tally, Value};
 
 use crate::expressions::{Expression, Expressions, mirrored};
 use crate::safety::Safety;
 
 /// Moves very busy expressions to the branch above them.
 pub fn hoist(func: &mut Function) -> Tally {
-    if !func.is_ssa() {
+    if !func.can_optimize() {
         return Tally::default();
     }
     let cfg = func.cfg();
@@ -202,7 +202,7 @@ impl Pass<'_> {
             let is_mirrored =
                 mirrored(func.op(inst)) == Some(func.op(insts[0])) && own.iter().rev().eq(&first);
             (is_mirrored || func.op(inst) == func.op(insts[0]) && own == first)
-                && func.annotation(inst, "align") == func.annotation(insts[0], "align")
+                && func[inst].align == func[insts[0]].align
         };
         let is_at_hand = |&arg: &Value| {
             self.homes[arg].is_none_or(|home| self.cfg.dominators().dominates(home, branch))
@@ -216,11 +216,11 @@ impl Pass<'_> {
         let merged = func.clone_inst(insts[0], &args);
         let result = func.result(merged).expect("an expression has a result");
         for &inst in insts {
-            func.merge_promises(merged, inst);
+            func.apply_change(merged, Change::Merged, inst);
             self.replaced.replace(func.result(inst).expect("an expression has a result"), result);
             func.remove(inst);
         }
-        func.forget_line(merged);
+        func.apply_change(merged, Change::Moved, merged);
         (self.homes[result], self.has_repeats[branch]) = (Some(branch), true);
         merged
     }

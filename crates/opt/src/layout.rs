@@ -4,7 +4,8 @@
 //! and its target is short, a copy of the target replaces it, which also puts a loop's test at
 //! its bottom. Outside SSA form, copying code needs no repair.
 
-use ssa_opt_ir::internal::{Frequencies, Traits, UnionFind, ValueKind};
+use ssa_opt_analysis::Frequencies;
+use ssa_opt_ir::internal::{Traits, UnionFind, ValueKind};
 use ssa_opt_ir::{Block, Function, Op, Tally};
 
 /// The most instructions in a block that is copied.

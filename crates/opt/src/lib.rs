@@ -32,5 +32,3 @@ pub use hoist::hoist;
 pub use layout::layout;
 pub use licm::licm;
 pub use simplify_cfg::simplify_cfg;
-#[doc(hidden)]
-pub use {gvn::gvn_in, simplify_cfg::simplify_cfg_in};

@@ -1,7 +1,7 @@
 //! Whether an instruction may run where it would not have.
 
-use ssa_opt_ir::internal::{Effect, Groups, Table, Traits};
-use ssa_opt_ir::{Function, Inst, Op, Value};
+use ssa_opt_ir::internal::{Groups, Table, Traits};
+use ssa_opt_ir::{Effect, Function, Inst, Op, Value};
 
 /// In `.ir` and Bril, computing with an undefined value is an error, so even an `add` can trap.
 pub(crate) struct Safety {

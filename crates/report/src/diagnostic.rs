@@ -11,6 +11,22 @@ const CONTEXT: usize = 70;
 /// Shows `error` with its place in `source`, which is called `file`. With `colour`, the text
 /// has ANSI escapes. Control characters from the input are escaped.
 pub fn render_error(error: &Error, file: &str, source: &str, colour: bool) -> String {
+    render_as(Level::ERROR, error, file, source, colour)
+}
+
+/// The same, for something that is suspect but stops nothing.
+#[doc(hidden)]
+pub fn render_warning(warning: &Error, file: &str, source: &str, colour: bool) -> String {
+    render_as(Level::WARNING, warning, file, source, colour)
+}
+
+/// The same, for something that is only worth knowing.
+#[doc(hidden)]
+pub fn render_note(note: &Error, file: &str, source: &str, colour: bool) -> String {
+    render_as(Level::NOTE, note, file, source, colour)
+}
+
+fn render_as(level: Level, error: &Error, file: &str, source: &str, colour: bool) -> String {
     let excerpt =
         error.span().zip(error.position()).filter(|(span, _)| source.get(span.clone()).is_some());
     let place = excerpt.map(|(span, position)| Place {
@@ -25,7 +41,7 @@ pub fn render_error(error: &Error, file: &str, source: &str, colour: bool) -> St
         format!("{file}: {}", error.message())
     };
     let help = error.help().map(|help| (Level::HELP, help));
-    render(Level::ERROR, &message, place, help, colour)
+    render(level, &message, place, help, colour)
 }
 
 /// `text`, with what a terminal would obey or hide spelled out.

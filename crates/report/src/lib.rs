@@ -25,7 +25,7 @@ pub use diagnostic::render_error;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analyze::{AnalysisName, Request, analyze};
-    pub use crate::diagnostic::printable;
+    pub use crate::diagnostic::{printable, render_note, render_warning};
     pub use crate::dot::{cfg_dot, dom_dot};
     pub use crate::dumps::{Section, document, dominators, frontiers, live_ranges, phis, sccp};
     pub use crate::html::{MOST_INSTRUCTIONS, Page, Snapshot};

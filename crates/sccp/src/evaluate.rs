@@ -1,7 +1,7 @@
 //! What an instruction's result is, from the facts that the solver has of its operands.
 
-use ssa_opt_ir::internal::{Effect, InstData};
-use ssa_opt_ir::{Block, Const, Inst, Op, Type, Value};
+use ssa_opt_ir::internal::InstData;
+use ssa_opt_ir::{Block, Const, Effect, Inst, Op, Type, Value};
 
 use crate::guards::Condition;
 use crate::known::{Kind, Known};
@@ -73,7 +73,7 @@ impl Solver<'_> {
     fn evaluate_exactly(&mut self, inst: Inst, ty: Type, a: Known, b: Known) -> Known {
         let constants = &mut self.solution.constants;
         let (a, b) = (constants.unpack(a), constants.unpack(b));
-        constants.pack(transfer::arithmetic(self.func, self.environment, inst, ty, a, b), ty)
+        constants.pack(transfer::arithmetic(self.func, inst, ty, a, b), ty)
     }
 
     #[inline(never)]
@@ -81,7 +81,7 @@ impl Solver<'_> {
         let (func, args, ty) = (self.func, self.func.args(inst), self.func.ty(result));
         match func.op(inst) {
             Op::Slot(_) if transfer::has_nonnull_addresses(func, ty) => Known::NON_NULL,
-            Op::Load | Op::Address => {
+            Op::Load | Op::Address(_) => {
                 let fact = self.evaluate_memory(inst, ty, block);
                 self.solution.constants.pack(fact, ty)
             }
@@ -122,13 +122,13 @@ impl Solver<'_> {
         let folded = match func.effect(inst) {
             _ if is_unreached => return Fact::Unreached,
             _ if args.len() < func.args(inst).len() => None,
-            Effect::Pure => self.environment.address(func, inst, &args),
-            Effect::Read => self.environment.load(func, args[0], ty),
+            Effect::Pure => transfer::address(func, inst, &args),
+            Effect::Read => func.constant_load(args[0], ty),
             _ => None,
         };
         match folded {
             Some(constant) => Fact::Const(constant),
-            None => transfer::inside_object(func, self.environment, inst, ty, base),
+            None => transfer::inside_object(func, inst, ty, base),
         }
     }
 }

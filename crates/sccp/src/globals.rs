@@ -2,7 +2,8 @@
 
 use hashbrown::HashMap;
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{Environment, Flags};
+use ssa_opt_analysis::is_whole_module;
+use ssa_opt_ir::internal::Flags;
 use ssa_opt_ir::{Const, Function, Inst, Op, Type};
 
 /// Variables are numbered in the order in which the module first mentions them.
@@ -25,8 +26,12 @@ struct Private<'a> {
 type Use<'a> = (Private<'a>, Option<Inst>);
 
 impl Globals {
-    pub fn new(functions: &[Function], environment: &dyn Environment) -> Self {
-        let uses: Vec<_> = functions.par_iter().map(|func| uses_in(func, environment)).collect();
+    pub fn new(functions: &[Function]) -> Self {
+        let is_whole = is_whole_module(functions);
+        let uses: Vec<_> = functions
+            .par_iter()
+            .map(|func| if is_whole { uses_in(func) } else { Vec::new() })
+            .collect();
         let escaped = uses.iter().flatten().filter(|(_, access)| access.is_none());
         let mut numbers: HashMap<_, _> =
             escaped.map(|(variable, _)| (variable.name, None)).collect();
@@ -55,10 +60,10 @@ impl Globals {
     }
 }
 
-fn uses_in<'a>(func: &'a Function, environment: &dyn Environment) -> Vec<Use<'a>> {
+fn uses_in<'a>(func: &'a Function) -> Vec<Use<'a>> {
     let private = |(value, address)| {
         let Const::Symbol { name, .. } = address else { return None };
-        let (ty, initial) = environment.private_variable(func, address)?;
+        let (ty, initial) = func.private_variable(address)?;
         Some((value, Private { name: func.text(name), ty, initial }))
     };
     let (variables, mut uses): (Vec<_>, _) =

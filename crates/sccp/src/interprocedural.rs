@@ -7,9 +7,11 @@
 use std::cmp::Reverse;
 
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{CallGraph, Environment, Flags, Traits};
+use ssa_opt_analysis::CallGraph;
+use ssa_opt_ir::internal::{Flags, Traits};
 use ssa_opt_ir::{Const, Function, Inst, Op, Tally, Value};
 
+use crate::attributes::{Correction, correct};
 use crate::channels::{ChannelId, Channels};
 use crate::globals::Globals;
 use crate::solver::{Link, Message, Solver};
@@ -18,19 +20,26 @@ use crate::{Fact, Solution, rewrite};
 /// With fewer functions than this to solve, waking other threads costs more than it saves.
 const PARALLEL_FROM: usize = 16;
 
-#[doc(hidden)]
-pub fn run_module_in(functions: &mut [Function], environment: &dyn Environment) -> Tally {
+/// Like [`run`](crate::run) on each function, and through the arguments and results of their calls as well.
+/// `functions` is a whole module. If it has `@main`, nothing else calls the others.
+pub fn run_module(functions: &mut [Function]) -> Tally {
     if !functions.iter().all(Function::is_ssa) {
         return Tally::default();
     }
-    let globals = Globals::new(functions, environment);
-    let (solutions, channels) = solve(functions, &globals, environment);
-    let work = functions.par_iter_mut().zip(solutions).zip(&globals.accesses);
-    let tallies = work.filter_map(|((func, solution), accesses)| {
+    let globals = Globals::new(functions);
+    let calls = CallGraph::new(functions);
+    let (solutions, channels) = solve(functions, &calls, &globals);
+    let correction = |(index, solution): (usize, &Option<Solution>)| {
+        Correction::new(&functions[index], solution.as_ref().filter(|_| !calls.is_open(index))?)
+    };
+    let corrections: Vec<_> = solutions.iter().enumerate().map(correction).collect();
+    let work = functions.par_iter_mut().zip(solutions).zip(&globals.accesses).enumerate();
+    let tallies = work.filter_map(|(index, ((func, solution), accesses))| {
+        correct(func, index, &calls, &corrections);
         let Some(solution) = solution else { return Some(empty_out(func)) };
-        (!func.traits.contains(Traits::OPTNONE)).then_some(())?;
+        (func.can_optimize() && !func.traits.contains(Traits::OPTNONE)).then_some(())?;
         let stores = remove_idle_stores(func, accesses, &channels);
-        let mut tally = rewrite::apply(func, &solution, environment);
+        let mut tally = rewrite::apply(func, &solution);
         tally.add("stores removed", stores);
         Some(tally)
     });
@@ -75,11 +84,10 @@ fn remove_idle_stores(
 /// Returns the solution of each function that is ever called.
 fn solve(
     functions: &[Function],
+    calls: &CallGraph,
     globals: &Globals,
-    environment: &dyn Environment,
 ) -> (Vec<Option<Solution>>, Channels) {
-    let calls = CallGraph::new(functions, environment);
-    let module = Module { functions, calls: &calls, globals, environment };
+    let module = Module { functions, calls, globals };
     let mut channels = Channels::new(functions, globals);
     let member = |index: usize| Member {
         index,
@@ -137,7 +145,6 @@ struct Module<'a> {
     functions: &'a [Function<'a>],
     calls: &'a CallGraph,
     globals: &'a Globals,
-    environment: &'a dyn Environment,
 }
 
 enum News {
@@ -207,7 +214,7 @@ impl<'a> Member<'a> {
             self.listens_to.extend(loaded.map(|loaded| (channels.global(variable), loaded)));
         }
 
-        let mut solver = Box::new(Solver::new(func, module.environment));
+        let mut solver = Box::new(Solver::new(func));
         solver.links = Some(links);
         if calls.is_open(self.index) {
             solver.enter_from_anywhere();

@@ -60,7 +60,12 @@ impl Fact {
             (Self::Unreached, fact) | (fact, Self::Unreached) => fact,
             (Self::Varying, _) | (_, Self::Varying) => Self::Varying,
             (Self::Const(Const::Undef), fact) | (fact, Self::Const(Const::Undef)) => fact,
-            (Self::Const(Const::Arbitrary), fact) | (fact, Self::Const(Const::Arbitrary)) => fact,
+            (Self::Const(Const::Arbitrary), fact) | (fact, Self::Const(Const::Arbitrary)) => {
+                match fact {
+                    Self::Const(constant) if !constant.can_replace_arbitrary() => Self::Varying,
+                    _ => fact,
+                }
+            }
             _ if self == other => self,
             _ => self
                 .range(ty)

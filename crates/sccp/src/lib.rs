@@ -28,6 +28,7 @@
 //! # Ok::<(), ssa_opt_ir::Error>(())
 //! ```
 
+mod attributes;
 mod channels;
 mod evaluate;
 mod globals;
@@ -41,44 +42,25 @@ mod solution;
 mod solver;
 mod transfer;
 
-#[doc(hidden)]
-pub use interprocedural::run_module_in;
+pub use interprocedural::run_module;
 pub use lattice::Fact;
 pub use range::Range;
 pub use solution::Solution;
-use ssa_opt_ir::internal::{Environment, Native};
 use ssa_opt_ir::{Function, Tally};
 
 /// What is known of each value and block of `func`; nothing if it is not in SSA form.
 pub fn analyze(func: &Function) -> Option<Solution> {
-    analyze_in(func, &Native)
-}
-
-/// Replaces constant values by literals, folds the branches and switches that go one way, and
-/// removes the blocks that never run. A function that is not in SSA form is left alone.
-pub fn run(func: &mut Function) -> Tally {
-    run_in(func, &Native)
-}
-
-/// Like [`run`] on each function, and through the arguments and results of their calls as well.
-/// `functions` is a whole module. If it has `@main`, nothing else calls the others.
-pub fn run_module(functions: &mut [Function]) -> Tally {
-    run_module_in(functions, &Native)
-}
-
-#[doc(hidden)]
-pub fn analyze_in(func: &Function, environment: &dyn Environment) -> Option<Solution> {
     func.is_ssa().then(|| {
-        let mut solver = solver::Solver::new(func, environment);
+        let mut solver = solver::Solver::new(func);
         solver.enter_from_anywhere();
         solver.solve();
         solver.finish()
     })
 }
 
-#[doc(hidden)]
-pub fn run_in(func: &mut Function, environment: &dyn Environment) -> Tally {
-    analyze_in(func, environment)
-        .map(|solution| rewrite::apply(func, &solution, environment))
-        .unwrap_or_default()
+/// Replaces constant values by literals, folds the branches and switches that go one way, and
+/// removes the blocks that never run. A function that is not in SSA form is left alone.
+pub fn run(func: &mut Function) -> Tally {
+    let solution = func.can_optimize().then(|| analyze(func)).flatten();
+    solution.map(|solution| rewrite::apply(func, &solution)).unwrap_or_default()
 }

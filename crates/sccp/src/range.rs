@@ -33,6 +33,13 @@ impl Range {
         self.offset(bits as u64) <= self.span
     }
 
+    /// The integers that are not members.
+    #[must_use]
+    pub fn complement(self) -> Self {
+        let first = self.first.wrapping_add(self.span).wrapping_add(1);
+        Self::arc(self.bits, first, (self.mask() - self.span).saturating_sub(1))
+    }
+
     pub(crate) fn full(bits: u32) -> Self {
         Self { first: 0, span: u64::MAX >> (64 - bits), bits }
     }

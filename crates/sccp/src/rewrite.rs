@@ -1,23 +1,37 @@
 //! Changes a function to say what the analysis found.
 
-use ssa_opt_ir::internal::{Effect, Environment, Flags, Substitution};
-use ssa_opt_ir::{Const, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::internal::{Flags, Substitution};
+use ssa_opt_ir::{Block, Const, Effect, Function, Inst, Op, Tally};
 
 use crate::solution::Flow;
 use crate::{Fact, Solution};
 
-pub(crate) fn apply(
-    func: &mut Function,
-    solution: &Solution,
-    environment: &dyn Environment,
-) -> Tally {
+pub(crate) fn apply(func: &mut Function, solution: &Solution) -> Tally {
     let mut literals = Substitution::default();
-    let replaced = if solution.has_constants() {
-        find_literals(func, solution, environment, &mut literals)
-    } else {
-        0
-    };
+    let replaced =
+        if solution.has_constants() { find_literals(func, solution, &mut literals) } else { 0 };
 
+    if !literals.is_empty() {
+        func.substitute(&mut literals);
+    }
+    let is_decided =
+        |&block: &Block| matches!(solution.flow[block], Flow::Only(_) | Flow::Unreached);
+    let has_dead_edges = func.blocks().iter().any(is_decided)
+        || solution.switches.iter().any(|&switch| possible_cases(func, switch, solution).is_some());
+    let (folded, cases, removed) = match has_dead_edges {
+        true => func.keeping_loop_metadata(|func| remove_dead_edges(func, solution)),
+        false => (0, 0, 0),
+    };
+    Tally::of([
+        ("constants found", replaced),
+        ("branches folded", folded),
+        ("switch cases removed", cases),
+        ("blocks removed", removed),
+    ])
+}
+
+/// Returns the numbers of branches folded, of cases removed and of blocks removed.
+fn remove_dead_edges(func: &mut Function, solution: &Solution) -> (usize, usize, usize) {
     let (mut folded, mut cases) = (0, 0);
     for index in 0..func.blocks().len() {
         let block = func.blocks()[index];
@@ -27,33 +41,18 @@ pub(crate) fn apply(
         }
     }
     for &switch in &solution.switches {
-        if func.op(switch) == Op::Switch {
-            cases += drop_impossible_cases(func, switch, solution);
+        if let Some(kept) = possible_cases(func, switch, solution) {
+            cases += func.targets(switch).len() - kept.len();
+            keep_cases(func, switch, &kept);
         }
     }
-
-    if !literals.is_empty() {
-        func.substitute(&mut literals);
-    }
-    let has_dead_blocks = func.blocks().iter().any(|&block| !solution.is_executable(block));
-    let removed = if folded + cases > 0 || has_dead_blocks { func.prune_blocks() } else { 0 };
-    Tally::of([
-        ("constants found", replaced),
-        ("branches folded", folded),
-        ("switch cases removed", cases),
-        ("blocks removed", removed),
-    ])
+    (folded, cases, func.prune_blocks())
 }
 
 /// Notes the literal for each constant value, and removes what only computed it. Returns their number.
-fn find_literals(
-    func: &mut Function,
-    solution: &Solution,
-    environment: &dyn Environment,
-    literals: &mut Substitution,
-) -> usize {
+fn find_literals(func: &mut Function, solution: &Solution, literals: &mut Substitution) -> usize {
     // A parameter or a call's result is there anyway, while a literal might need an instruction.
-    let literals_are_free = environment.has_rich_output();
+    let literals_are_free = func.has_rich_output();
     let params = func.params().iter().filter(|_| literals_are_free);
     let mut found: Vec<_> =
         params.filter_map(|&param| Some((None, param, literal(&solution.fact(param))?))).collect();
@@ -63,6 +62,7 @@ fn find_literals(
                 && solution.is_constant(result)
                 && let Some(constant) = literal(&solution.fact(result))
                 && !func[inst].flags.contains(Flags::MUST_TAIL)
+                && (func.op(inst) == Op::Copy || func.is_cheap_literal(func.ty(result), constant))
             {
                 let is_removable = func.effect(inst) <= Effect::Read;
                 found.extend((is_removable || literals_are_free).then_some((
@@ -90,17 +90,27 @@ pub(crate) fn literal(fact: &Fact) -> Option<Const> {
     }
 }
 
-fn drop_impossible_cases(func: &mut Function, switch: Inst, solution: &Solution) -> usize {
-    let (args, targets) = (func.args(switch), func.targets(switch));
-    let Fact::Range(range) = solution.fact(args[0]) else { return 0 };
-    let is_possible =
-        |&(&case, _): &(&Value, _)| func.bits(case).is_none_or(|bits| range.contains(bits));
-    let cases = args.iter().zip(targets).skip(1).filter(is_possible);
-    let (kept, kept_targets): (Vec<_>, Vec<_>) =
-        [(&args[0], &targets[0])].into_iter().chain(cases).unzip();
-    let dropped = args.len() - kept.len();
-    if dropped > 0 {
-        func.morph(switch, Op::Switch, &kept, &kept_targets);
+/// The indices of the edges of `switch` that are worth keeping, unless all are.
+fn possible_cases(func: &Function, switch: Inst, solution: &Solution) -> Option<Vec<usize>> {
+    let (Op::Switch, args) = (func.op(switch), func.args(switch)) else { return None };
+    let Fact::Range(range) = func.constant(args[0]).is_none().then(|| solution.fact(args[0]))?
+    else {
+        return None;
+    };
+    let is_possible = |&index: &usize| {
+        index == 0 || func.bits(args[index]).is_none_or(|bits| range.contains(bits))
+    };
+    Some((0..args.len()).filter(is_possible).collect::<Vec<_>>())
+        .filter(|kept| kept.len() < args.len())
+}
+
+fn keep_cases(func: &mut Function, switch: Inst, kept: &[usize]) {
+    fn pick<T: Copy>(all: &[T], kept: &[usize]) -> Vec<T> {
+        kept.iter().map(|&index| all[index]).collect()
     }
-    dropped
+    let weights = func.weights(switch);
+    let (args, targets) = (pick(func.args(switch), kept), pick(func.targets(switch), kept));
+    func.set_args(switch, &args);
+    func.set_targets(switch, &targets);
+    func.set_weights(switch, weights.map(|weights| pick(&weights, kept)).as_deref());
 }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use ssa_opt_ir::internal::{Environment, PhiInput, PhiInputs, Table};
+use ssa_opt_ir::internal::{PhiInput, PhiInputs, Table};
 use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Value};
 
 use crate::guards::Guards;
@@ -42,7 +42,6 @@ pub(crate) enum Message {
 
 pub(crate) struct Solver<'a> {
     pub func: &'a Function<'a>,
-    pub environment: &'a dyn Environment,
     cfg: Arc<Cfg>,
     inputs: PhiInputs,
     pub guards: Guards,
@@ -63,11 +62,10 @@ pub(crate) struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(func: &'a Function, environment: &'a dyn Environment) -> Self {
+    pub fn new(func: &'a Function) -> Self {
         let cfg = func.cfg();
         Self {
             func,
-            environment,
             inputs: PhiInputs::new(func),
             guards: Guards::new(func, &cfg),
             cfg,
@@ -150,8 +148,9 @@ impl<'a> Solver<'a> {
                     self.solution.switches.push(inst);
                     false
                 }
-                Op::Call { .. } | Op::Opaque(_) => true,
-                Op::Load | Op::Address => self.solution.is_varying(args[0]),
+                Op::Call { .. } | Op::Opaque(_) => !data.op.is_terminator(),
+                Op::PointerCast(_) | Op::Extract | Op::Insert | Op::Freeze => true,
+                Op::Load | Op::Address(_) => self.solution.is_varying(args[0]),
                 Op::Compare(_) => {
                     self.solution.is_varying(args[0]) && self.func.ty(args[0]).is_pointer()
                 }

@@ -1,6 +1,6 @@
 //! What an instruction's result is, given what its operands are.
 
-use ssa_opt_ir::internal::{Environment, Flags, Traits, fold, mask};
+use ssa_opt_ir::internal::{Flags, Traits, fold, mask};
 use ssa_opt_ir::{BinaryOp, Block, Comparison, Const, Function, Inst, Op, Type};
 
 use crate::lattice::range_width;
@@ -9,14 +9,7 @@ use crate::{Fact, Range};
 const NULL: Fact = Fact::Const(Const::Null);
 
 /// The result, of type `to`, of an arithmetic instruction. With one operand, `b` repeats `a`.
-pub(crate) fn arithmetic(
-    func: &Function,
-    environment: &dyn Environment,
-    inst: Inst,
-    to: Type,
-    a: Fact,
-    b: Fact,
-) -> Fact {
+pub(crate) fn arithmetic(func: &Function, inst: Inst, to: Type, a: Fact, b: Fact) -> Fact {
     let (op, from) = (func.op(inst), func.ty(func.args(inst)[0]));
     match (a, b) {
         (Fact::Varying, Fact::Varying) if !matches!(op, Op::Cast(_)) => Fact::Varying,
@@ -33,7 +26,7 @@ pub(crate) fn arithmetic(
                 if (from == Type::PTR
                     || has_nonnull_addresses(func, from)
                     || a == NULL && b == NULL)
-                    && let Some(is_same) = same_address(func, environment, a, b) =>
+                    && let Some(is_same) = same_address(func, a, b) =>
             {
                 Fact::Const(Const::bool(is_same == (test == Comparison::Eq)))
             }
@@ -77,39 +70,45 @@ pub(crate) fn by_range(op: Op, flags: Flags, to: Type, a: Range, b: Range) -> Op
 }
 
 /// Whether two pointers, of which something is known, are equal.
-fn same_address(func: &Function, environment: &dyn Environment, a: Fact, b: Fact) -> Option<bool> {
+fn same_address(func: &Function, a: Fact, b: Fact) -> Option<bool> {
     match (a, b) {
         (Fact::Const(Const::Null | Const::Symbol { .. }), _) if a == b => Some(true),
-        (NULL, other) | (other, NULL) => is_nonnull(func, environment, other).then_some(false),
-        (Fact::Const(a), Fact::Const(b)) => environment.same_address(func, a, b),
+        (NULL, other) | (other, NULL) => is_nonnull(func, other).then_some(false),
+        (Fact::Const(a), Fact::Const(b)) => func.same_address(a, b),
         _ => None,
     }
 }
 
-fn is_nonnull(func: &Function, environment: &dyn Environment, pointer: Fact) -> bool {
+fn is_nonnull(func: &Function, pointer: Fact) -> bool {
     match pointer {
-        Fact::Const(address) => environment.is_nonnull(func, address),
+        Fact::Const(address) => func.is_nonnull(address),
         fact => fact == Fact::NonNull,
     }
 }
 
 /// Whether `ty` is a pointer into memory where no object is at null.
 pub(crate) fn has_nonnull_addresses(func: &Function, ty: Type) -> bool {
-    let is_ordinary = |spelling: &str| !spelling.contains("addrspace");
     !func.traits.contains(Traits::NULL_IS_AN_ADDRESS)
-        && (ty == Type::PTR || ty.is_pointer() && func.type_spelling(ty).is_some_and(is_ordinary))
+        && (ty == Type::PTR || ty.is_foreign() && func.context().address_space(ty) == Some(0))
+}
+
+/// The result of the [`Op::Address`] `inst` on constant operands.
+pub(crate) fn address(func: &Function, inst: Inst, args: &[Const]) -> Option<Const> {
+    let Op::Address(ty) = func.op(inst) else { return None };
+    (func.ty(func.result(inst)?) == Type::PTR).then_some(())?;
+    let index = |(&operand, arg): (_, &Const)| i64::try_from(arg.as_int(func.ty(operand))?).ok();
+    let indices = func.args(inst).iter().zip(args).skip(1).map(index);
+    let context = func.context();
+    func.constant_address(args[0], || {
+        context.layout(ty).and_then(|_| context.offset_of(ty, indices))
+    })
 }
 
 /// An address that promises to stay inside the object at `base` is not null unless that is.
-pub(crate) fn inside_object(
-    func: &Function,
-    environment: &dyn Environment,
-    inst: Inst,
-    ty: Type,
-    base: Fact,
-) -> Fact {
-    let is_inside = func.op(inst) == Op::Address && func[inst].flags.contains(Flags::INBOUNDS);
-    if is_inside && has_nonnull_addresses(func, ty) && is_nonnull(func, environment, base) {
+pub(crate) fn inside_object(func: &Function, inst: Inst, ty: Type, base: Fact) -> Fact {
+    let is_inside =
+        matches!(func.op(inst), Op::Address(_)) && func[inst].flags.contains(Flags::INBOUNDS);
+    if is_inside && has_nonnull_addresses(func, ty) && is_nonnull(func, base) {
         Fact::NonNull
     } else {
         Fact::Varying

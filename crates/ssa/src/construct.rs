@@ -87,7 +87,8 @@ fn in_rounds(
     if !func.is_ssa() {
         phis += run(VariableRenamer::new(func), placement, stories.as_deref_mut());
     }
-    for _ in 0..MOST_ROUNDS {
+    let rounds = if func.can_optimize() { MOST_ROUNDS } else { 0 };
+    for _ in 0..rounds {
         let Some(slots) = Slots::find(func) else { break };
         let is_last = !slots.hold_addresses();
         promoted += slots.len();

@@ -5,7 +5,7 @@ use ssa_opt::dataflow::{
     Available, ConstantFacts, Constants, Flat, FunctionAnalysis, Lattice, Live, Problem, Reaching,
 };
 use ssa_opt::dataflow::{Solver, VeryBusy, solve, solve_function, statements};
-use ssa_opt::ir::internal::{Lines, Native, literal_text};
+use ssa_opt::ir::internal::{Lines, literal_text};
 use ssa_opt::ir::{Const, Function, Module, Names, Op, parse};
 use ssa_opt::sccp::Fact;
 use ssa_opt::{Format, ssa};
@@ -64,7 +64,7 @@ fn table_across_calls<A: AcrossCalls>(
     depth: usize,
     solver: Solver,
 ) -> Option<Vec<Vec<Vec<A::Fact>>>> {
-    let graph = Supergraph::new(module.functions(), analyses, depth, &Native).unwrap();
+    let graph = Supergraph::new(module.functions(), analyses, depth).unwrap();
     let solution = solve(&graph.graph(), &graph, solver).ok()?;
     let function = |(index, func): (usize, &Function)| {
         func.blocks().iter().map(|&block| graph.statements(&solution, index, block)).collect()

@@ -2,7 +2,8 @@
 //! whenever it runs. They go where that should be least often: out of loops, but not above the
 //! branches that may never need them.
 
-use ssa_opt_ir::internal::{EntityRef, Frequencies, Groups, Name, PhiInputs, Table, ValueKind};
+use ssa_opt_analysis::Frequencies;
+use ssa_opt_ir::internal::{EntityRef, Groups, Name, PhiInputs, Table, ValueKind};
 use ssa_opt_ir::{Block, Function, Inst, Op, Value};
 
 use super::literals::Literals;

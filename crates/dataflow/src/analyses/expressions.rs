@@ -59,7 +59,7 @@ impl<'a> Universe<'a> {
                     }
                     _ => arg,
                 };
-                if op.is_arithmetic() || matches!(op, Op::Select | Op::PtrAdd | Op::Address) {
+                if op.is_arithmetic() || matches!(op, Op::Select | Op::PtrAdd | Op::Address(_)) {
                     let args: Vec<_> = args.iter().map(origin).collect();
                     let expression = Expression {
                         op,

@@ -15,6 +15,7 @@ pub fn main(args: &AnalyzeArgs) -> Result<(), Stop> {
     with_source(&args.input, |source| {
         let input = source.input()?;
         let mut functions = input.functions().map_err(|error| source.blame(&error))?;
+        source.warn(&input);
         functions.par_iter_mut().for_each(|func| {
             input.name_variables(func);
             ssa_opt::ssa::promote_slots(func);
@@ -41,7 +42,6 @@ pub fn main(args: &AnalyzeArgs) -> Result<(), Stop> {
             quiet: args.quiet,
             json: args.json,
             lines: &Lines::new(source.text),
-            environment: input.environment(source.format),
         };
         let mut output = BufWriter::with_capacity(64 << 10, io::stdout().lock());
         analyze(&functions, &request, &mut output)

@@ -6,9 +6,9 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 use ssa_opt::internal::Input;
-use ssa_opt::ir::internal::Lines;
+use ssa_opt::ir::internal::{Lines, Role};
 use ssa_opt::ir::{Function, Inst, Value};
-use ssa_opt::llvm::internal::Outline;
+use ssa_opt::llvm::internal::File;
 use ssa_opt::report::internal::{self as report, Origin};
 
 use super::args::CheckArgs;
@@ -21,6 +21,7 @@ pub fn main(args: &CheckArgs) -> Result<(), Stop> {
     with_source(&args.input, |source| {
         let input = source.input()?;
         let mut functions = input.functions().map_err(|error| source.blame(&error))?;
+        let on_reading = source.warn(&input);
         if let Some(wanted) = &args.function {
             let index =
                 source.find(wanted, &functions.iter().map(Function::name).collect::<Vec<_>>())?;
@@ -31,7 +32,9 @@ pub fn main(args: &CheckArgs) -> Result<(), Stop> {
         let check = |mut func: Function| {
             let names = match &input {
                 Input::Llvm(outline)
-                    if func.all_insts().any(|inst| func.annotation(inst, "!dbg").is_some()) =>
+                    if func
+                        .all_insts()
+                        .any(|inst| func.metadata(inst, Role::Location).is_some()) =>
                 {
                     Some((&**outline, outline.variable_names(&func).into_iter().collect()))
                 }
@@ -59,7 +62,7 @@ pub fn main(args: &CheckArgs) -> Result<(), Stop> {
         } else {
             diagnose(&text)
         }
-        match counts.iter().sum() {
+        match on_reading + counts.iter().sum::<usize>() {
             count @ 1usize.. if args.deny_warnings => {
                 let plural = if count == 1 { "" } else { "s" };
                 Err(Stop::Rendered(format!(
@@ -72,7 +75,7 @@ pub fn main(args: &CheckArgs) -> Result<(), Stop> {
 }
 
 struct DebugInfo<'a> {
-    outline: &'a Outline<'a>,
+    outline: &'a File<'a>,
     func: &'a Function<'a>,
     names: HashMap<Value, String>,
     files: &'a Files,

@@ -5,6 +5,7 @@ mod analyze;
 mod args;
 mod check;
 mod files;
+mod kept_phis;
 mod measures;
 mod optimize;
 mod output;
@@ -21,7 +22,7 @@ use ssa_opt::Format;
 use ssa_opt::internal::{Failure, Input, decode};
 use ssa_opt::ir::internal::did_you_mean;
 use ssa_opt::ir::{Error, ErrorKind};
-use ssa_opt::report::internal::printable;
+use ssa_opt::report::internal::{printable, render_note, render_warning};
 use ssa_opt::report::render_error;
 
 #[global_allocator]
@@ -106,6 +107,19 @@ impl<'s> Source<'s> {
 
     fn blame(&self, error: &Error) -> Stop {
         Stop::Rendered(render_error(error, self.name, self.text, wants_colour()))
+    }
+
+    /// Shows the warnings on what has been read of `input`, and returns their number.
+    fn warn(&self, input: &Input) -> usize {
+        let warnings = input.warnings();
+        warnings.iter().for_each(|warning| {
+            diagnose(&render_warning(warning, self.name, self.text, wants_colour()))
+        });
+        warnings.len()
+    }
+
+    fn note(&self, note: &Error) {
+        diagnose(&render_note(note, self.name, self.text, wants_colour()));
     }
 
     /// `what` is the action that an output error stopped.

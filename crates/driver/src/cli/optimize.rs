@@ -10,6 +10,7 @@ use ssa_opt::ssa::Placement;
 use ssa_opt::{Format, Level, Pipeline};
 
 use super::args::{OptimizeArgs, Phis};
+use super::kept_phis::KeptPhis;
 use super::measures::Measures;
 use super::output::{Output, is_same_file};
 use super::progress::Progress;
@@ -104,8 +105,9 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
     let progress = Progress::start(source.text.len());
     let input = source.input()?;
     let watchers = Watchers {
-        reports: Reports::new(&args.reports, source, &input, pipeline, to)?,
+        reports: Reports::new(&args.reports, source, &input, pipeline)?,
         measures: Measures::new(&args.reports, pipeline),
+        kept_phis: KeptPhis::new(pipeline),
         progress,
     };
     let wants_ir = !args.disable_output && (args.output.is_some() || !args.reports.has_reports());
@@ -118,8 +120,10 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
     job.run(ir.as_mut().map(|(output, _)| output.writer()))
         .map_err(|failure| source.stop(failure, &writing(path)))?;
 
-    let Watchers { reports, measures, progress } = watchers;
+    let Watchers { reports, measures, kept_phis, progress } = watchers;
     drop(progress);
+    source.warn(&input);
+    kept_phis.notes(source.text).iter().for_each(|note| source.note(note));
     let finished = reports.finish();
     diagnose(&(finished.diagnostics + &measures.table()));
     let mut outputs = Vec::from_iter(ir);
@@ -160,6 +164,7 @@ fn writing(path: Option<&Path>) -> String {
 struct Watchers<'a, 's> {
     reports: Reports<'a, 's>,
     measures: Measures,
+    kept_phis: KeptPhis,
     progress: Progress,
 }
 
@@ -183,6 +188,7 @@ impl<'s> Observer<'s> for Watchers<'_, 's> {
 
     fn after(&self, pass: usize, index: usize, func: &Function<'s>) {
         self.reports.after(pass, index, func);
+        self.kept_phis.look(pass, index, func);
     }
 
     fn written(&self, time: Duration) {

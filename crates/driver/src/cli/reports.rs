@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+use ssa_opt::Pipeline;
 use ssa_opt::internal::{Input, Pass};
 use ssa_opt::ir::Function;
-use ssa_opt::ir::internal::Environment;
 use ssa_opt::report::internal::{
     self as report, MOST_INSTRUCTIONS, Page, Section, Snapshot, printable,
 };
-use ssa_opt::{Format, Pipeline};
 
 use super::args::{Graph, ReportArgs};
 use super::{Source, Stop};
@@ -33,7 +32,6 @@ pub struct Reports<'a, 's> {
     file: &'a str,
     input: &'a Input<'s>,
     pipeline: &'a Pipeline,
-    environment: &'a dyn Environment,
     only: Option<usize>,
     /// Whether each function is on the HTML page.
     on_page: Vec<bool>,
@@ -63,7 +61,6 @@ impl<'a, 's> Reports<'a, 's> {
         source: &'a Source,
         input: &'a Input<'s>,
         pipeline: &'a Pipeline,
-        to: Format,
     ) -> Result<Self, Stop> {
         let (mut only, mut on_page) = (None, Vec::new());
         if args.function.is_some() || args.report.is_some() {
@@ -91,7 +88,7 @@ impl<'a, 's> Reports<'a, 's> {
             file: source.name,
             input,
             pipeline,
-            environment: input.environment(to),
+
             only,
             on_page,
             ssa_passes: pipeline.pass_names().count() - trailing.count(),
@@ -139,7 +136,7 @@ impl<'a, 's> Reports<'a, 's> {
             args.dump_dom.then(|| report::dominators(func)),
             args.dump_frontiers.then(|| report::frontiers(func)),
             args.dump_phis.then(|| report::phis(func, self.pipeline.placement)),
-            args.dump_sccp.then(|| report::sccp(&self.in_ssa_form(func, true), self.environment)),
+            args.dump_sccp.then(|| report::sccp(&self.in_ssa_form(func, true))),
             drawing.map(|text| Section { text, json: Vec::new() }),
         ];
         let input = self.is_on_page(index).then(|| func.clone());
@@ -169,7 +166,7 @@ impl<'a, 's> Reports<'a, 's> {
     fn reached(&self, passes: usize, name: &str, index: usize, func: &Function<'s>) {
         let is_result = self.args.dump_live_ranges && passes == self.ssa_passes;
         let ranges = is_result.then(|| report::live_ranges(&self.in_ssa_form(func, false)));
-        let snapshot = self.is_on_page(index).then(|| Snapshot::new(name, func, self.environment));
+        let snapshot = self.is_on_page(index).then(|| Snapshot::new(name, func));
         self.gather(index, |gathered| {
             gathered.sections.extend(ranges);
             gathered.snapshots.extend(snapshot);
@@ -182,9 +179,7 @@ impl<'a, 's> Reports<'a, 's> {
         let (mut functions, mut diagnostics) = (Vec::new(), String::new());
         for function in gathered.into_values() {
             match &function.input {
-                Some(input) => {
-                    page.add(input, &function.snapshots, self.pipeline.placement, self.environment)
-                }
+                Some(input) => page.add(input, &function.snapshots, self.pipeline.placement),
                 None => left_out += 1,
             }
             diagnostics += &function.printed;

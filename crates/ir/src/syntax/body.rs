@@ -9,14 +9,14 @@ use super::infer;
 use super::literal::Literal;
 use super::outline::Header;
 use super::scanner::{Scanner, Word};
+use crate::edit::filler::Filler;
 use crate::error::did_you_mean;
-use crate::filler::Filler;
 use crate::function::ValueKind;
-use crate::keywords::Keywords;
+use crate::function::names::Name;
 use crate::module::Signatures;
-use crate::names::Name;
-use crate::scope::Scope;
+use crate::syntax::scope::Scope;
 use crate::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
+use ssa_opt_text::Keywords;
 
 /// A little less than the length of a typical line.
 const BYTES_PER_INSTRUCTION: usize = 15;

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::body::Pending;
 use super::literal::Literal;
-use crate::entities::{Table, UnionFind};
+use crate::function::entities::{Table, UnionFind};
 use crate::module::Signatures;
 use crate::{BinaryOp, CastOp, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp, Value};
 

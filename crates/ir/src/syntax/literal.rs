@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::scanner::{Scanner, continues_name, starts_name};
-use crate::eval::{canonical_nan, float, mask, signed};
-use crate::flags::Traits;
-use crate::keywords::{Keywords, packed};
-use crate::swar::EACH;
+use crate::function::flags::Traits;
+use crate::semantics::eval::{canonical_nan, float, mask, signed};
 use crate::{Const, Error, ErrorKind, Function, Type};
+use ssa_opt_text::EACH;
+use ssa_opt_text::{Keywords, packed};
 
 /// A literal whose type is not yet known.
 #[derive(Clone, Copy, Debug)]
@@ -112,7 +112,7 @@ fn split_int(text: &str) -> (bool, &str, u32) {
 /// The bits of an integer that fits `ty` as a signed or as an unsigned number.
 fn int_literal(text: &str, ty: Type) -> Option<u128> {
     let (negative, digits, radix) = split_int(text);
-    crate::eval::fit(ty, negative, u128::from_str_radix(digits, radix).ok()?)
+    crate::semantics::eval::fit(ty, negative, u128::from_str_radix(digits, radix).ok()?)
 }
 
 /// The bits of a float: a finite decimal, `+inf`, `+nan`, or `+nan.0x…` with its fraction bits.
@@ -155,6 +155,7 @@ pub(super) fn write_literal(out: &mut String, func: &Function, ty: Type, constan
     let _ = match constant {
         Const::Undef | Const::Arbitrary => out.write_str("undef"),
         Const::Null => out.write_str("null"),
+        Const::Zeros => out.write_str("zeroinitializer"),
         Const::Foreign(text) => out.write_str(&func.text(text).replace(char::is_control, " ")),
         Const::Symbol { name, offset: 0 } => write!(out, "@{}", quoted(func.text(name))),
         Const::Symbol { name, offset } => write!(out, "@{}{offset:+}", quoted(func.text(name))),

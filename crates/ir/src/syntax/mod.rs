@@ -9,6 +9,7 @@ mod literal;
 mod outline;
 mod print;
 mod scanner;
+pub(crate) mod scope;
 
 pub use literal::{literal_text, printable_name, quoted};
 pub use outline::Outline;

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use super::infer::tied;
 use super::literal::{printable_name, quoted, write_literal};
-use crate::entities::Table;
-use crate::flags::{Flags, Traits};
+use crate::function::entities::Table;
+use crate::function::flags::{Flags, Traits};
 use crate::verify::verify_function;
 use crate::{Block, Const, Error, ErrorKind, Function, Inst, Names, Op, Type, Value};
 
@@ -131,7 +131,7 @@ impl<'a> Printer<'a> {
         {
             let foreign =
                 |piece| func.text(piece).chars().map(|c| if c.is_control() { ' ' } else { c });
-            out.push_str(if op == Op::Address { "getelementptr " } else { "" });
+            out.push_str(if matches!(op, Op::Address(_)) { "getelementptr " } else { "" });
             for (index, &piece) in pieces.iter().enumerate() {
                 out.extend(foreign(piece));
                 if index < args.len() {
@@ -268,8 +268,10 @@ impl Function<'_> {
         for inst in self.all_insts() {
             let operands = match self.op(inst) {
                 Op::Debug(_) => continue,
+                op if op.has_fixed_edges() => None,
                 Op::Call { .. } if self.callee(inst).is_some() => Some(&self.args(inst)[1..]),
-                Op::Load | Op::Store | Op::Call { .. } => None,
+                Op::Load | Op::Store | Op::Call { .. } | Op::Slot(_) | Op::Address(_) => None,
+                Op::PointerCast(_) | Op::Extract | Op::Insert | Op::Freeze => None,
                 _ => self.template(inst).is_empty().then(|| self.args(inst)),
             };
             if !operands.is_some_and(|args| args.iter().chain(&self.result(inst)).all(is_plain)) {

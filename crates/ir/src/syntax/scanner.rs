@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use crate::chunk::Chunk;
 use crate::error::{NOT_UTF8, did_you_mean};
-use crate::keywords::{Keywords, packed, packed_at};
-use crate::text::Text;
 use crate::{Error, ErrorKind, Function, Type};
+use ssa_opt_text::Chunk;
+use ssa_opt_text::Text;
+use ssa_opt_text::{Keywords, packed, packed_at};
 
 /// A name, and where it was written.
 #[derive(Clone, Copy, Debug)]

@@ -5,8 +5,9 @@ use std::ops::Range;
 use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 
-use crate::entities::Table;
 use crate::function::ValueKind;
+use crate::function::entities::Table;
+use crate::function::flags::Flags;
 use crate::{Block, Error, ErrorKind, Function, Inst, Op, Value};
 
 pub(super) struct Definitions {
@@ -62,6 +63,7 @@ impl Definitions {
     pub fn visit(&mut self, func: &Function, inst: Inst, block: Block) -> Result<(), Error> {
         match func.op(inst) {
             Op::Debug(_) => {}
+            _ if func[inst].flags.contains(Flags::UNORDERED) => {}
             Op::Phi => self.far_reads.extend(func.incoming(inst).map(|(block, value)| Read {
                 value,
                 inst,

@@ -7,7 +7,7 @@ mod typing;
 
 use definitions::Definitions;
 
-use crate::flags::Flags;
+use crate::function::flags::Flags;
 use crate::module::Signatures;
 use crate::{Block, Const, Error, ErrorKind, Function, Inst, Module, Op, Type};
 

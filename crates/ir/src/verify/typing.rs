@@ -3,7 +3,8 @@
 
 use std::fmt::Display;
 
-use crate::flags::Traits;
+use crate::function::flags::Traits;
+use crate::semantics::op::CallKind;
 use crate::{BinaryOp, CastOp, Comparison, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp};
 
 #[inline(always)]
@@ -64,7 +65,11 @@ impl Rules<'_> {
             (Op::Jump, 0, None, 1)
             | (Op::Nop | Op::Unreachable, 0, None, 0)
             | (Op::Print | Op::Lifetime | Op::Debug(_), _, None, 0)
-            | (Op::Call { .. } | Op::Address, 1.., _, 0)
+            | (Op::Call { kind: CallKind::Unwinding, .. }, 1.., _, 2)
+            | (Op::Call { .. } | Op::Address(_), 1.., _, 0)
+            | (Op::PointerCast(_) | Op::Freeze, 1, Some(_), 0)
+            | (Op::Extract, 2.., Some(_), 0)
+            | (Op::Insert, 3.., Some(_), 0)
             | (Op::Slot(_) | Op::Opaque(_) | Op::Pad, _, _, 0)
             | (Op::Exit { .. }, ..) => Ok(()),
             _ => self.fail(format!("`{}` has the wrong operands or result", op.name())),

@@ -12,7 +12,9 @@ use ssa_opt_ir::internal::{Traits, ValueKind};
 use ssa_opt_ir::{BinaryOp, CastOp, Error, ErrorKind, Function, Inst, Module, Op, Type, Value};
 
 use crate::syntax::escape;
-use crate::write::{BlockNumbers, Slots, demote, global_name, simple_type, write_function};
+use crate::write::{
+    Draft, Slots, demote, global_name, native_type_name as type_name, write_function,
+};
 
 /// Writes `module` as LLVM IR. If it has `@main`, the result is a program that takes the same
 /// arguments and prints the same output; otherwise it exports every function.
@@ -35,7 +37,7 @@ pub fn lower(module: &Module) -> Result<String, Error> {
         results: module.functions().iter().map(|func| (func.name(), func.result_type())).collect(),
     };
 
-    let mut out = Vec::new();
+    let mut out = Draft::default();
     for func in module.functions() {
         if func.traits.contains(Traits::MACHINE) {
             return Err(func.error(
@@ -44,23 +46,15 @@ pub fn lower(module: &Module) -> Result<String, Error> {
                 "this function is LLVM IR already",
             ));
         }
-        write_function(&lowering.function(func), &mut out, &mut BlockNumbers::default());
-        out.extend(b"\n\n");
+        write_function(None, &lowering.function(func), &mut out);
+        out.bytes.extend(b"\n\n");
     }
-    let mut text = String::from_utf8(out).expect("the writer's output is UTF-8");
+    let mut text = String::from_utf8(out.bytes).expect("the writer's output is UTF-8");
     if let Some(main) = main {
         let symbol = lowering.symbol("main");
         text += &startup::entry_point(main, &symbol, &mut lowering.runtime)?;
     }
     Ok(text + &lowering.runtime.finish())
-}
-
-/// LLVM's name for one of the IR's own types.
-pub(crate) fn type_name(ty: Type) -> String {
-    match simple_type(ty) {
-        _ if ty.is_pointer() => "i8*".to_owned(),
-        name => name.map_or_else(|| ty.to_string(), str::to_owned),
-    }
 }
 
 struct Lowering<'a> {
@@ -172,7 +166,7 @@ fn call(func: &mut Function, result: Option<Value>, callee: &str, args: &[Value]
     let returns = type_name(result.map_or(Type::VOID, |result| func.ty(result)));
     let pieces = pieces(func, format!("call {returns} {callee}("), args, " ", ")");
     let template: Vec<_> = pieces.iter().map(|piece| func.add_text(piece)).collect();
-    let inst = func.add_inst(Op::Opaque(ssa_opt_ir::internal::Effect::Write), result, args, &[]);
+    let inst = func.add_inst(Op::Opaque(ssa_opt_ir::Effect::Write), result, args, &[]);
     func.set_template(inst, &template);
     inst
 }

@@ -1,77 +1,68 @@
-//! The few function attributes that matter to the passes. The rest ride along as text.
+//! The function attributes that every call and body is checked for. The rest are decoded on demand.
 
 use ssa_opt_ir::Error;
-use ssa_opt_ir::internal::Effect;
+use ssa_opt_ir::internal::Behaviour;
 
 use crate::syntax::{Cursor, Numbered};
 
-bitflags::bitflags! {
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct Attributes: u16 {
-        const NO_READS = 1 << 0;
-        const NO_WRITES = 1 << 1;
-        const WILL_RETURN = 1 << 2;
-        const NO_UNWIND = 1 << 3;
-        /// Calls to it must be neither merged nor moved.
-        const IMMOVABLE = 1 << 4;
-        const RETURNS_TWICE = 1 << 5;
-        const OPTNONE = 1 << 6;
-        const STRICT_FLOAT = 1 << 7;
-        const NAKED = 1 << 8;
-        const COROUTINE = 1 << 9;
-        const NULL_IS_VALID = 1 << 10;
+/// `attributes #0 = { … }`
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Group {
+    pub behaviour: Behaviour,
+    /// The offset of its first attribute.
+    pub start: u32,
+}
+
+fn of_word(word: &str, argument: &str) -> Behaviour {
+    match word {
+        "memory" if argument.contains("write") => Behaviour::empty(),
+        "memory" if argument.contains("read") => Behaviour::NO_WRITES,
+        "memory" | "readnone" => Behaviour::NO_READS | Behaviour::NO_WRITES,
+        "readonly" => Behaviour::NO_WRITES,
+        "willreturn" => Behaviour::WILL_RETURN,
+        "nounwind" => Behaviour::NO_UNWIND,
+        "convergent" | "nomerge" | "noduplicate" => Behaviour::IMMOVABLE,
+        "returns_twice" => Behaviour::RETURNS_TWICE,
+        "optnone" => Behaviour::OPTNONE,
+        "strictfp" => Behaviour::STRICT_FLOAT,
+        "denormal_fpenv" => Behaviour::FLUSHES_DENORMALS,
+        "null_pointer_is_valid" => Behaviour::NULL_IS_VALID,
+        "naked" => Behaviour::NAKED,
+        "presplitcoroutine" => Behaviour::COROUTINE,
+        "speculatable" => Behaviour::SPECULATABLE,
+        _ => Behaviour::empty(),
     }
 }
 
-impl Attributes {
-    /// The effect of a call that has these attributes.
-    pub fn effect(self) -> Effect {
-        if !self.contains(Self::NO_WRITES) || self.intersects(Self::IMMOVABLE | Self::RETURNS_TWICE)
-        {
-            Effect::Write
-        } else if !self.contains(Self::WILL_RETURN | Self::NO_UNWIND) {
-            Effect::Observe
-        } else if self.contains(Self::NO_READS) {
-            Effect::Partial
-        } else {
-            Effect::Read
+fn of_string(key: &str, value: &str) -> Behaviour {
+    match key {
+        "coroutine.presplit" => Behaviour::COROUTINE,
+        "null-pointer-is-valid" if value == "true" => Behaviour::NULL_IS_VALID,
+        _ if key.starts_with("denormal-fp-math") && !matches!(value, "ieee" | "ieee,ieee") => {
+            Behaviour::FLUSHES_DENORMALS
         }
+        _ => Behaviour::empty(),
     }
+}
 
-    fn of_word(word: &str, argument: &str) -> Self {
-        match word {
-            "memory" if argument.contains("write") => Self::empty(),
-            "memory" if argument.contains("read") => Self::NO_WRITES,
-            "memory" | "readnone" => Self::NO_READS | Self::NO_WRITES,
-            "readonly" => Self::NO_WRITES,
-            "willreturn" => Self::WILL_RETURN,
-            "nounwind" => Self::NO_UNWIND,
-            "convergent" | "nomerge" | "noduplicate" => Self::IMMOVABLE,
-            "returns_twice" => Self::RETURNS_TWICE,
-            "optnone" => Self::OPTNONE,
-            "strictfp" | "denormal_fpenv" => Self::STRICT_FLOAT,
-            "null_pointer_is_valid" => Self::NULL_IS_VALID,
-            "naked" => Self::NAKED,
-            "presplitcoroutine" => Self::COROUTINE,
-            _ => Self::empty(),
-        }
-    }
-
-    fn of_string(key: &str, value: &str) -> Self {
-        match key {
-            "coroutine.presplit" => Self::COROUTINE,
-            _ if key.starts_with("denormal-fp-math") && !matches!(value, "ieee" | "ieee,ieee") => {
-                Self::STRICT_FLOAT
-            }
-            _ => Self::empty(),
-        }
-    }
+/// Whether `word` is a function attribute. At the start of a line, any other word is an instruction.
+pub(crate) fn is_function_attribute(word: &str) -> bool {
+    const OTHERS: &str = "align alignstack allockind allocsize alwaysinline argmemonly builtin cold \
+        coro_elide_safe coro_only_destroy_when_complete disable_sanitizer_instrumentation \
+        fn_ret_thunk_extern hot hybrid_patchable inaccessiblemem_or_argmemonly inaccessiblememonly \
+        inlinehint jumptable minsize mustprogress optdebug optforfuzzing optsize preallocated \
+        safestack shadowcallstack skipprofile speculative_load_hardening ssp sspreq sspstrong \
+        uwtable vscale_range writeonly";
+    word.starts_with("no")
+        || word.starts_with("sanitize_")
+        || !of_word(word, "").is_empty()
+        || OTHERS.split(' ').any(|other| other == word)
 }
 
 /// Attributes as a function or a call lists them: some spelled out, some in numbered groups.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct AttributeList {
-    pub spelled: Attributes,
+    pub spelled: Behaviour,
     group: Option<u32>,
     /// There is almost never a second group, and an empty `Vec` costs nothing.
     more_groups: Vec<u32>,
@@ -85,7 +76,7 @@ impl AttributeList {
             b'#' => self.more_groups.extend(self.group.replace(cursor.ident()?.number)),
             b'"' => {
                 let (key, value) = cursor.skip_string_attribute()?;
-                self.spelled |= Attributes::of_string(key, value);
+                self.spelled |= of_string(key, value);
             }
             _ => {
                 let (start, word) = (cursor.at, cursor.peek_word());
@@ -93,8 +84,7 @@ impl AttributeList {
                     return Err(cursor.expected("an attribute"));
                 }
                 cursor.skip_attribute(word)?;
-                self.spelled |=
-                    Attributes::of_word(word, &cursor.source[start + word.len()..cursor.end]);
+                self.spelled |= of_word(word, &cursor.source[start + word.len()..cursor.end]);
             }
         }
         Ok(())
@@ -102,8 +92,10 @@ impl AttributeList {
 
     /// A group that is never defined counts as empty, as it does in LLVM.
     #[inline]
-    pub fn resolve(&self, groups: &Numbered<Attributes>) -> Attributes {
-        self.groups().filter_map(|group| groups.get(group)).fold(self.spelled, Attributes::union)
+    pub fn resolve(&self, groups: &Numbered<Group>) -> Behaviour {
+        self.groups()
+            .filter_map(|group| groups.get(group))
+            .fold(self.spelled, |all, group| all | group.behaviour)
     }
 
     #[inline]

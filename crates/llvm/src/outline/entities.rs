@@ -1,11 +1,13 @@
 //! The grammar of the things at a file's top level.
 
-use ssa_opt_ir::internal::{Spelling, did_you_mean};
+use ssa_opt_ir::internal::{Initializer, Linkage, Spelling, did_you_mean};
 use ssa_opt_ir::{Error, Type};
 
-use super::attributes::AttributeList;
+use ssa_opt_text::Text;
+
+use super::Definition;
+use super::attributes::{AttributeList, Group};
 use super::stretches::{Node, Scan};
-use super::{Definition, Initializer, Linkage, NamedType};
 use crate::syntax::Cursor;
 
 const KEYWORDS: &[&str] = &[
@@ -19,20 +21,18 @@ const KEYWORDS: &[&str] = &[
     "uselistorder_bb",
 ];
 
-impl Linkage {
-    fn note(&mut self, word: &str) {
-        *self |= match word {
-            "private" | "internal" => Self::INTERNAL | Self::DSO_LOCAL,
-            "dso_local" | "hidden" | "protected" => Self::DSO_LOCAL,
-            "weak" | "linkonce" | "common" | "appending" | "externally_initialized" => {
-                Self::REPLACEABLE
-            }
-            "weak_odr" | "linkonce_odr" | "available_externally" => Self::ONE_OF_EQUALS,
-            "unnamed_addr" | "local_unnamed_addr" => Self::NO_IDENTITY,
-            "external" => Self::EXTERNAL,
-            "extern_weak" => Self::EXTERNAL | Self::MAYBE_NULL,
-            _ => Self::empty(),
-        };
+fn linkage_of(word: &str) -> Linkage {
+    match word {
+        "private" | "internal" => Linkage::INTERNAL | Linkage::DSO_LOCAL,
+        "dso_local" | "hidden" | "protected" => Linkage::DSO_LOCAL,
+        "weak" | "linkonce" | "common" | "appending" | "externally_initialized" => {
+            Linkage::REPLACEABLE
+        }
+        "weak_odr" | "linkonce_odr" | "available_externally" => Linkage::ONE_OF_EQUALS,
+        "unnamed_addr" | "local_unnamed_addr" => Linkage::NO_IDENTITY,
+        "external" => Linkage::EXTERNAL,
+        "extern_weak" => Linkage::EXTERNAL | Linkage::MAYBE_NULL,
+        _ => Linkage::empty(),
     }
 }
 
@@ -60,7 +60,9 @@ impl Scan<'_> {
             "attributes" => self.attribute_group(),
             "module" => {
                 cursor.expect_word("asm")?;
-                self.found.assembly.push(cursor.string()?);
+                let start = cursor.at;
+                cursor.string()?;
+                self.found.assembly.push(Text::span(start, cursor.end));
                 Ok(())
             }
             "target" | "source_filename" => {
@@ -96,7 +98,7 @@ impl Scan<'_> {
             self.cursor.skip_attachment()?;
         }
         let mut linkage = Linkage::empty();
-        self.cursor.skip_to_type(|word| linkage.note(word))?;
+        self.cursor.skip_to_type(|word| linkage |= linkage_of(word))?;
         let result = self.cursor.ty()?;
         let name = self.cursor.expect_ident(b'@', "the function's name")?;
         let params = self.cursor.at;
@@ -133,7 +135,7 @@ impl Scan<'_> {
             self.cursor.skip_body()?;
             self.add_function(Definition {
                 start,
-                name,
+                name: name.canonical(self.cursor.source),
                 result,
                 params,
                 body,
@@ -153,7 +155,7 @@ impl Scan<'_> {
                 "" => return Err(cursor.expected("`global` or `constant`")),
                 kind @ ("global" | "constant" | "alias" | "ifunc") => break kind,
                 word => {
-                    linkage.note(word);
+                    linkage |= linkage_of(word);
                     cursor.skip_attribute(word)?;
                 }
             }
@@ -201,7 +203,7 @@ impl Scan<'_> {
         if !cursor.eat_word("opaque") {
             cursor.ty()?;
         }
-        self.add_type(NamedType { name, body });
+        self.add_type(name, body);
         Ok(())
     }
 
@@ -219,11 +221,11 @@ impl Scan<'_> {
         let id = cursor.expect_ident(b'#', "`#` and a number")?;
         cursor.expect(b'=')?;
         cursor.expect(b'{')?;
-        let mut list = AttributeList::default();
+        let (mut list, start) = (AttributeList::default(), cursor.at as u32);
         while !cursor.eat(b'}') {
             list.take(cursor)?;
         }
-        self.found.attribute_groups.push((id.number, list.spelled));
+        self.found.attribute_groups.push((id.number, Group { behaviour: list.spelled, start }));
         Ok(())
     }
 

@@ -1,40 +1,58 @@
 //! Checks that the names in uninterpreted text exist, and notes what they give away.
 
-use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::atomic::Ordering;
 
 use memchr::memmem;
-use ssa_opt_ir::internal::{Spelling, did_you_mean};
+use ssa_opt_ir::internal::{Spelling, Symbol, did_you_mean, signed};
 use ssa_opt_ir::{Error, ErrorKind};
 
-use super::{Outline, Symbol};
-use crate::syntax::{Cursor, Ident, Mention, unescape};
+use super::{NamedType, Outline, Tables};
+use crate::syntax::{Cursor, Ident, Mention, is_name_byte, type_name, unescape};
 
-impl Symbol {
-    /// A needless store would take the symbol out of every other core's cache.
-    #[inline]
-    fn note_mention(&self) {
-        if !self.is_mentioned.load(Ordering::Relaxed) {
-            self.is_mentioned.store(true, Ordering::Relaxed);
-        }
-    }
-}
+/// Placing a warning means counting lines, and nobody reads more than this many.
+const MOST_WARNINGS: usize = 20;
 
 impl Outline<'_> {
     #[inline]
     pub(crate) fn check_mention(&self, mention: Mention) -> Result<(), Error> {
         match mention {
             Mention::Global(name) => self.global(name)?.note_mention(),
-            Mention::Type(name) if self.types.get_named(name).is_none() => {
-                return Err(self.unknown("type", "%", name, self.types.names()));
+            Mention::Type(name) if self.named_type(name).is_none() => {
+                return Err(self.unknown("type", "%", name, self.tables.types.names(self.source)));
             }
-            Mention::Metadata(id) if self.metadata.get(id.number).is_none() => {
-                return Err(self.unknown("metadata", "!", id, Vec::new()));
+            Mention::Metadata(id) if self.tables.metadata.get(id.number).is_none() => {
+                return Err(self.unknown("metadata", "!", id, []));
+            }
+            Mention::Truncated(literal, ty, bits) => {
+                let (text, value) = (
+                    &self.source[literal.range()],
+                    if ty.bits() == Some(1) { bits as i128 } else { signed(ty, bits) },
+                );
+                let message =
+                    format!("{text} does not fit {}, and is read as {value}", type_name(ty));
+                let Range { start, end } = literal.range();
+                self.warnings.lock().expect("no thread panics").insert(start, (end, message));
             }
             _ => {}
         }
         Ok(())
+    }
+
+    pub fn warnings(&self) -> Vec<Error> {
+        let warning = |(&start, (end, message)): (_, &(_, String))| {
+            Error::new(ErrorKind::Type, message).at(self.source, start..*end)
+        };
+        self.warnings
+            .lock()
+            .expect("no thread panics")
+            .iter()
+            .take(MOST_WARNINGS)
+            .map(warning)
+            .collect()
+    }
+
+    fn named_type(&self, name: Ident) -> Option<&NamedType> {
+        self.tables.types.get(self.source, name.key(self.source).as_bytes())
     }
 
     /// Any word of assembly may be a global's name, perhaps after the underscore that some
@@ -45,7 +63,7 @@ impl Outline<'_> {
             for symbol in [Some(word), word.strip_prefix(b"_")]
                 .into_iter()
                 .flatten()
-                .filter_map(|name| self.symbols.get(name))
+                .filter_map(|name| self.context.symbol(name))
             {
                 symbol.note_mention();
             }
@@ -54,16 +72,24 @@ impl Outline<'_> {
 
     #[inline]
     pub(crate) fn global(&self, name: Ident) -> Result<&Symbol, Error> {
-        self.symbols
-            .get_named(name)
-            .ok_or_else(|| self.unknown("global", "@", name, self.symbols.names()))
+        let symbol = match name.spelling {
+            Spelling::Quoted => self.context.symbol(name.key(self.source).as_bytes()),
+            _ => self.context.symbol_at(name.text),
+        };
+        symbol.ok_or_else(|| self.unknown("global", "@", name, self.context.symbol_names()))
     }
 
     #[cold]
-    fn unknown(&self, what: &str, sigil: &str, name: Ident, known: Vec<Cow<str>>) -> Error {
+    fn unknown<'a>(
+        &self,
+        what: &str,
+        sigil: &str,
+        name: Ident,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Error {
         let key = name.key(self.source);
         name.error(self.source, ErrorKind::Name, format!("unknown {what} `{sigil}{key}`"))
-            .with_help(did_you_mean(sigil, &key, known.iter().map(|name| &**name)))
+            .with_help(did_you_mean(sigil, &key, known))
     }
 
     /// Checks the references between the metadata nodes in a [`Part::Text`](super::Part), which
@@ -76,7 +102,7 @@ impl Outline<'_> {
             if cursor.byte(at + 1).is_ascii_digit()
                 && let Ok(id) = cursor.ident_at(at + 1)
                 && id.spelling == Spelling::Numbered
-                && self.metadata.get(id.number).is_none()
+                && self.tables.metadata.get(id.number).is_none()
                 && !quoted.contains(at)
             {
                 return self.check_mention(Mention::Metadata(id));
@@ -85,11 +111,31 @@ impl Outline<'_> {
         Ok(())
     }
 
-    /// Whether the file writes `i32*` where later dialects write `ptr`.
-    pub(crate) fn has_typed_pointers(&self) -> bool {
+    /// Whether `llvm.dbg.value` is declared in its old form, with an offset after the value.
+    pub fn has_offset_in_debug_values(&self) -> bool {
+        self.context.symbol(b"llvm.dbg.value").is_some_and(|symbol| {
+            let mut cursor = Cursor::probe(self.source, symbol.position as usize - 1);
+            let is_first_passed = cursor.ident().is_ok() && cursor.eat(b'(') && cursor.ty().is_ok();
+            is_first_passed && cursor.eat(b',') && cursor.sees("i64")
+        })
+    }
+}
+
+impl Tables {
+    /// Whether to write `i32*` for `ptr`. Every version reads the first, but LLVM 14 not the second,
+    /// so only a file that has `ptr` already gets more.
+    pub fn has_typed_pointers(&self, source: &str) -> bool {
         *self.has_typed_pointers.get_or_init(|| {
-            let mut quoted = Quoted::new(self.source, 0);
-            memchr::memchr_iter(b'*', self.source.as_bytes()).any(|at| !quoted.contains(at))
+            let (mut quoted, cursor) = (Quoted::new(source, 0), Cursor::new(source, 0));
+            let is_keyword = |at: usize| {
+                let (before, after) = (cursor.byte(at.wrapping_sub(1)), cursor.byte(at + 3));
+                !is_name_byte(before)
+                    && !b"%@!\\".contains(&before)
+                    && !is_name_byte(after)
+                    && after != b':'
+            };
+            !memmem::find_iter(source.as_bytes(), "ptr")
+                .any(|at| is_keyword(at) && !quoted.contains(at))
         })
     }
 }

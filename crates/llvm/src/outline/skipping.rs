@@ -2,7 +2,9 @@
 //! so it searches with vector instructions and looks closer only where it must.
 
 use memchr::{memchr, memchr3, memrchr2};
+use ssa_opt_ir::internal::Spelling;
 use ssa_opt_ir::{Error, ErrorKind};
+use ssa_opt_text::Text;
 
 use crate::syntax::{Cursor, Ident};
 
@@ -58,7 +60,14 @@ impl Cursor<'_> {
     #[inline]
     pub fn metadata_name(&mut self) -> Result<Ident, Error> {
         let start = self.at;
-        let name = self.ident_at(start + 1 + usize::from(self.byte(start + 1) == b'\\') * 3)?;
+        let name = match self.byte(start + 1) {
+            b'\\' => Ident {
+                text: Text::span(start + 1, start + 1),
+                spelling: Spelling::Plain,
+                number: 0,
+            },
+            _ => self.ident_at(start + 1)?,
+        };
         let mut end = name.token_end();
         while self.byte(end) == b'\\' {
             end = self.name_end(end + 1);

@@ -8,10 +8,11 @@ use std::sync::atomic::AtomicBool;
 use hashbrown::DefaultHashBuilder;
 use rayon::prelude::*;
 use ssa_opt_ir::Error;
+use ssa_opt_ir::internal::{Initializer, Linkage, Spelling, Symbol};
+use ssa_opt_text::{Entry, Text};
 
-use super::attributes::{AttributeList, Attributes};
-use super::table::Entry;
-use super::{Definition, Initializer, Linkage, NamedType, Part, Symbol, block_addresses};
+use super::attributes::{AttributeList, Group};
+use super::{Definition, NamedType, Part, block_addresses};
 use crate::syntax::{Cursor, Ident};
 
 /// Small enough to stay in a core's cache while it is searched more than once.
@@ -39,10 +40,12 @@ pub(super) struct Found<'s> {
     pub group_uses: Vec<(u32, u32)>,
     pub types: Vec<Entry<NamedType>>,
     pub metadata: Vec<Node>,
-    pub attribute_groups: Vec<(u32, Attributes)>,
+    pub attribute_groups: Vec<(u32, Group)>,
     /// The key and value of each `target` line.
     pub targets: Vec<(&'s str, &'s str)>,
-    pub assembly: Vec<&'s str>,
+    pub assembly: Vec<Text>,
+    /// Whether a symbol has an empty name, and so must be given the next number.
+    pub has_nameless: bool,
     pub block_addresses: Vec<(Ident, Ident)>,
     /// Whether the dynamic linker may replace what is not `dso_local`.
     pub is_interposable: bool,
@@ -89,11 +92,27 @@ impl<'s> Scan<'s> {
     ) {
         let (index, is_mentioned) = (self.found.symbols.len() as u32, AtomicBool::new(false));
         list.groups().for_each(|group| self.found.group_uses.push((index, group)));
-        let symbol = Symbol { name, linkage, attributes: list.spelled, initializer, is_mentioned };
+        self.found.has_nameless |= name.text.is_empty();
+        let symbol = Symbol {
+            name: name.canonical(self.cursor.source),
+            position: name.token_start() as u32 + 1,
+            is_plain: name.spelling == Spelling::Plain,
+            linkage,
+            behaviour: list.spelled,
+            initializer,
+            is_mentioned,
+        };
         self.found.symbols.push(Entry::new(symbol, self.cursor.source, &self.hasher));
     }
 
-    pub fn add_type(&mut self, ty: NamedType) {
+    pub fn add_type(&mut self, name: Ident, body: usize) {
+        let position = name.token_start() + 1;
+        let ty = NamedType {
+            name: name.canonical(self.cursor.source),
+            position,
+            is_plain: name.spelling == Spelling::Plain,
+            body,
+        };
         self.found.types.push(Entry::new(ty, self.cursor.source, &self.hasher));
     }
 

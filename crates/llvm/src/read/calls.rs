@@ -1,11 +1,29 @@
 //! Calls of every kind, and the debug notes and lifetime markers that are written as calls.
 
-use ssa_opt_ir::internal::{DebugNote, Effect, Flags, Traits};
-use ssa_opt_ir::{Error, Op, Type};
+use ssa_opt_ir::internal::{Behaviour, CallKind, DebugNote, Flags, Traits};
+use ssa_opt_ir::{Effect, Error, Op, Type, TypeKind};
 
 use super::Reader;
 use super::instructions::Parsed;
-use crate::outline::{AttributeList, Attributes};
+use crate::outline::{AttributeList, is_function_attribute};
+
+/// Older versions of LLVM mark a coroutine only by its calls to these.
+const COROUTINE_INTRINSICS: [&[u8]; 3] =
+    [b"@llvm.coro.id", b"@llvm.coro.begin", b"@llvm.coro.suspend"];
+
+/// The kind of a call whose text goes on as `callee` does, and that has so many arguments.
+pub(super) fn call_kind(callee: &[u8], arguments: usize) -> CallKind {
+    match callee.strip_prefix(b"@llvm.mem").filter(|_| arguments == 4) {
+        Some(rest) if rest.starts_with(b"cpy.p") || rest.starts_with(b"cpy.inline.p") => {
+            CallKind::MemCopy
+        }
+        Some(rest) if rest.starts_with(b"move.p") => CallKind::MemMove,
+        Some(rest) if rest.starts_with(b"set.p") || rest.starts_with(b"set.inline.p") => {
+            CallKind::MemSet
+        }
+        _ => CallKind::Plain,
+    }
+}
 
 impl Reader<'_, '_> {
     pub(super) fn call(&mut self, start: usize, opcode: &str) -> Parsed {
@@ -19,8 +37,7 @@ impl Reader<'_, '_> {
 
         if self.cursor.rest().starts_with(b"@llvm.dbg.") {
             let is_declare = self.cursor.sees("@llvm.dbg.declare");
-            let callee = self.cursor.ident()?;
-            self.outline.global(callee)?;
+            self.cursor.ident()?;
             let op = self.debug_operands(is_declare)?;
             self.call_attributes()?;
             return Ok((op, ty));
@@ -28,7 +45,7 @@ impl Reader<'_, '_> {
 
         let (callee, is_direct) = (self.cursor.rest(), self.cursor.peek() == b'@');
         self.operand(Type::UNKNOWN_POINTER)?;
-        let mut attributes = if is_direct { self.callee_attributes } else { Attributes::empty() };
+        let mut attributes = if is_direct { self.callee_behaviour } else { Behaviour::empty() };
         self.list(b"()", Self::argument)?;
         attributes |= self.call_attributes()?;
         let has_bundles = self.cursor.peek() == b'[';
@@ -39,10 +56,13 @@ impl Reader<'_, '_> {
             })?;
         }
 
-        if attributes.contains(Attributes::RETURNS_TWICE)
+        if attributes.contains(Behaviour::RETURNS_TWICE)
             || callee.starts_with(b"@llvm.eh.sjlj.setjmp")
         {
             self.func.traits |= Traits::REENTERED;
+        }
+        if COROUTINE_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
+            self.func.traits |= Traits::FROZEN;
         }
         if opcode == "musttail" || callee.starts_with(b"@llvm.experimental.deoptimize") {
             self.flags |= Flags::MUST_TAIL;
@@ -50,7 +70,9 @@ impl Reader<'_, '_> {
         let is_special = has_bundles
             || self.flags.contains(Flags::MUST_TAIL)
             || callee.starts_with(b"asm sideeffect")
-            || self.func.type_spelling(ty) == Some("token");
+            || ty.is_foreign()
+                && !ty.is_pointer()
+                && *self.func.context().kind(ty) == TypeKind::Special;
         let op = match (opcode, attributes.effect()) {
             ("invoke" | "callbr", _) => self.continuations(opcode)?,
             _ if callee.starts_with(b"@llvm.lifetime.") => Op::Lifetime,
@@ -59,13 +81,9 @@ impl Reader<'_, '_> {
             (_, Effect::Partial)
                 if self.cursor.source[start..self.cursor.end].contains("byval") =>
             {
-                Op::call(Effect::Read)
+                Op::call(Effect::Read, CallKind::Plain)
             }
-            // A coroutine may resume on another thread, where even `&errno` differs.
-            (_, Effect::Partial) if self.attributes.contains(Attributes::COROUTINE) => {
-                Op::call(Effect::Read)
-            }
-            (_, effect) => Op::call(effect),
+            (_, effect) => Op::call(effect, call_kind(callee, self.args.len() - 1)),
         };
         Ok((op, ty))
     }
@@ -77,16 +95,23 @@ impl Reader<'_, '_> {
         if opcode == "invoke" {
             self.cursor.expect_word("unwind")?;
             self.label()?;
-        } else {
-            self.list(b"[]", Self::label)?;
+            return Ok(Op::call(Effect::Write, CallKind::Unwinding));
         }
+        self.list(b"[]", Self::label)?;
         Ok(Op::Exit { is_pad: false })
     }
 
     #[inline]
     pub(super) fn argument(&mut self) -> Result<(), Error> {
         if self.cursor.eat_word("metadata") {
-            return self.metadata_operand(Self::typed_operand);
+            let first = self.args.len();
+            self.metadata_operand(Self::typed_operand)?;
+            // Such a value need not be defined yet, which no pass expects of a real instruction.
+            if self.args[first..].iter().any(|&arg| !self.func.is_const(arg)) {
+                self.flags |= Flags::UNORDERED;
+                self.func.traits |= Traits::FROZEN;
+            }
+            return Ok(());
         }
         if !self.cursor.eat_word("...") {
             let ty = self.value_type()?;
@@ -112,7 +137,7 @@ impl Reader<'_, '_> {
 
     /// Nothing ends a call's attributes but the start of something else.
     #[inline]
-    fn call_attributes(&mut self) -> Result<Attributes, Error> {
+    fn call_attributes(&mut self) -> Result<Behaviour, Error> {
         let mut list = AttributeList::default();
         loop {
             let cursor = &self.cursor;
@@ -124,14 +149,14 @@ impl Reader<'_, '_> {
                     let on_same_line =
                         !cursor.source.as_bytes()[cursor.end..cursor.at].contains(&b'\n');
                     cursor.byte(cursor.at + word.len()) != b':'
-                        && (on_same_line || word.starts_with("no"))
+                        && (on_same_line || is_function_attribute(word))
                         && !matches!(word, "to" | "uselistorder")
                         && !super::opaque::is_opcode(word)
                 }
                 _ => false,
             };
             if !is_attribute {
-                return Ok(list.resolve(&self.outline.attribute_groups));
+                return Ok(list.resolve(&self.outline.tables.attribute_groups));
             }
             list.take(&mut self.cursor)?;
         }

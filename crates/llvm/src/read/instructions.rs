@@ -1,7 +1,7 @@
 //! The instructions that the IR has operations for.
 
-use ssa_opt_ir::internal::{Effect, Flags};
-use ssa_opt_ir::{Error, ErrorKind, Op, Type, UnaryOp};
+use ssa_opt_ir::internal::Flags;
+use ssa_opt_ir::{Const, Effect, Error, ErrorKind, Op, Type, UnaryOp};
 
 use super::Reader;
 use crate::mnemonics::{binary, cast, fcmp, icmp};
@@ -27,6 +27,8 @@ pub(super) const OPCODES: &[&str] = &[
     "switch",
     "fneg",
     "unreachable",
+    "extractvalue",
+    "insertvalue",
 ];
 
 impl Reader<'_, '_> {
@@ -51,6 +53,8 @@ impl Reader<'_, '_> {
             "ret" => self.ret(),
             "phi" => self.phi(start),
             "select" => self.select(),
+            "extractvalue" => self.part_of_aggregate(Op::Extract),
+            "insertvalue" => self.part_of_aggregate(Op::Insert),
             "switch" => self.switch(),
             "unreachable" => Ok((Op::Unreachable, Type::VOID)),
             "fneg" => {
@@ -126,7 +130,25 @@ impl Reader<'_, '_> {
             self.cursor.advance(1);
             self.typed_operand()?;
         }
+        self.placement()?;
         Ok((Op::Slot(ty), Type::UNKNOWN_POINTER))
+    }
+
+    /// The indices become operands, as those of a vector's elements are.
+    fn part_of_aggregate(&mut self, op: Op) -> Parsed {
+        let whole = self.typed_operand()?;
+        if op == Op::Insert {
+            self.cursor.expect(b',')?;
+            self.typed_operand()?;
+        }
+        while self.cursor.peek() == b',' && !self.at_annotations() {
+            self.cursor.advance(1);
+            let index: u32 =
+                self.cursor.peek_word().parse().map_err(|_| self.cursor.expected("an index"))?;
+            self.cursor.word("an index")?;
+            self.args.push(self.func.intern(Type::I32, Const::Bits(index.into())));
+        }
+        Ok((op, if op == Op::Insert { whole } else { Type::UNKNOWN }))
     }
 
     /// The template starts after the flags, so that two addresses can be merged whatever theirs are.
@@ -134,14 +156,15 @@ impl Reader<'_, '_> {
     fn address(&mut self) -> Parsed {
         self.take_flags();
         self.start_template(self.cursor.at);
-        self.cursor.ty()?;
+        let spelled = self.cursor.ty()?;
+        let ty = self.intern_type(spelled);
         self.cursor.expect(b',')?;
         let mut is_plain = self.typed_operand()? == Type::PTR;
         while self.cursor.peek() == b',' && !self.at_annotations() {
             self.cursor.advance(1);
             is_plain &= self.typed_operand()?.is_int();
         }
-        Ok((Op::Address, if is_plain { Type::PTR } else { Type::UNKNOWN }))
+        Ok((Op::Address(ty), if is_plain { Type::PTR } else { Type::UNKNOWN }))
     }
 
     #[inline]
@@ -162,7 +185,7 @@ impl Reader<'_, '_> {
         self.cursor.advance(predicate.len());
         let ty = self.two_operands()?;
         let is_vector =
-            self.func.type_spelling(ty).is_some_and(|text| text.starts_with(['<', '%']));
+            self.func.context().type_spelling(ty).is_some_and(|text| text.starts_with(['<', '%']));
         Ok((op, if is_vector && !ty.is_pointer() { Type::UNKNOWN } else { Type::BOOL }))
     }
 

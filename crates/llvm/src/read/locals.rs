@@ -5,7 +5,7 @@ use ssa_opt_ir::internal::{Name, Scope, Spelling, Text, ValueKind, did_you_mean}
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Type, Value};
 
 use super::Reader;
-use crate::syntax::{Ident, Numbered};
+use crate::syntax::{Ident, Numbered, type_name};
 
 #[derive(Clone, Copy, Debug)]
 enum Local {
@@ -271,7 +271,11 @@ impl Reader<'_, '_> {
     fn may_be_same(&self, a: Type, b: Type) -> bool {
         let is_vague = |ty| {
             ty == Type::UNKNOWN
-                || self.func.type_spelling(ty).is_some_and(|text| text.contains(['%', '*', ';']))
+                || self
+                    .func
+                    .context()
+                    .type_spelling(ty)
+                    .is_some_and(|text| text.contains(['%', '*', ';']))
         };
         let tokens = |ty| self.spell(ty).split_whitespace().collect::<String>();
         a == b
@@ -281,7 +285,7 @@ impl Reader<'_, '_> {
     }
 
     fn spell(&self, ty: Type) -> String {
-        crate::write::simple_type(ty).map_or_else(|| self.func.type_name(ty), str::to_owned)
+        self.func.context().type_spelling(ty).map_or_else(|| type_name(ty), str::to_owned)
     }
 
     #[cold]

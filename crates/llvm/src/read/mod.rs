@@ -1,22 +1,24 @@
 //! Reads one function definition, in one pass and with no allocation per instruction.
 
+mod annotations;
 mod calls;
 mod common;
 mod instructions;
 mod locals;
 mod opaque;
 mod operands;
+mod restrictions;
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use common::RecentConstants;
 use locals::Locals;
 use ssa_opt_ir::internal::{
-    Details, EntityRef, Flags, Scope, Spelling, Text, Traits, verify_partly,
+    Align, Behaviour, Details, EntityRef, Flags, Scope, Spelling, Text, Traits, verify_partly,
 };
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
-use crate::outline::{Attributes, Definition, Linkage, Outline};
+use crate::outline::{Definition, Outline};
 use crate::syntax::{Cursor, Ident};
 
 /// A little less than the length of clang's average instruction.
@@ -26,9 +28,10 @@ struct Reader<'a, 's> {
     outline: &'a Outline<'s>,
     cursor: Cursor<'s>,
     func: Function<'s>,
-    attributes: Attributes,
     locals: Locals,
     recent_constants: RecentConstants,
+    /// The foreign types that the function has had, by their text. Asking the context takes a lock.
+    types: Option<Scope<Type>>,
     /// The typed pointers that the short cut has met, by their text.
     pointer_types: Option<Scope<Option<Type>>>,
     /// The block being filled, until its terminator.
@@ -42,8 +45,9 @@ struct Reader<'a, 's> {
 
     // The instruction being read.
     flags: Flags,
-    /// Those of the last global that it named.
-    callee_attributes: Attributes,
+    align: Option<Align>,
+    /// That of the last global that it named.
+    callee_behaviour: Behaviour,
     args: Vec<Value>,
     targets: Vec<Block>,
     /// Its text between operands, if it is to keep that; the next piece starts at `piece_start`.
@@ -55,30 +59,32 @@ pub(crate) fn function<'s>(
     outline: &Outline<'s>,
     definition: &Definition,
 ) -> Result<Function<'s>, Error> {
-    let (source, symbol) = (outline.source, outline.global(definition.name)?);
+    let (source, name) = (outline.source, definition.name.get(outline.source));
+    let symbol = outline.context.symbol(name.as_bytes()).expect("every function is a symbol");
     let size = definition.end - definition.start;
     let insts = size / BYTES_PER_INSTRUCTION + 4;
     let mut reader = Reader {
         outline,
         cursor: Cursor::new(&source[..definition.end], definition.params),
-        func: Function::new(source, &definition.name.key(source), Type::VOID, insts),
-        attributes: symbol.attributes,
+        func: Function::in_context(Arc::clone(&outline.context), source, name, Type::VOID, insts),
         locals: Locals::new(size, insts),
         recent_constants: RecentConstants::default(),
+        types: None,
         pointer_types: None,
         block: None,
         filled: 0,
         far_values: (0, 0),
         doubtful: Vec::new(),
         flags: Flags::empty(),
-        callee_attributes: Attributes::empty(),
+        align: None,
+        callee_behaviour: Behaviour::empty(),
         args: Vec::new(),
         targets: Vec::new(),
         pieces: Vec::new(),
         piece_start: None,
     };
     reader.func.position = definition.start as u32;
-    reader.func.traits = traits(symbol.linkage, symbol.attributes);
+    reader.func.traits = restrictions::traits(symbol);
     reader.func.reserve_pieces(insts);
     let result = reader.intern_type(definition.result);
     reader.func.set_result_type(result);
@@ -86,29 +92,15 @@ pub(crate) fn function<'s>(
     reader.cursor.jump_to(definition.body + 1);
     reader.body()?;
     reader.check_forward_references()?;
-    for &label in outline.taken_blocks(symbol) {
+    for &label in outline.taken_blocks(definition) {
         reader.pin(label)?;
+    }
+    if symbol.behaviour.contains(Behaviour::STRICT_FLOAT) {
+        restrictions::anchor_float_code(&mut reader.func);
     }
     verify_partly(&reader.func, &reader.doubtful)?;
     debug_assert!(ssa_opt_ir::internal::verify_function(&reader.func).is_ok());
     Ok(reader.func)
-}
-
-fn traits(linkage: Linkage, attributes: Attributes) -> Traits {
-    let is_special = attributes.intersects(Attributes::NAKED | Attributes::COROUTINE);
-    let mut traits = Traits::SSA | Traits::MACHINE;
-    traits.set(
-        Traits::OPEN,
-        is_special || !linkage.contains(Linkage::INTERNAL) || linkage.contains(Linkage::IN_SECTION),
-    );
-    traits.set(
-        Traits::REPLACEABLE,
-        is_special || linkage.intersects(Linkage::REPLACEABLE | Linkage::ONE_OF_EQUALS),
-    );
-    traits.set(Traits::OPTNONE, attributes.contains(Attributes::OPTNONE));
-    traits.set(Traits::NULL_IS_AN_ADDRESS, attributes.contains(Attributes::NULL_IS_VALID));
-    traits.set(Traits::STRICT_FLOAT, attributes.contains(Attributes::STRICT_FLOAT));
-    traits
 }
 
 impl Reader<'_, '_> {
@@ -218,7 +210,7 @@ impl Reader<'_, '_> {
 
     #[inline]
     fn begin_instruction(&mut self) {
-        (self.flags, self.piece_start) = (Flags::empty(), None);
+        (self.flags, self.align, self.piece_start) = (Flags::empty(), None, None);
         self.args.clear();
         self.targets.clear();
         self.pieces.clear();
@@ -247,8 +239,10 @@ impl Reader<'_, '_> {
         if let Some(piece_start) = self.piece_start {
             self.pieces.push(Text::span(piece_start, self.cursor.end.max(piece_start)));
         }
-        let annotations =
-            if self.cursor.peek() == b',' { self.annotations()? } else { Text::EMPTY };
+        if matches!(op, Op::Load | Op::Store) {
+            self.placement()?;
+        }
+        let attachments = self.attachments()?;
         self.check_mentions()?;
 
         if self.block.is_none() {
@@ -268,7 +262,8 @@ impl Reader<'_, '_> {
         if !op.is_debug() || result.is_some() {
             self.doubt();
         }
-        let details = Details { flags: self.flags, position: start as u32, annotations };
+        let details =
+            Details { flags: self.flags, position: start as u32, align: self.align, attachments };
         let inst = self.func.add_detailed_inst(op, result, &self.args, &self.targets, details);
         if self.piece_start.is_some() {
             self.func.set_template(inst, &self.pieces);
@@ -293,59 +288,5 @@ impl Reader<'_, '_> {
         let block = self.block.take().expect("an instruction is in a block");
         self.func.fill_block(block, self.filled);
         self.filled = self.func.inst_count();
-    }
-
-    /// Whether the comma here starts annotations, not another operand.
-    #[inline]
-    fn at_annotations(&self) -> bool {
-        matches!(self.cursor.byte(self.cursor.after_punctuation()), b'!' | b'a')
-    }
-
-    /// `, align 4, !dbg !7`. Passes take this text apart, so unusual layout is tidied.
-    #[inline]
-    fn annotations(&mut self) -> Result<Text, Error> {
-        let start = self.cursor.at;
-        let mut is_tidy = true;
-        self.each_annotation(|comma, kind, value| {
-            is_tidy &= kind.start == comma + 2 && value.start == kind.end + 1
-        })?;
-        if is_tidy {
-            return Ok(Text::span(start, self.cursor.end));
-        }
-        let (source, mut tidy) = (self.cursor.source, String::new());
-        self.cursor.at = start;
-        self.each_annotation(|_, kind, value| {
-            let space = if source[value.clone()].starts_with('(') { "" } else { " " };
-            tidy.extend([", ", &source[kind], space, &source[value]]);
-        })?;
-        Ok(self.func.add_text(&tidy))
-    }
-
-    /// Shows `visit` where each annotation's comma, kind and value are.
-    #[inline]
-    fn each_annotation(
-        &mut self,
-        mut visit: impl FnMut(usize, Range<usize>, Range<usize>),
-    ) -> Result<(), Error> {
-        let cursor = &mut self.cursor;
-        while cursor.peek() == b',' {
-            let comma = cursor.at;
-            cursor.advance(1);
-            let (start, is_metadata) = (cursor.at, cursor.peek() == b'!');
-            if is_metadata {
-                cursor.metadata_name()?;
-            } else if !cursor.eat_word("align") && !cursor.eat_word("addrspace") {
-                return Err(cursor.expected("`align` or metadata"));
-            }
-            let (kind, value) = (start..cursor.end, cursor.at);
-            match cursor.peek() {
-                _ if is_metadata => cursor.skip_metadata()?,
-                b'0'..=b'9' => cursor.advance(cursor.peek_word().len()),
-                b'(' => cursor.skip_group()?,
-                _ => return Err(cursor.expected("a number")),
-            }
-            visit(comma, kind, value..cursor.end);
-        }
-        Ok(())
     }
 }

@@ -1,7 +1,7 @@
-//! The instructions that passes know only by their operands and effects.
+//! The rarer instructions, whose syntax is a table. Most are known to passes only by their operands and effects.
 
-use ssa_opt_ir::internal::{Effect, did_you_mean};
-use ssa_opt_ir::{Error, ErrorKind, Op, Type};
+use ssa_opt_ir::internal::{PointerCast, did_you_mean};
+use ssa_opt_ir::{Effect, Error, ErrorKind, Op, Type};
 
 use super::Reader;
 use super::instructions::{OPCODES, Parsed};
@@ -21,8 +21,8 @@ enum Step {
     Word(&'static str),
     /// Keywords before the first operand: `weak volatile`, `xchg`.
     Modifiers,
-    /// `, 0, 1`
-    Indices,
+    /// `, align 4`, if it is there.
+    Placement,
     /// `[syncscope("…")] acquire [monotonic]`
     Orderings,
     Label,
@@ -46,20 +46,23 @@ const GRAMMAR: &[(&str, Op, bool, &[Step])] = {
     const CAST: &[Step] = &[Operand, Word("to"), Result];
     const THREE: &[Step] = &[Operand, Comma, Operand, Comma, Operand];
     &[
-        ("ptrtoint", PURE, true, CAST),
-        ("inttoptr", PURE, true, CAST),
-        ("extractvalue", PURE, true, &[Operand, Indices]),
-        ("insertvalue", PURE, true, &[Operand, Comma, Operand, Indices]),
+        ("ptrtoint", Op::PointerCast(PointerCast::ToInt), true, CAST),
+        ("inttoptr", Op::PointerCast(PointerCast::FromInt), true, CAST),
         ("ptrtoaddr", PURE, true, CAST),
-        ("addrspacecast", PURE, true, CAST),
-        ("extractelement", PURE, true, &[Operand, Comma, Operand]),
-        ("insertelement", PURE, true, THREE),
+        ("addrspacecast", Op::PointerCast(PointerCast::Space), true, CAST),
+        ("extractelement", Op::Extract, true, &[Operand, Comma, Operand]),
+        ("insertelement", Op::Insert, true, THREE),
         ("shufflevector", PURE, true, THREE),
-        ("freeze", Op::Opaque(Effect::Fresh), true, &[Operand]),
+        ("freeze", Op::Freeze, true, &[Operand]),
         ("va_arg", WRITE, true, &[Operand, Comma, Result]),
         ("fence", WRITE, false, &[Orderings]),
-        ("cmpxchg", WRITE, true, &[Modifiers, Operand, Comma, Operand, Comma, Operand, Orderings]),
-        ("atomicrmw", WRITE, true, &[Modifiers, Operand, Comma, Operand, Orderings]),
+        (
+            "cmpxchg",
+            WRITE,
+            true,
+            &[Modifiers, Operand, Comma, Operand, Comma, Operand, Orderings, Placement],
+        ),
+        ("atomicrmw", WRITE, true, &[Modifiers, Operand, Comma, Operand, Orderings, Placement]),
         ("landingpad", Op::Pad, true, &[Result, Clauses]),
         ("catchpad", Op::Pad, true, &[Word("within"), Token, Arguments]),
         ("cleanuppad", Op::Pad, true, &[Word("within"), Token, Arguments]),
@@ -96,6 +99,8 @@ impl Reader<'_, '_> {
                 step => self.step(step)?,
             }
         }
+        // The template has any alignment.
+        self.align = None;
         Ok((op, ty))
     }
 
@@ -106,12 +111,7 @@ impl Reader<'_, '_> {
             Step::Comma => self.cursor.expect(b',')?,
             Step::Word(word) => self.cursor.expect_word(word)?,
             Step::Modifiers => self.cursor.skip_to_type(|_| {})?,
-            Step::Indices => {
-                while self.cursor.peek() == b',' && !self.at_annotations() {
-                    self.cursor.advance(1);
-                    self.cursor.word("an index")?;
-                }
-            }
+            Step::Placement => self.placement()?,
             Step::Orderings => self.orderings()?,
             Step::Label => self.label()?,
             Step::Labels => self.list(b"[]", Self::label)?,
@@ -173,8 +173,9 @@ impl Reader<'_, '_> {
             match cursor.peek() {
                 b'%' if self
                     .outline
+                    .tables
                     .types
-                    .get(cursor.ident_at(cursor.at + 1)?.key(source).as_bytes())
+                    .get(source, cursor.ident_at(cursor.at + 1)?.key(source).as_bytes())
                     .is_some() =>
                 {
                     cursor.ident()?;

@@ -1,15 +1,13 @@
 //! Types, values and labels as operands. Each value or label leaves a hole in the instruction's
 //! template, if it keeps one.
 
-use std::borrow::Cow;
-
-use ssa_opt_ir::internal::{Text, Traits};
+use ssa_opt_ir::internal::{Behaviour, Scope, Text, Traits};
 use ssa_opt_ir::{Const, Error, ErrorKind, Type, Value};
 
 use super::Reader;
 use crate::mnemonics::FLAGS;
-use crate::outline::Attributes;
-use crate::syntax::{Ident, Scalar, Spelled, starts_constant};
+
+use crate::syntax::{Ident, Mention, Scalar, Spelled, starts_constant};
 
 impl Reader<'_, '_> {
     /// From here on, the instruction keeps its text.
@@ -30,9 +28,16 @@ impl Reader<'_, '_> {
     #[inline]
     pub(super) fn intern_type(&mut self, spelled: Spelled) -> Type {
         match spelled.ty {
-            ty if ty.is_foreign() => self.func.intern_type(spelled.text, ty.is_pointer()),
+            ty if ty.is_foreign() => self.foreign_type(spelled.text, ty.is_pointer()),
             ty => ty,
         }
+    }
+
+    pub(super) fn foreign_type(&mut self, text: Text, is_pointer: bool) -> Type {
+        let known = self.types.get_or_insert_with(|| Scope::with_capacity(7));
+        *known.entry(&mut self.func, text, |func| {
+            func.context().intern_type(func.text(text), is_pointer)
+        })
     }
 
     /// The type of a value, so not `void`.
@@ -100,7 +105,10 @@ impl Reader<'_, '_> {
         // A callee's type is not spelled, and in the newer dialects is `ptr`.
         let value =
             self.func.intern(if ty == Type::UNKNOWN_POINTER { Type::PTR } else { ty }, constant);
-        self.note_spelling(value, text);
+        let is_truncated = matches!(self.cursor.mentions.last(), Some(&Mention::Truncated(last, ..)) if last == text);
+        if !is_truncated {
+            self.note_spelling(value, text);
+        }
         Ok(value)
     }
 
@@ -115,20 +123,17 @@ impl Reader<'_, '_> {
     /// different functions are equal exactly if they name the same global.
     fn global_name(&mut self, name: Ident) -> Result<Text, Error> {
         let key = name.key(self.outline.source);
-        let symbol = match self.outline.symbol(&key) {
+        let symbol = match self.outline.context.symbol(key.as_bytes()) {
             Some(symbol) => symbol,
             // Newer LLVMs declare intrinsics by themselves.
             None if key.starts_with("llvm.") => {
-                self.callee_attributes = Attributes::empty();
+                self.callee_behaviour = Behaviour::empty();
                 return Ok(self.func.add_text(&key));
             }
             None => self.outline.global(name)?,
         };
-        self.callee_attributes = symbol.attributes;
-        Ok(match symbol.name.key(self.outline.source) {
-            Cow::Borrowed(_) => symbol.name.text,
-            Cow::Owned(key) => self.func.add_text(&key),
-        })
+        self.callee_behaviour = symbol.behaviour;
+        Ok(symbol.shared_name().unwrap_or_else(|| self.func.add_text(&key)))
     }
 
     /// `label %name`.

@@ -1,9 +1,10 @@
 //! Reads the constants that the IR has, and finds the end of any other.
 
-use ssa_opt_ir::internal::fit;
+use ssa_opt_ir::internal::{fit, mask};
 use ssa_opt_ir::{Const, Error, ErrorKind, Type};
+use ssa_opt_text::Text;
 
-use super::{Cursor, Ident, Mention};
+use super::{Cursor, Ident, Mention, type_name};
 use crate::mnemonics;
 
 /// A constant, as far as the IR understands it.
@@ -83,7 +84,8 @@ impl Cursor<'_> {
             "true" | "false" if ty == Type::BOOL => Const::bool(word == "true"),
             "true" | "false" if !ty.is_foreign() => return Err(self.wrong_type(start, ty)),
             "zeroinitializer" if ty.bits().is_some() => Const::Bits(0),
-            "zeroinitializer" if ty == Type::PTR => Const::Null,
+            "zeroinitializer" if ty.is_pointer() => Const::Null,
+            "zeroinitializer" => Const::Zeros,
             _ => return self.rest_of_foreign(word).map(|()| Scalar::Foreign),
         };
         Ok(Scalar::Known(known))
@@ -127,13 +129,7 @@ impl Cursor<'_> {
         let text = &self.source[start..end];
         self.advance(end - start);
         let bits = if ty.is_int() {
-            let digits = text.strip_prefix('-').unwrap_or(text);
-            // Parsing as 128 bits is several times slower, and seldom needed.
-            let magnitude = digits.parse::<u64>().map(u128::from).or_else(|_| digits.parse());
-            if magnitude.is_err() && !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-                return Err(self.wrong_type(start, ty));
-            }
-            magnitude.ok().and_then(|magnitude| fit(ty, digits.len() < text.len(), magnitude))
+            Some(self.integer(start, ty)?)
         } else if ty.is_float() && (text.starts_with("0x") || text.contains('.')) {
             parse_float(ty, text)
         } else if ty == Type::UNKNOWN {
@@ -142,9 +138,36 @@ impl Cursor<'_> {
             return Err(self.wrong_type(start, ty));
         };
         let misfit = || {
-            self.error(ErrorKind::Type, start, end, format!("{text} does not fit {}", spell(ty)))
+            self.error(
+                ErrorKind::Type,
+                start,
+                end,
+                format!("{text} does not fit {}", type_name(ty)),
+            )
         };
         Ok(Scalar::Known(Const::Bits(bits.ok_or_else(misfit)?)))
+    }
+
+    /// The bits of the literal from `start` to here. As in LLVM, one that is too wide loses its high bits.
+    #[inline]
+    fn integer(&mut self, start: usize, ty: Type) -> Result<u128, Error> {
+        let text = &self.source[start..self.end];
+        let digits = text.strip_prefix('-').unwrap_or(text);
+        let is_negative = digits.len() < text.len();
+        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(self.wrong_type(start, ty));
+        }
+        // Parsing as 128 bits is several times slower, and seldom needed.
+        let magnitude = digits.parse::<u64>().map(u128::from).or_else(|_| digits.parse());
+        if let Some(bits) = magnitude.ok().and_then(|magnitude| fit(ty, is_negative, magnitude)) {
+            return Ok(bits);
+        }
+        let append =
+            |low: u128, digit: u8| low.wrapping_mul(10).wrapping_add((digit - b'0').into());
+        let low = digits.bytes().fold(0, append);
+        let bits = if is_negative { low.wrapping_neg() } else { low } & mask(ty);
+        self.mentions.push(Mention::Truncated(Text::span(start, self.end), ty, bits));
+        Ok(bits)
     }
 
     #[cold]
@@ -153,13 +176,9 @@ impl Cursor<'_> {
             ErrorKind::Type,
             start,
             self.end,
-            format!("this constant cannot have type {}", spell(ty)),
+            format!("this constant cannot have type {}", type_name(ty)),
         )
     }
-}
-
-fn spell(ty: Type) -> String {
-    crate::write::simple_type(ty).map_or_else(|| ty.to_string(), str::to_owned)
 }
 
 /// LLVM writes both kinds of float as a double, in decimal or as its bits. A `float` must be exact.

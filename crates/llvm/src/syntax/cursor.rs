@@ -1,6 +1,7 @@
 //! A cursor over LLVM text. There is no token stream: the grammar asks for what it expects.
 
-use ssa_opt_ir::{Error, ErrorKind};
+use ssa_opt_ir::{Error, ErrorKind, Type};
+use ssa_opt_text::Text;
 
 use super::Ident;
 
@@ -27,12 +28,14 @@ pub(crate) fn is_name_byte(byte: u8) -> bool {
     CLASSES[byte as usize] & NAME != 0
 }
 
-/// A name inside text that was skipped, which someone should check.
+/// Something in text that was skipped, which someone should check.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Mention {
     Global(Ident),
     Type(Ident),
     Metadata(Ident),
+    /// An integer literal that is too wide for its type, with the bits that are left of it.
+    Truncated(Text, Type, u128),
 }
 
 /// It always rests on the first byte of a token.

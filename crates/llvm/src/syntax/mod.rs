@@ -9,4 +9,4 @@ mod types;
 pub(crate) use constants::{Scalar, float_bits, starts_constant};
 pub(crate) use cursor::{Cursor, Mention, is_name_byte};
 pub(crate) use names::{Ident, Numbered, escape, unescape};
-pub(crate) use types::{Spelled, is_type_word};
+pub(crate) use types::{Spelled, int_width, is_type_word, type_name};

@@ -7,6 +7,8 @@ use hashbrown::HashMap;
 use ssa_opt_ir::internal::{Name, Spelling, Text};
 use ssa_opt_ir::{Error, ErrorKind};
 
+use ssa_opt_text::Canonical;
+
 use super::{Cursor, is_name_byte};
 
 /// A name as written, without its sigil and quotes.
@@ -49,6 +51,14 @@ impl Ident {
             text
         } else {
             escape(text.as_bytes()).into()
+        }
+    }
+
+    /// The same, for a table.
+    pub fn canonical(self, source: &str) -> Canonical {
+        match self.key(source) {
+            Cow::Borrowed(_) => Canonical::Source(self.text),
+            Cow::Owned(key) => Canonical::Owned(key.into()),
         }
     }
 

@@ -35,8 +35,20 @@ pub(crate) fn is_type_word(word: &str) -> bool {
         || FOREIGN_WORDS.contains(&word)
 }
 
+/// LLVM's word for one of the IR's own types.
+pub(crate) fn type_name(ty: Type) -> String {
+    match ty {
+        Type::BOOL => "i1".to_owned(),
+        Type::F32 => "float".to_owned(),
+        Type::F64 => "double".to_owned(),
+        Type::CHAR => "i32".to_owned(),
+        Type::UNKNOWN_POINTER => "ptr".to_owned(),
+        _ => ty.to_string(),
+    }
+}
+
 #[inline]
-fn int_width(word: &str) -> Option<u32> {
+pub(crate) fn int_width(word: &str) -> Option<u32> {
     let digits =
         word.strip_prefix('i').filter(|digits| digits.starts_with(|c: char| c.is_ascii_digit()))?;
     digits.parse().ok()
@@ -161,7 +173,7 @@ impl<'s> Cursor<'s> {
         self.advance(word.len());
         if self.peek() == b'(' {
             self.skip_group()?;
-        } else if matches!(word, "align" | "cc") || self.eat(b'=') {
+        } else if self.eat(b'=') || matches!(word, "align" | "cc") {
             self.word("a number")?;
         }
         Ok(())

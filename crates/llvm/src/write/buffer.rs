@@ -1,6 +1,10 @@
 //! Gathers short pieces of output. A piece is copied at a fixed size, excess and all, which
 //! takes one store where an exact copy would take a call.
 
+use ssa_opt_ir::internal::Metadata;
+
+use super::Draft;
+
 /// Pieces of up to this many bytes are short.
 pub(super) const SHORT: usize = 32;
 
@@ -61,19 +65,19 @@ impl Word {
 
 pub(super) struct Page<'o> {
     pending: [u8; CAPACITY + SHORT],
-    out: &'o mut Vec<u8>,
+    out: &'o mut Draft,
 }
 
 impl<'o> Page<'o> {
     #[inline(always)]
-    pub fn new(out: &'o mut Vec<u8>) -> Self {
+    pub fn new(out: &'o mut Draft) -> Self {
         Self { pending: [0; CAPACITY + SHORT], out }
     }
 
     #[cold]
     #[inline(never)]
     fn hand_on(&mut self, len: usize) {
-        self.out.extend_from_slice(&self.pending[..len]);
+        self.out.bytes.extend_from_slice(&self.pending[..len]);
     }
 }
 
@@ -119,9 +123,15 @@ impl Buffer<'_, '_> {
             }
             None => {
                 self.flush();
-                self.page.out.extend_from_slice(bytes);
+                self.page.out.bytes.extend_from_slice(bytes);
             }
         }
+    }
+
+    /// Leaves a place for the name of a new metadata node.
+    pub fn hole(&mut self, node: Metadata) {
+        let draft = &mut *self.page.out;
+        draft.holes.push((draft.bytes.len() + self.len, node));
     }
 
     /// Hands on what is pending.

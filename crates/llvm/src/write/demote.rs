@@ -4,7 +4,10 @@
 use ssa_opt_ir::internal::{Name, PhiInputs, Spelling, Substitution, Table, Traits, ValueKind};
 use ssa_opt_ir::{Block, Const, Function, Inst, Names, Op, Value};
 
-use crate::syntax::{escape, is_name_byte};
+use super::native_type_name;
+use super::numbering::LONGEST_STEM;
+use crate::dialect::spell_pointer;
+use crate::syntax::{escape, is_name_byte, type_name};
 
 /// How a dialect writes the address of a stack slot.
 #[derive(Clone, Copy)]
@@ -135,24 +138,16 @@ impl Demotion<'_, '_> {
             return slot;
         }
         let (ty, func) = (self.func.ty(variable), &mut *self.func);
-        let content = match func.type_spelling(ty) {
+        let content = match func.context().type_spelling(ty) {
             Some(spelling) => spelling.to_owned(),
-            None if ty.is_pointer() && func.traits.contains(Traits::MACHINE) => "ptr".to_owned(),
-            None => crate::lower::type_name(ty),
+            None if func.traits.contains(Traits::MACHINE) => type_name(ty),
+            None => native_type_name(ty),
         };
-        let space = match self.slots.address_space {
-            0 => String::new(),
-            space => format!(" addrspace({space})"),
-        };
-        let is_typed = self.slots.typed && content != "ptr";
-        let pointer = if is_typed { format!("{content}{space}*") } else { format!("ptr{space}") };
-        let alloca = format!("alloca {content}{}{space}", if space.is_empty() { "" } else { "," });
-        let (pointer, alloca) = (func.add_text(&pointer), func.add_text(&alloca));
-
-        let pointer = func.intern_type(pointer, true);
+        let pointer = spell_pointer(self.slots.typed.then_some(&content), self.slots.address_space);
+        let pointer = func.context().intern_type(&pointer, true);
         let slot = func.add_value(pointer, ValueKind::Register, func[variable].name);
         let inst = func.add_inst(Op::Slot(ty), Some(slot), &[], &[]);
-        func.set_template(inst, &[alloca]);
+
         self.prologue.push(inst);
         self.slot_of[variable] = Some(slot);
         slot
@@ -165,7 +160,8 @@ fn settle_names(func: &mut Function) {
     let is_machine = func.traits.contains(Traits::MACHINE);
     let mut taken = hashbrown::HashSet::new();
     let mut settle = |func: &mut Function, old: Name, distinct: &str| {
-        if old.stem.is_empty() || old.spelling == Spelling::Numbered {
+        let is_too_long = distinct.len() > LONGEST_STEM && distinct != func.text(old.stem);
+        if old.stem.is_empty() || old.spelling == Spelling::Numbered || is_too_long {
             return Name { spelling: Spelling::Numbered, ..old };
         }
         // Reports tell `%"7"` from `%7` by a suffix, which a block address would not have.

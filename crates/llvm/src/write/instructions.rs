@@ -1,11 +1,12 @@
 //! Writes one instruction: from its template if it has one, and otherwise from its operation.
 
-use ssa_opt_ir::internal::{DebugNote, Flags, InstData, Text};
-use ssa_opt_ir::{Block, Inst, Op, UnaryOp, Value};
+use ssa_opt_ir::internal::{CallKind, DebugNote, Flags, InstData, Text};
+use ssa_opt_ir::{Block, Inst, Op, Type, TypeKind, UnaryOp, Value};
 
 use super::Writer;
 use super::buffer::Word;
 use crate::mnemonics::{FLAGS, binary, cast, fcmp, icmp};
+use crate::outline::Outline;
 
 /// The flags of the address of a field or element, as clang gives them.
 const IN_BOUNDS: Flags = Flags::INBOUNDS.union(Flags::NUSW);
@@ -46,12 +47,14 @@ impl Writer<'_, '_> {
             self.out.fixed(b" = ");
         }
         match (data.op, args) {
-            (Op::Address, _) => {
+            (Op::Address(_), _) if data.has_template() => {
                 self.out.fixed(b"getelementptr ");
                 self.flags(data.flags);
                 self.fill(self.func.pieces(data), args);
             }
-            (Op::Call { .. }, _) if data.has_template() => self.fill(self.func.pieces(data), args),
+            (Op::Call { kind: CallKind::Plain, .. }, _) if data.has_template() => {
+                self.fill(self.func.pieces(data), args)
+            }
             _ if data.has_template() => self.aside(|writer| writer.rare_template(inst)),
             (Op::Load, &[pointer]) => {
                 self.out.fixed(b"load ");
@@ -59,6 +62,7 @@ impl Writer<'_, '_> {
                 self.result_type(data);
                 self.out.fixed(b", ");
                 self.typed(pointer);
+                self.alignment(data.align);
             }
             (Op::Store, &[pointer, value]) => {
                 self.out.fixed(b"store ");
@@ -66,6 +70,7 @@ impl Writer<'_, '_> {
                 self.typed(value);
                 self.out.fixed(b", ");
                 self.typed(pointer);
+                self.alignment(data.align);
             }
             (Op::Jump, _) => {
                 self.out.fixed(b"br label ");
@@ -96,8 +101,8 @@ impl Writer<'_, '_> {
             (Op::Phi, _) => self.phi(block, inst, data, args),
             _ => self.aside(|writer| writer.rare_operation(inst)),
         }
-        if !data.annotations.is_empty() {
-            self.text(data.annotations);
+        if !data.attachments.is_empty() {
+            self.aside(|writer| writer.attachments(writer.func.attached(data)));
         }
     }
 
@@ -128,6 +133,9 @@ impl Writer<'_, '_> {
                     "call void @llvm.dbg.value(metadata "
                 });
                 self.typed(value);
+                if !is_record && self.outline.is_some_and(Outline::has_offset_in_debug_values) {
+                    self.put(", i64 0");
+                }
                 self.text(template[1]);
             }
             (_, args) => {
@@ -139,12 +147,15 @@ impl Writer<'_, '_> {
                 }
             }
         }
+        if matches!(op, Op::Load | Op::Store) {
+            self.alignment(func[inst].align);
+        }
     }
 
     /// Each flag, and a space after it.
     #[inline(always)]
     fn flags(&mut self, flags: Flags) {
-        match flags & (Flags::PROMISES | Flags::VOLATILE) {
+        match flags & (Flags::POISON | Flags::VOLATILE) {
             flags if flags.is_empty() => {}
             FORWARD_IN_BOUNDS => self.out.fixed(b"inbounds nuw "),
             IN_BOUNDS => self.out.fixed(b"inbounds "),
@@ -208,11 +219,29 @@ impl Writer<'_, '_> {
             (Op::Unary(op), &[a]) => self.unary(op, flags, a),
             (Op::Select, args) => {
                 self.opcode(Word::new("select"), flags);
-                for (index, &arg) in args.iter().enumerate() {
-                    self.put(if index == 0 { "" } else { ", " });
-                    self.typed(arg);
-                }
+                self.list(args);
             }
+            (Op::Slot(ty), []) => self.slot(inst, ty),
+            (Op::Address(ty), args) => {
+                self.out.fixed(b"getelementptr ");
+                self.flags(flags);
+                self.ty(ty);
+                self.out.fixed(b", ");
+                self.list(args);
+            }
+            (op @ Op::PointerCast(_), &[a]) => {
+                self.put(op.name());
+                self.out.fixed(b" ");
+                self.typed(a);
+                self.out.fixed(b" to ");
+                self.result_type(&func[inst]);
+            }
+            (Op::Freeze, &[a]) => {
+                self.out.fixed(b"freeze ");
+                self.typed(a);
+            }
+            (Op::Extract, args) => self.part("extract", args, 1),
+            (Op::Insert, args) => self.part("insert", args, 2),
             (Op::Switch, args) => self.switch(args, func.targets(inst)),
             (Op::Return, []) => self.out.fixed(b"ret void"),
             (Op::Return, &[value]) => {
@@ -221,6 +250,41 @@ impl Writer<'_, '_> {
             }
             (Op::Unreachable, _) => self.out.fixed(b"unreachable"),
             (op, _) => unreachable!("`{}` must be lowered before it is written", op.name()),
+        }
+    }
+
+    /// `type a, type b`
+    fn list(&mut self, values: &[Value]) {
+        for (index, &value) in values.iter().enumerate() {
+            self.put(if index == 0 { "" } else { ", " });
+            self.typed(value);
+        }
+    }
+
+    fn slot(&mut self, inst: Inst, ty: Type) {
+        let func = self.func;
+        self.out.fixed(b"alloca ");
+        self.ty(ty);
+        self.alignment(func[inst].align);
+        let space = func.result(inst).and_then(|slot| func.context().address_space(func.ty(slot)));
+        if let Some(space @ 1..) = space {
+            self.put(&format!(", addrspace({space})"));
+        }
+    }
+
+    /// The first so many of `args` are `values`, and the rest indices.
+    fn part(&mut self, verb: &str, args: &[Value], values: usize) {
+        let func = self.func;
+        self.put(verb);
+        if let TypeKind::Vector(..) = func.context().kind(func.ty(args[0])) {
+            self.out.fixed(b"element ");
+            return self.list(args);
+        }
+        self.out.fixed(b"value ");
+        self.list(&args[..values]);
+        for &index in &args[values..] {
+            self.out.fixed(b", ");
+            self.number(func.bits(index).expect("an aggregate's index is a literal") as u64);
         }
     }
 

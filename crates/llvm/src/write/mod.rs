@@ -1,17 +1,18 @@
 //! Writes functions as LLVM text, straight into a byte buffer.
 
-mod block_numbers;
+mod annotations;
+mod assemble;
 mod buffer;
 mod demote;
 mod instructions;
 mod numbering;
 mod operands;
 
-pub use block_numbers::BlockNumbers;
+pub use assemble::{Assembler, Draft};
 use buffer::{Buffer, Page};
 pub(crate) use demote::{Slots, demote};
 use numbering::{NAMED, Numbering};
-pub(crate) use operands::{global_name, simple_type};
+pub(crate) use operands::{global_name, native_type_name};
 use ssa_opt_ir::Function;
 use ssa_opt_ir::internal::{Spelling, Traits};
 
@@ -21,46 +22,39 @@ struct Writer<'a, 'o> {
     func: &'a Function<'a>,
     source: &'a [u8],
     numbering: &'a Numbering,
+    /// The file that the function was read from, if it was LLVM's.
+    outline: Option<&'a Outline<'a>>,
     out: Buffer<'a, 'o>,
 }
 
-impl Outline<'_> {
-    /// Appends `func`, which was read from this file, and notes its blocks' new numbers.
-    pub fn write(&self, func: &Function, out: &mut Vec<u8>, numbers: &mut BlockNumbers) {
-        if func.is_ssa() && !func.traits.contains(Traits::WAS_DESTRUCTED) {
-            return write_function(func, out, numbers);
-        }
-        let slots =
-            Slots { typed: self.has_typed_pointers(), address_space: self.layout.stack_space };
-        let mut func = func.clone();
-        demote(&mut func, slots);
-        write_function(&func, out, numbers);
+/// Appends `func`, which was read from the file of `outline`.
+pub(crate) fn function(outline: &Outline, func: &Function, draft: &mut Draft) {
+    if func.is_ssa() && !func.traits.contains(Traits::WAS_DESTRUCTED) {
+        return write_function(Some(outline), func, draft);
     }
-}
-
-/// One function as text, for reports.
-pub fn show_function(outline: &Outline, func: &Function) -> String {
-    let mut out = Vec::new();
-    outline.write(func, &mut out, &mut BlockNumbers::default());
-    String::from_utf8_lossy(&out).into_owned() + "\n"
+    let typed = outline.tables.has_typed_pointers(outline.source);
+    let mut func = func.clone();
+    demote(&mut func, Slots { typed, address_space: outline.context.data_layout().stack_space });
+    write_function(Some(outline), &func, draft);
 }
 
 /// Appends a function that has no variables or copies, from `define` to `}`.
-pub(crate) fn write_function(func: &Function, out: &mut Vec<u8>, numbers: &mut BlockNumbers) {
-    let (numbering, mut page) = (Numbering::new(func), Page::new(out));
-    write_text(func, &numbering, &mut page);
+pub(crate) fn write_function(outline: Option<&Outline>, func: &Function, draft: &mut Draft) {
+    let numbering = Numbering::new(func);
+    write_text(outline, func, &numbering, &mut Page::new(draft));
     for &(block, number) in &numbering.pinned {
         let name = func[block].name;
         if name.spelling == Spelling::Numbered {
-            numbers.record(func.name(), func.text(name.stem), number);
+            let numbers = draft.block_numbers.entry_ref(func.name()).or_default();
+            numbers.extend(func.text(name.stem).parse().map(|old: u32| (old, number)));
         }
     }
 }
 
 #[inline(never)]
-fn write_text(func: &Function, numbering: &Numbering, page: &mut Page) {
+fn write_text(outline: Option<&Outline>, func: &Function, numbering: &Numbering, page: &mut Page) {
     let (source, out) = (func.source().as_bytes(), Buffer { page, len: 0 });
-    let mut writer = Writer { func, source, numbering, out };
+    let mut writer = Writer { func, source, numbering, outline, out };
     writer.aside(|writer| writer.header());
     for (place, &block) in func.blocks().iter().enumerate() {
         if place > 0 {
@@ -81,8 +75,7 @@ impl Writer<'_, '_> {
     #[inline(always)]
     fn aside(&mut self, write: impl FnOnce(&mut Writer)) {
         let out = Buffer { page: self.out.page, len: self.out.len };
-        let mut copy =
-            Writer { func: self.func, source: self.source, numbering: self.numbering, out };
+        let mut copy = Writer { out, ..*self };
         write(&mut copy);
         self.out.len = copy.out.len;
     }

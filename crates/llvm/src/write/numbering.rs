@@ -1,7 +1,7 @@
 //! How each value and block of a function is written. LLVM numbers what has no name, in text order.
 
 use ssa_opt_ir::internal::{Name, Spelling, Table};
-use ssa_opt_ir::{Block, Function, Op, Value};
+use ssa_opt_ir::{Block, Function, Value};
 
 use super::buffer::Word;
 
@@ -9,6 +9,9 @@ use super::buffer::Word;
 /// value whose definition is gone. For anything else, it is its number.
 pub(super) const NAMED: u32 = u32::MAX - 1;
 pub(super) const UNNUMBERED: u32 = u32::MAX;
+
+/// LLVM cuts names to 1024 bytes, so the versions of a longer stem than this could become one.
+pub(super) const LONGEST_STEM: usize = 1000;
 
 /// `%0`, `%1`, and so on, as far as all but the largest functions go.
 static LOCALS: [Word; 1 << 14] = {
@@ -32,7 +35,8 @@ pub(super) struct Numbering {
 /// The word for the next thing to be defined.
 #[inline(always)]
 fn define(name: Name, next: &mut u32) -> Word {
-    let is_named = matches!(name.spelling, Spelling::Plain | Spelling::Quoted);
+    let is_named = matches!(name.spelling, Spelling::Plain | Spelling::Quoted)
+        && (name.version == 0 || name.stem.range().len() <= LONGEST_STEM);
     let number = if is_named { NAMED } else { *next };
     *next += u32::from(!is_named);
     LOCALS.get(number as usize).copied().unwrap_or(Word::empty(number))
@@ -65,7 +69,7 @@ impl Numbering {
             let end = insts[insts.len() - 1];
             let targets = func.targets(end);
             let may_repeat = (targets.len() > 1) & (targets.first() == targets.last());
-            if may_repeat | matches!(func.op(end), Op::Switch | Op::Exit { .. }) {
+            if may_repeat | (targets.len() > 2) {
                 let mut targets = targets.to_vec();
                 targets.sort_unstable();
                 let runs = targets.chunk_by(Block::eq).filter(|run| run.len() > 1);

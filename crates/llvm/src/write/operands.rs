@@ -8,7 +8,7 @@ use ssa_opt_ir::{Block, Const, Type, Value};
 use super::Writer;
 use super::buffer::{SHORT, Word};
 use super::numbering::{NAMED, UNNUMBERED};
-use crate::syntax::{float_bits, is_name_byte};
+use crate::syntax::{float_bits, is_name_byte, type_name};
 
 /// The simple types, by their [codes](Type::code). A pointer is last, since only a machine's is `ptr`.
 static TYPES: [Word; Type::PTR.code() + 1] = {
@@ -24,15 +24,9 @@ static TYPES: [Word; Type::PTR.code() + 1] = {
     words
 };
 
-/// LLVM's word for a type, where `.ir` has another.
-pub(crate) fn simple_type(ty: Type) -> Option<&'static str> {
-    match ty {
-        Type::BOOL => Some("i1"),
-        Type::F32 => Some("float"),
-        Type::F64 => Some("double"),
-        Type::CHAR => Some("i32"),
-        _ => None,
-    }
+/// LLVM's name for a type of `.ir`. Every version reads `i8*`.
+pub(crate) fn native_type_name(ty: Type) -> String {
+    if ty.is_pointer() { "i8*".to_owned() } else { type_name(ty) }
 }
 
 /// `@name` for a name that is already escaped, in quotes if it needs them.
@@ -77,10 +71,10 @@ impl Writer<'_, '_> {
 
     #[inline(never)]
     fn rare_type(&mut self, ty: Type) {
-        match self.func.type_spelling(ty) {
+        match self.func.context().type_spelling(ty) {
             Some(text) => self.put(text),
             None if ty.is_foreign() => self.put("ptr"),
-            None => self.put(&crate::lower::type_name(ty)),
+            None => self.put(&native_type_name(ty)),
         }
     }
 
@@ -161,6 +155,7 @@ impl Writer<'_, '_> {
             Some(Const::Bits(bits)) if ty.is_float() => self.float(float_bits(ty, bits)),
             Some(Const::Bits(bits)) => self.put(itoa::Buffer::new().format(signed(ty, bits))),
             Some(Const::Null) => self.put("null"),
+            Some(Const::Zeros) => self.put("zeroinitializer"),
             Some(Const::Arbitrary) => self.put("undef"),
             Some(Const::Foreign(text)) => self.text(text),
             Some(Const::Symbol { name, .. }) => self.put(&global_name(func.text(name))),

@@ -1,6 +1,6 @@
 //! Algebraic identities on integers. Floats have almost none that hold for NaN and -0.0 too.
 
-use ssa_opt_ir::internal::{Environment, Table, fold, mask, signed};
+use ssa_opt_ir::internal::{Table, fold, mask, signed};
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Const, Function, Inst, Op, Type, UnaryOp, Value};
 
 pub(super) enum Simpler {
@@ -10,17 +10,16 @@ pub(super) enum Simpler {
     Rewritten,
 }
 
-pub(super) struct Identities<'a> {
-    environment: &'a dyn Environment,
+pub(super) struct Identities {
     definitions: Table<Value, Option<Inst>>,
     /// Whether new literals and any comparison come free.
     is_rich: bool,
 }
 
-impl<'a> Identities<'a> {
-    pub fn new(func: &Function, environment: &'a dyn Environment) -> Self {
-        let is_rich = environment.has_rich_output();
-        Self { environment, definitions: func.value_table(None), is_rich }
+impl Identities {
+    pub fn new(func: &Function) -> Self {
+        let is_rich = func.has_rich_output();
+        Self { definitions: func.value_table(None), is_rich }
     }
 
     #[inline]
@@ -50,14 +49,16 @@ impl<'a> Identities<'a> {
     fn are_slot_and_global(&self, func: &Function, a: Value, b: Value) -> bool {
         let definition = self.definitions.get(a).copied().flatten();
         definition.is_some_and(|inst| matches!(func.op(inst), Op::Slot(_)))
-            && func.constant(b).is_some_and(|b| self.environment.is_inside_global(func, b))
+            && func.constant(b).is_some_and(|b| func.is_inside_global(b))
     }
 
     /// A branch on `not c` is a branch on `c` the other way.
     pub fn simplify_branch(&self, func: &mut Function, branch: Inst) -> bool {
         let Some(condition) = self.complement(func, func.args(branch)[0]) else { return false };
         let swapped = [func.targets(branch)[1], func.targets(branch)[0]];
-        func.morph(branch, Op::Branch, &[condition], &swapped);
+        func.set_args(branch, &[condition]);
+        func.set_targets(branch, &swapped);
+        func.swap_weights(branch);
         true
     }
 
@@ -68,7 +69,7 @@ impl<'a> Identities<'a> {
         let same = |value| Some(Simpler::Value(value));
         match op {
             Op::Copy => same(a),
-            Op::Address | Op::PtrAdd
+            Op::Address(_) | Op::PtrAdd
                 if func.ty(a) == ty
                     && args[1..].iter().rev().all(|&index| func.bits(index) == Some(0)) =>
             {
@@ -243,14 +244,17 @@ impl<'a> Identities<'a> {
             }
             _ => {
                 let condition = self.complement(func, condition)?;
-                rewrite(func, inst, Op::Select, &[condition, no, yes])
+                func.set_args(inst, &[condition, no, yes]);
+                func.swap_weights(inst);
+                Some(Simpler::Rewritten)
             }
         }
     }
 }
 
 fn literal(func: &mut Function, ty: Type, bits: u128) -> Option<Simpler> {
-    Some(Simpler::Value(func.intern(ty, Const::Bits(bits))))
+    let constant = Const::Bits(bits);
+    func.is_cheap_literal(ty, constant).then(|| Simpler::Value(func.intern(ty, constant)))
 }
 
 /// The new operation makes none of the old one's promises.

@@ -8,20 +8,15 @@ mod identities;
 
 use identities::{Identities, Simpler};
 use ssa_opt_dom::{DomTree, Frontiers};
-use ssa_opt_ir::internal::{Effect, Environment, Flags, Native, Substitution, Table};
-use ssa_opt_ir::{Block, Cfg, Const, Function, Inst, Op, Tally, Type, Value};
+use ssa_opt_ir::internal::{Flags, Substitution, Table};
+use ssa_opt_ir::{Block, Cfg, Change, Const, Effect, Function, Inst, Op, Tally, Type, Value};
 
 use crate::expressions::{Expression, Expressions};
 
 /// Removes each computation and load that a dominating one has made already, forwards stored
 /// values to loads, and applies algebraic identities.
 pub fn gvn(func: &mut Function) -> Tally {
-    gvn_in(func, &Native)
-}
-
-#[doc(hidden)]
-pub fn gvn_in(func: &mut Function, environment: &dyn Environment) -> Tally {
-    if !func.is_ssa() {
+    if !func.can_optimize() {
         return Tally::default();
     }
     let cfg = func.cfg();
@@ -30,7 +25,7 @@ pub fn gvn_in(func: &mut Function, environment: &dyn Environment) -> Tally {
     let mut numbering = Numbering {
         dominators: cfg.dominators(),
         available: Expressions::with_capacity(func.inst_count() * 2 / 3),
-        identities: Identities::new(func, environment),
+        identities: Identities::new(func),
         truths: func.value_table(None),
         booleans,
         replaced: Substitution::default(),
@@ -101,7 +96,7 @@ struct Counts {
 struct Numbering<'a> {
     dominators: &'a DomTree<Block>,
     available: Expressions<Available>,
-    identities: Identities<'a>,
+    identities: Identities,
     /// What a condition is, in the blocks that a given one dominates.
     truths: Table<Value, Option<(Block, bool)>>,
     /// `false` and `true`.
@@ -224,7 +219,7 @@ impl Numbering<'_> {
             *entry = Some(Available { value: result, block, inst: Some(inst) });
             return None;
         };
-        earlier.inst.into_iter().for_each(|keep| func.merge_promises(keep, inst));
+        earlier.inst.into_iter().for_each(|keep| func.apply_change(keep, Change::Merged, inst));
         *if memory == 0 { &mut self.counts.computations } else { &mut self.counts.loads } += 1;
         Some(earlier.value)
     }

@@ -8,8 +8,8 @@ mod preheaders;
 mod rotate;
 
 use ssa_opt_dom::Loops;
-use ssa_opt_ir::internal::{Effect, Table, Traits};
-use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::internal::{Table, Traits};
+use ssa_opt_ir::{Block, Cfg, Change, Effect, Function, Inst, Op, Tally, Value};
 
 use crate::safety::Safety;
 
@@ -18,12 +18,12 @@ const MOST_LEVELS: usize = 8;
 
 /// Moves computations whose operands do not change in a loop to just before it.
 pub fn licm(func: &mut Function) -> Tally {
-    if !func.is_ssa() {
+    if !func.can_optimize() {
         return Tally::default();
     }
     let (mut moved, worth_rotating) = move_invariants(func);
     if !worth_rotating.is_empty() {
-        rotate::rotate(func, &worth_rotating);
+        func.keeping_loop_metadata(|func| rotate::rotate(func, &worth_rotating));
         moved += move_invariants(func).0;
     }
     Tally::of([("instructions moved", moved), ("loops rotated", worth_rotating.len())])
@@ -46,13 +46,19 @@ fn move_invariants(func: &mut Function) -> (usize, Vec<Block>) {
     }
 
     moves.sort_by_key(|&(header, _)| header);
-    let preheaders = preheaders::provide(func, loops, moves.iter().map(|&(header, _)| header));
+    let headers = moves.iter().map(|&(header, _)| header);
+    let preheaders = func.keeping_loop_metadata(|func| preheaders::provide(func, loops, headers));
     let mut is_moved = func.inst_table(false);
     moves.iter().for_each(|&(_, inst)| is_moved[inst] = true);
     func.retain_insts(|inst| !is_moved[inst]);
     for group in moves.chunk_by(|a, b| a.0 == b.0) {
         let insts: Vec<_> = group.iter().map(|&(_, inst)| inst).collect();
-        insts.iter().for_each(|&inst| func.forget_context(inst));
+        for &inst in &insts {
+            // What cannot trap may have been behind a call that does not return.
+            let change =
+                if func.effect(inst) == Effect::Pure { Change::Speculated } else { Change::Moved };
+            func.apply_change(inst, change, inst);
+        }
         func.insert_before_terminator(preheaders[group[0].0].expect("it was provided"), &insts);
     }
     (moves.len(), worth_rotating)
@@ -149,6 +155,14 @@ impl<'a> Plan<'a> {
     /// Rotation copies the loop's test, which a machine would not repay for an address or a cast.
     fn is_costly(&self, inst: Inst) -> bool {
         !self.func.traits.contains(Traits::MACHINE)
-            || !matches!(self.func.op(inst), Op::Address | Op::Cast(_) | Op::Opaque(_))
+            || !matches!(
+                self.func.op(inst),
+                Op::Address(_)
+                    | Op::Cast(_)
+                    | Op::PointerCast(_)
+                    | Op::Extract
+                    | Op::Insert
+                    | Op::Opaque(_)
+            )
     }
 }

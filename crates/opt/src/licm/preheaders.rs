@@ -10,8 +10,7 @@ fn entries(cfg: &Cfg, loops: &Loops<Block>, header: Block) -> impl Iterator<Item
 
 /// Whether every edge into the loop can be moved.
 pub(super) fn is_possible(func: &Function, cfg: &Cfg, loops: &Loops<Block>, header: Block) -> bool {
-    entries(cfg, loops, header)
-        .all(|pred| !matches!(func.op(func.terminator(pred)), Op::Exit { .. }))
+    entries(cfg, loops, header).all(|pred| !func.op(func.terminator(pred)).has_fixed_edges())
 }
 
 /// Finds or makes the preheader of each of `headers`, and returns them by header.

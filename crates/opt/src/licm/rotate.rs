@@ -3,8 +3,8 @@
 //! moment, and SSA construction finds the new phis.
 
 use ssa_opt_dom::Loops;
-use ssa_opt_ir::internal::{Effect, PhiInputs, Substitution, Traits, ValueKind, fold};
-use ssa_opt_ir::{Block, Cfg, Const, Function, Op, Type};
+use ssa_opt_ir::internal::{PhiInputs, Substitution, Traits, ValueKind, fold};
+use ssa_opt_ir::{Block, Cfg, Change, Const, Effect, Function, Op};
 
 use super::preheaders;
 use crate::notes::retire;
@@ -27,12 +27,11 @@ pub(super) fn body_if_rotatable(
         func.insts(header).iter().filter(|&&inst| !matches!(func.op(inst), Op::Phi | Op::Debug(_)));
     let is_short = test.clone().count() <= LONGEST_TEST
         && test.clone().all(|&inst| func.effect(inst) <= Effect::Read);
-    // A phi must spell its type.
-    let mut results = test.filter_map(|&inst| func.result(inst));
-    let is_typed =
-        results.all(|result| !matches!(func.ty(result), Type::UNKNOWN | Type::UNKNOWN_POINTER));
+    // Each of the header's values may need a new phi.
+    let mut results = func.insts(header).iter().filter_map(|&inst| func.result(inst));
+    let is_ordinary = results.all(|result| func.context().is_ordinary(func.ty(result)));
     (is_short
-        && is_typed
+        && is_ordinary
         && !loops.contains(header, exit)
         && cfg.predecessors(body).len() == 1
         && !func[header].pinned)
@@ -60,7 +59,7 @@ pub(super) fn rotate(func: &mut Function, headers: &[Block]) {
                 let (args, targets) = (func.args(inst).to_vec(), func.targets(inst).to_vec());
                 let copy = func.clone_inst(inst, &args);
                 func.set_targets(copy, &targets);
-                func.retain_annotations(copy, |kind, _| kind != "!llvm.loop");
+                func.apply_change(copy, Change::Cloned, inst);
                 insts.push(copy);
             }
         }

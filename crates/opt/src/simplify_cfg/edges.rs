@@ -52,9 +52,20 @@ impl Pass<'_, '_> {
                 .chain(cases.filter(|(_, edge)| edge.target != edges[0].target))
                 .unzip(),
         };
+        let weights = self.graph.weights(block).map(|weights| {
+            let is_kept = |index: &usize| edges[*index].target != edges[0].target;
+            let (cases, default): (Vec<_>, Vec<_>) = (0..edges.len()).partition(is_kept);
+            [default.iter().map(|&index| weights[index]).sum()]
+                .into_iter()
+                .chain(cases.iter().map(|&index| weights[index]))
+                .collect::<Vec<u64>>()
+        });
         match kept.len() {
             1 => self.graph.terminate(block, Op::Jump, &[], &kept),
-            count if count < edges.len() => self.graph.terminate(block, Op::Switch, &args, &kept),
+            count if count < edges.len() => {
+                self.graph.terminate(block, Op::Switch, &args, &kept);
+                self.graph.set_weights(block, weights);
+            }
             _ => return,
         }
         self.counts.folded += 1;
@@ -78,20 +89,14 @@ impl Pass<'_, '_> {
             let Some(onward) = self.onward(block, index, edge) else { continue };
             let sibling = self.graph.siblings[onward.target].filter(|&(at, _)| at == stamp);
             if sibling.is_none_or(|(_, sibling)| self.graph.same(sibling, onward)) {
-                let (from, to) =
-                    (self.graph.nodes[edge.target].terminator, self.graph.nodes[block].terminator);
-                self.graph.func.copy_annotation(from, to, "!llvm.loop");
+                self.take_over(block, edge.target);
                 self.graph.siblings[onward.target] = Some((stamp, onward));
                 self.graph.bypass(edge.target, onward.target);
                 self.graph.redirect(block, index, onward);
                 self.counts.threaded += 1;
             }
         }
-        let has_threaded = self.counts.threaded > before;
-        if has_threaded && self.edges_to_headers(block) > 1 {
-            self.forget_loop_promises(block);
-        }
-        has_threaded
+        self.counts.threaded > before
     }
 
     /// Where control goes after `edge`, the edge of `block` at `index`, if it does nothing on the way.

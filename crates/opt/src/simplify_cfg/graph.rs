@@ -24,6 +24,8 @@ pub(super) struct Node {
     /// The number of edges that lead here.
     pub incoming: u32,
     pub is_loop_header: bool,
+    /// New weights for its edges, to be written back.
+    weights: Option<Vec<u64>>,
 }
 
 /// The instructions between the phis and the terminator.
@@ -62,6 +64,7 @@ impl<'a, 's> Graph<'a, 's> {
             edges: 0..0,
             incoming: 0,
             is_loop_header: false,
+            weights: None,
         };
         let mut graph = Self {
             nodes: func.block_table(node),
@@ -144,6 +147,15 @@ impl<'a, 's> Graph<'a, 's> {
 
     pub fn edges(&self, block: Block) -> &[Edge] {
         &self.edges[self.nodes[block].edges.clone()]
+    }
+
+    pub fn weights(&self, block: Block) -> Option<Vec<u64>> {
+        let node = &self.nodes[block];
+        node.weights.clone().or_else(|| self.func.weights(node.terminator))
+    }
+
+    pub fn set_weights(&mut self, block: Block, weights: Option<Vec<u64>>) {
+        self.nodes[block].weights = weights;
     }
 
     pub fn size(&self, block: Block) -> u32 {
@@ -268,6 +280,7 @@ impl<'a, 's> Graph<'a, 's> {
         }
         args.first().into_iter().for_each(|&operand| self.count_use(operand, 1));
         self.func.morph(terminator, op, args, &[]);
+        self.nodes[block].weights = None;
 
         edges.iter().for_each(|&edge| self.retain(edge));
         let start = self.edges.len();
@@ -292,8 +305,8 @@ impl<'a, 's> Graph<'a, 's> {
         self.move_body(edge.target, block);
         let next = &mut self.nodes[edge.target];
         next.incoming = 0;
-        (self.nodes[block].terminator, self.nodes[block].edges) =
-            (next.terminator, std::mem::take(&mut next.edges));
+        (self.nodes[block].terminator, self.nodes[block].edges, self.nodes[block].weights) =
+            (next.terminator, std::mem::take(&mut next.edges), next.weights.take());
     }
 
     /// Adds a new instruction to the end of the body of `block`.
@@ -376,6 +389,9 @@ impl<'a, 's> Graph<'a, 's> {
             targets.clear();
             targets.extend(self.edges(block).iter().map(|edge| edge.target));
             self.func.set_targets(node.terminator, &targets);
+            if node.weights.is_some() {
+                self.func.set_weights(node.terminator, node.weights.as_deref());
+            }
             self.func.set_insts(block, &insts);
         }
 

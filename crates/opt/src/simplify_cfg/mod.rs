@@ -10,7 +10,7 @@ mod speculation;
 mod switches;
 
 use graph::Graph;
-use ssa_opt_ir::internal::{Environment, Native, Traits};
+use ssa_opt_ir::internal::{LoopMetadata, Traits};
 use ssa_opt_ir::{Block, Function, Op, Tally};
 
 use crate::safety::Safety;
@@ -21,22 +21,17 @@ const MOST_SWEEPS: usize = 3;
 /// Merges blocks, drops empty ones, threads jumps whose outcome is known, folds conditions that
 /// share a target, and turns small diamonds into `select`.
 pub fn simplify_cfg(func: &mut Function) -> Tally {
-    simplify_cfg_in(func, &Native)
-}
-
-#[doc(hidden)]
-pub fn simplify_cfg_in(func: &mut Function, environment: &dyn Environment) -> Tally {
-    if !func.is_ssa() || func.blocks().len() == 1 {
+    if !func.can_optimize() || func.blocks().len() == 1 {
         return Tally::default();
     }
     let mut tally = Tally::of([("blocks removed", func.remove_unreachable_blocks())]);
     let (cfg, before) = (func.cfg(), func.blocks().len());
     let postorder = cfg.dominators().reverse_postorder().iter().rev().copied();
 
-    let may_speculate =
-        environment.has_rich_output() && !func.traits.contains(Traits::TRAPPING_CONSTANTS);
+    let may_speculate = func.has_rich_output() && !func.traits.contains(Traits::TRAPPING_CONSTANTS);
     let safety = may_speculate.then(|| Safety::new(func));
-    let mut pass = Pass { graph: Graph::new(func, &cfg), safety, counts: Counts::default() };
+    let loops = LoopMetadata::detach(func);
+    let mut pass = Pass { graph: Graph::new(func, &cfg), safety, loops, counts: Counts::default() };
     for _ in 0..MOST_SWEEPS {
         let before = pass.counts;
         postorder.clone().for_each(|block| pass.visit(block));
@@ -46,10 +41,11 @@ pub fn simplify_cfg_in(func: &mut Function, environment: &dyn Environment) -> Ta
     }
     postorder.for_each(|block| pass.return_early(block));
 
-    let Pass { graph, counts, .. } = pass;
+    let Pass { graph, counts, loops, .. } = pass;
     if counts != Counts::default() {
         graph.write_back();
     }
+    loops.into_iter().for_each(|loops| loops.reattach(func));
     tally.absorb(&Tally::of([
         ("blocks removed", before - func.blocks().len()),
         ("edges threaded", counts.threaded),
@@ -73,6 +69,7 @@ struct Pass<'a, 's> {
     graph: Graph<'a, 's>,
     /// Absent if nothing may be speculated, or the output format has no `select` to make of it.
     safety: Option<Safety>,
+    loops: Option<LoopMetadata>,
     counts: Counts,
 }
 
@@ -103,44 +100,31 @@ impl Pass<'_, '_> {
             Op::Jump => self.merge_successor(block) || thread(self),
             Op::Branch => {
                 self.fold_branch(block)
-                    || self.joining(block, Self::make_selects)
+                    || self.make_selects(block)
                     || thread(self)
-                    || self.joining(block, Self::join_cases)
-                    || self.joining(block, Self::combine_conditions)
+                    || self.join_cases(block)
+                    || self.combine_conditions(block)
             }
             Op::Switch => self.join_cases(block),
             _ => false,
         } {}
     }
 
-    /// Applies a rule that makes one terminator of `block`'s and a successor's.
-    fn joining(&mut self, block: Block, rule: fn(&mut Self, Block) -> bool) -> bool {
-        let (was_latch, joined) = (self.edges_to_headers(block) > 0, rule(self, block));
-        if joined && was_latch {
-            self.forget_loop_promises(block);
+    /// `block` is about to take over the edges of `via`.
+    fn take_over(&mut self, block: Block, via: Block) {
+        if let Some(loops) = &mut self.loops {
+            self.graph
+                .edges(via)
+                .iter()
+                .for_each(|edge| loops.note_shortcut(block, via, edge.target));
         }
-        joined
-    }
-
-    fn edges_to_headers(&self, block: Block) -> usize {
-        self.graph
-            .edges(block)
-            .iter()
-            .filter(|edge| self.graph.nodes[edge.target].is_loop_header)
-            .count()
-    }
-
-    /// A terminator that comes to close a second loop must not promise for it, say, that it ends.
-    /// Declining the change instead would let `-g`, which annotates every loop, change the code.
-    fn forget_loop_promises(&mut self, block: Block) {
-        let terminator = self.graph.nodes[block].terminator;
-        self.graph.func.retain_annotations(terminator, |kind, _| kind != "!llvm.loop");
     }
 
     fn merge_successor(&mut self, block: Block) -> bool {
         let edge = self.graph.edges(block)[0];
         let can_merge = self.graph.is_private(block, edge.target);
         if can_merge {
+            self.take_over(block, edge.target);
             self.graph.merge(block, edge);
             self.counts.merged += 1;
         }

@@ -1,7 +1,8 @@
 //! The rules that trade a branch for a `select`, by running a little code that might not have run.
 
-use ssa_opt_ir::internal::Effect;
-use ssa_opt_ir::{Block, Const, Op, Type, Value};
+use ssa_opt_ir::{Block, Change, Const, Effect, Op, Type, Value};
+
+use ssa_opt_ir::internal::Role;
 
 use super::Pass;
 use super::graph::Edge;
@@ -30,17 +31,44 @@ impl Pass<'_, '_> {
         for inst in self.graph.body(arm).collect::<Vec<_>>() {
             match self.graph.func.op(inst) {
                 Op::Debug(_) => retire(self.graph.func, inst),
-                _ => self.graph.func.forget_context(inst),
+                _ => self.graph.func.apply_change(inst, Change::Speculated, inst),
             }
         }
         self.graph.move_body(arm, block);
+        self.take_over(block, arm);
+    }
+
+    /// The weights of the edges of `block` and of `next`, on one scale, for when the edge of `block`
+    /// at `index` leads to `next`. If only one of them has weights, the other's are taken as equal.
+    pub(super) fn chained_weights(
+        &self,
+        block: Block,
+        index: usize,
+        next: Block,
+    ) -> Option<[Vec<u64>; 2]> {
+        let known = [block, next].map(|block| self.graph.weights(block));
+        known.iter().any(Option::is_some).then_some(())?;
+        let shares = |block, weights: &Option<Vec<u64>>| {
+            let weights = weights.clone().unwrap_or_else(|| vec![1; self.graph.edges(block).len()]);
+            let total = weights.iter().sum::<u64>().max(1) as f64;
+            weights.into_iter().map(|weight| weight as f64 / total).collect::<Vec<_>>()
+        };
+        let (first, second) = (shares(block, &known[0]), shares(next, &known[1]));
+        let scaled = |shares: &[f64], factor: f64| {
+            shares.iter().map(|share| (share * factor * 2e9).ceil() as u64).collect()
+        };
+        Some([scaled(&first, 1.0), scaled(&second, first[index])])
     }
 
     fn select(&mut self, block: Block, condition: Value, yes: Value, no: Value) -> Value {
         let (func, branch) = (&mut *self.graph.func, self.graph.nodes[block].terminator);
         let (select, result) =
             func.add_computation(branch, Op::Select, func.ty(yes), &[condition, yes, no]);
-        func.copy_annotation(branch, select, "!dbg");
+        for role in [Role::Location, Role::Unpredictable] {
+            func.set_metadata(select, role, func.metadata(branch, role));
+        }
+        let weights = self.graph.weights(block);
+        self.graph.func.set_weights(select, weights.as_deref());
         self.graph.append(block, select);
         result
     }
@@ -69,7 +97,11 @@ impl Pass<'_, '_> {
         let pairs = (0..self.graph.nodes[yes.target].params)
             .map(|index| (self.graph.arg(yes, index), self.graph.arg(no, index)));
         let pairs: Vec<_> = pairs.collect();
-        if pairs.iter().filter(|(a, b)| a != b).count() > MOST_SELECTS {
+        let func = &self.graph.func;
+        let choices = || pairs.iter().filter(|(a, b)| a != b);
+        if choices().count() > MOST_SELECTS
+            || !choices().all(|&(a, _)| func.context().is_ordinary(func.ty(a)))
+        {
             return false;
         }
 
@@ -104,11 +136,13 @@ impl Pass<'_, '_> {
         }
         self.graph.bind_params(edge);
         let mut edges = [0, 1].map(|index| self.graph.edges(second)[index]);
+        let mut weights = self.chained_weights(block, side, second);
         if !self.graph.same(edges[1 - side], shared) {
             if !self.graph.same(edges[side], shared) || !self.negate_condition(second) {
                 return false;
             }
             edges.swap(0, 1);
+            weights.iter_mut().for_each(|[_, second]| second.swap(0, 1));
         }
 
         self.speculate(block, second);
@@ -117,12 +151,14 @@ impl Pass<'_, '_> {
         let settled = self.graph.func.intern(Type::BOOL, Const::bool(side == 1));
         let (yes, no) = if side == 0 { (rest, settled) } else { (settled, rest) };
         let both = self.select(block, first, yes, no);
-        self.graph.func.copy_annotation(
-            self.graph.nodes[second].terminator,
-            self.graph.nodes[block].terminator,
-            "!llvm.loop",
-        );
         self.graph.terminate(block, Op::Branch, &[both], &edges);
+        self.graph.set_weights(
+            block,
+            weights.map(|[first, mut second]| {
+                second[1 - side] += first[1 - side];
+                second
+            }),
+        );
         self.counts.combined += 1;
         true
     }

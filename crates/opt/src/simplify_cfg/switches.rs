@@ -13,6 +13,8 @@ struct Cases {
     value: Value,
     default: Edge,
     cases: Vec<(Value, Edge)>,
+    /// Whether the terminator lists the default last.
+    is_reversed: bool,
 }
 
 impl Pass<'_, '_> {
@@ -40,9 +42,23 @@ impl Pass<'_, '_> {
         (self.graph.size(next) == 0 || only_tests).then_some(())?;
 
         let earlier = first.cases.len();
-        for (case, edge) in second.cases {
+        let mut chained = self.chained_weights(block, usize::from(first.is_reversed), next);
+        for (weights, is_reversed) in
+            chained.iter_mut().flatten().zip([first.is_reversed, second.is_reversed])
+        {
+            if is_reversed {
+                weights.reverse();
+            }
+        }
+        let mut weights =
+            chained.as_ref().map(|[first, second]| [&second[..1], &first[1..]].concat());
+        for (index, (case, edge)) in second.cases.into_iter().enumerate() {
             if first.cases[..earlier].iter().all(|&(other, _)| other != case) {
                 first.cases.push((case, edge));
+                weights
+                    .iter_mut()
+                    .zip(&chained)
+                    .for_each(|(weights, [_, second])| weights.push(second[index + 1]));
             }
         }
         let (args, edges): (Vec<_>, Vec<_>) =
@@ -59,12 +75,8 @@ impl Pass<'_, '_> {
             self.graph.remove(next, tested);
         }
         self.speculate(block, next);
-        self.graph.func.copy_annotation(
-            self.graph.nodes[next].terminator,
-            self.graph.nodes[block].terminator,
-            "!llvm.loop",
-        );
         self.graph.terminate(block, Op::Switch, &args, &edges);
+        self.graph.set_weights(block, weights);
         if let Some(condition) = condition.filter(|&condition| self.graph.uses(condition) == 0) {
             self.graph.remove(block, condition);
         }
@@ -86,7 +98,7 @@ impl Pass<'_, '_> {
                 .zip(edges.iter().copied())
                 .skip(1)
                 .collect();
-            Cases { value: operand, default: edges[0], cases }
+            Cases { value: operand, default: edges[0], cases, is_reversed: false }
         } else {
             let test = self.graph.definition(operand)?;
             let (Op::Compare(op @ (Comparison::Eq | Comparison::Ne)), &[a, b]) =
@@ -96,7 +108,12 @@ impl Pass<'_, '_> {
             };
             let [value, case] = [a, b].map(|arg| self.graph.resolve(arg));
             let (edges, hit) = (self.graph.edges(block), usize::from(op == Comparison::Ne));
-            Cases { value, default: edges[1 - hit], cases: vec![(case, edges[hit])] }
+            Cases {
+                value,
+                default: edges[1 - hit],
+                cases: vec![(case, edges[hit])],
+                is_reversed: hit == 0,
+            }
         };
         let (func, ty) = (&self.graph.func, self.graph.func.ty(cases.value));
         (ty.is_int()

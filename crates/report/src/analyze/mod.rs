@@ -13,7 +13,7 @@ use ssa_opt_dataflow::internal::{Blocks, Supergraph, solve_traced};
 use ssa_opt_dataflow::{
     Available, Constants, Live, Problem, Reaching, Solver, VeryBusy, solve_function, statements,
 };
-use ssa_opt_ir::internal::{Environment, Lines, Printer};
+use ssa_opt_ir::internal::{Lines, Printer};
 use ssa_opt_ir::{Block, Error, ErrorKind, Function};
 use trace::Recorder;
 
@@ -44,7 +44,6 @@ pub struct Request<'a> {
     pub quiet: bool,
     pub json: bool,
     pub lines: &'a Lines<'a>,
-    pub environment: &'a dyn Environment,
 }
 
 /// Writes the report. The outer error is the output's, and the inner one the analysis's; that
@@ -184,7 +183,7 @@ fn solve_together<'a, 'f, A: Shown<'f>>(
     depth: usize,
     request: &Request,
 ) -> Result<(Vec<Effort>, Facts<'a, A::Fact>), Error> {
-    let graph = Supergraph::new(functions, analyses, depth, request.environment)?;
+    let graph = Supergraph::new(functions, analyses, depth)?;
     let labels: Vec<_> = analyses
         .iter()
         .filter(|_| request.trace)

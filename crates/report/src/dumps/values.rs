@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use ssa_opt_ir::internal::{Environment, Printer, literal_text, mask, signed};
+use ssa_opt_ir::internal::{Printer, literal_text, mask};
 use ssa_opt_ir::{Function, Type, Value};
 use ssa_opt_sccp::{Fact, Range};
 
@@ -20,40 +20,36 @@ pub(crate) fn describe(func: &Function, value: Value, fact: Fact) -> String {
     match fact {
         Fact::Unreached => "unreached".to_owned(),
         Fact::Const(constant) => literal_text(func, func.ty(value), constant),
-        Fact::Range(range) => match describe_range(range, func.ty(value)) {
-            Some(words) => format!("varying, {words}"),
-            None => "varying".to_owned(),
-        },
+        Fact::Range(range) => format!("varying, {}", describe_range(range, func.ty(value))),
         _ => "varying".to_owned(),
     }
 }
 
 /// Names the members of `range`, or the integers that it leaves out if those are few. Numbers are
 /// signed, as constants are, unless only the unsigned reading makes them consecutive.
-///
-/// A range that wraps around in both readings has no bounds to tell where its gap is.
-fn describe_range(range: Range, ty: Type) -> Option<String> {
+fn describe_range(range: Range, ty: Type) -> String {
     let all = mask(ty) as i128 + 1;
     let count = |bounds: &RangeInclusive<i128>| bounds.end() - bounds.start() + 1;
-    let members =
-        [range.signed(), range.unsigned()].into_iter().find(|bounds| count(bounds) < all)?;
-
-    let left_out = all - count(&members);
-    let first_left_out = signed(ty, (members.end() + 1) as u128);
-    Some(if left_out == 1 {
-        format!("not {first_left_out}")
-    } else if left_out <= all / 16 {
-        format!("not from {first_left_out} to {}", first_left_out + left_out - 1)
-    } else {
-        format!("from {} to {}", members.start(), members.end())
-    })
+    let consecutive = |range: Range| {
+        [range.signed(), range.unsigned()].into_iter().find(|bounds| count(bounds) < all)
+    };
+    match (consecutive(range), consecutive(range.complement())) {
+        (_, Some(gap)) if count(&gap) == 1 => format!("not {}", gap.start()),
+        (Some(members), _) if all - count(&members) > all / 16 => {
+            format!("from {} to {}", members.start(), members.end())
+        }
+        (_, gap) => {
+            let gap =
+                gap.expect("a range and its complement do not both wrap around in both readings");
+            format!("not from {} to {}", gap.start(), gap.end())
+        }
+    }
 }
 
 /// `func` must be in SSA form.
 #[doc(hidden)]
-pub fn sccp(func: &Function, environment: &dyn Environment) -> Section {
-    let solution =
-        ssa_opt_sccp::analyze_in(func, environment).expect("the function is in SSA form");
+pub fn sccp(func: &Function) -> Section {
+    let solution = ssa_opt_sccp::analyze(func).expect("the function is in SSA form");
     let printer = Printer::new(func);
     let names = printer.names();
     let fact = |value| match solution.fact(value) {

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use ssa_opt_ir::internal::{Environment, Printer, printable_name};
+use ssa_opt_ir::internal::{Printer, printable_name};
 use ssa_opt_ir::{Block, Function, Inst};
 
 use crate::dumps::{defined_values, describe};
@@ -29,7 +29,7 @@ enum Line {
 }
 
 impl Snapshot {
-    pub fn new(pass: &str, func: &Function, environment: &dyn Environment) -> Self {
+    pub fn new(pass: &str, func: &Function) -> Self {
         let printer = Printer::marking(func);
         let params: Vec<_> = func.params().iter().map(|&param| printer.operand(param)).collect();
         let mut lines = vec![(
@@ -45,8 +45,7 @@ impl Snapshot {
             );
         }
 
-        let (solution, ranges) =
-            (ssa_opt_sccp::analyze_in(func, environment), ssa_opt_ssa::live_ranges(func));
+        let (solution, ranges) = (ssa_opt_sccp::analyze(func), ssa_opt_ssa::live_ranges(func));
         let mut range_of = func.value_table(None);
         ranges.iter().enumerate().for_each(|(index, range)| {
             range.members.iter().for_each(|&member| range_of[member] = Some(index))

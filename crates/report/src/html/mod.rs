@@ -5,7 +5,7 @@ mod code;
 mod layout;
 
 pub use code::Snapshot;
-use ssa_opt_ir::internal::{Environment, Printer};
+use ssa_opt_ir::internal::Printer;
 use ssa_opt_ir::{Block, Function};
 use ssa_opt_ssa::{PhiStory, Placement, VariableStory, construct_explained};
 
@@ -25,17 +25,11 @@ pub struct Page {
 
 impl Page {
     /// Adds a function as it was read, with a snapshot of it then and after each pass.
-    pub fn add(
-        &mut self,
-        input: &Function,
-        snapshots: &[Snapshot],
-        placement: Placement,
-        environment: &dyn Environment,
-    ) {
+    pub fn add(&mut self, input: &Function, snapshots: &[Snapshot], placement: Placement) {
         let mut func = input.clone();
         let (_, stories) = construct_explained(&mut func, placement);
         let (cfg, printer) = (func.cfg(), Printer::new(&func));
-        let solution = ssa_opt_sccp::analyze_in(&func, environment).expect("it is in SSA form");
+        let solution = ssa_opt_sccp::analyze(&func).expect("it is in SSA form");
         let tree = cfg.dominators();
 
         let edges: Vec<_> = func

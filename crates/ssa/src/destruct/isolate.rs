@@ -37,7 +37,7 @@ pub(super) fn must_keep_phis(func: &Function, block: Block) -> bool {
     let has_room = |&block: &Block| func.op(func.terminator(block)) != Op::Exit { is_pad: true };
     let can_go = |&phi: &Inst| {
         func.targets(phi).iter().all(has_room)
-            && func.result(phi).is_some_and(|result| func.can_store(func.ty(result)))
+            && func.result(phi).is_some_and(|result| func.context().is_ordinary(func.ty(result)))
     };
     !has_room(&block) || !func.phis(block).iter().all(can_go)
 }

@@ -3,7 +3,8 @@
 //! Constant propagation leaves `phi [a: 0], [b: 0], [c: x]` where the program had one `x = 0`.
 //! That assignment is put back on trial, and stays only if it can share the range's variable.
 
-use ssa_opt_ir::internal::{Frequencies, Table, UnionFind};
+use ssa_opt_analysis::Frequencies;
+use ssa_opt_ir::internal::{Table, UnionFind};
 use ssa_opt_ir::{Block, Function, Inst, Op, Value};
 
 use super::coalesce::Classes;

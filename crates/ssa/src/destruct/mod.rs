@@ -12,17 +12,24 @@ mod parallel_copy;
 mod variables;
 
 use ssa_opt_ir::internal::Traits;
-use ssa_opt_ir::{Function, Op, Tally};
+use ssa_opt_ir::{Function, Tally};
 
 /// Replaces the phis of `func` by variables and copies. Unreachable blocks are dropped.
 ///
 /// Straight after [`construct`](crate::construct), on input without phis, this adds no copy.
+/// In LLVM IR a phi stays where a stack slot cannot stand for it: in a coroutine, next to a
+/// `catchswitch`, or with a token-like type.
 pub fn destruct(func: &mut Function) -> Tally {
     crate::rename_variables(func, crate::Placement::Pruned);
-    func.prune_blocks();
-    let must_isolate = has_hidden_edges(func)
-        || func.blocks().iter().any(|&block| isolate::must_keep_phis(func, block));
-    let tally = if must_isolate { isolate::isolate_phis(func) } else { coalesce_phis(func) };
+    if !func.can_optimize() {
+        return Tally::default();
+    }
+    let tally = func.keeping_loop_metadata(|func| {
+        func.prune_blocks();
+        let must_isolate = has_hidden_edges(func)
+            || func.blocks().iter().any(|&block| isolate::must_keep_phis(func, block));
+        if must_isolate { isolate::isolate_phis(func) } else { coalesce_phis(func) }
+    });
     func.traits = (func.traits - Traits::SSA) | Traits::WAS_DESTRUCTED;
     tally
 }
@@ -43,8 +50,5 @@ fn coalesce_phis(func: &mut Function) -> Tally {
 /// computed address, or back into `setjmp`.
 fn has_hidden_edges(func: &Function) -> bool {
     func.traits.contains(Traits::REENTERED)
-        || func
-            .blocks()
-            .iter()
-            .any(|&block| matches!(func.op(func.terminator(block)), Op::Exit { .. }))
+        || func.blocks().iter().any(|&block| func.op(func.terminator(block)).has_fixed_edges())
 }

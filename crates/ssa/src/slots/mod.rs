@@ -54,7 +54,9 @@ impl Slots {
             _ => None,
         }));
         let survey = (!all.is_empty()).then(|| Survey::of(func, &all))?;
-        all.retain(|slot| survey.usage[slot.address] != Usage::ESCAPES);
+        all.retain(|slot| {
+            survey.usage[slot.address] != Usage::ESCAPES && func.context().is_ordinary(slot.ty)
+        });
         let mut numbers = func.value_table(None);
         (0..).zip(&all).for_each(|(number, slot)| numbers[slot.address] = Some(number));
         (!all.is_empty()).then_some(Self { all, numbers, survey })

@@ -77,9 +77,11 @@ impl Survey {
                     }
                     (Op::Debug(DebugNote::Declare), [_], _) => mention(MentionKind::Declaration),
                     _ if is_marker(data) => markers.push(inst),
-                    (Op::Cast(CastOp::Bitcast) | Op::Address, [_, indices @ ..], Some(result))
-                        if indices.iter().all(|&index| func.bits(index) == Some(0)) =>
-                    {
+                    (
+                        Op::Cast(CastOp::Bitcast) | Op::Address(_),
+                        [_, indices @ ..],
+                        Some(result),
+                    ) if indices.iter().all(|&index| func.bits(index) == Some(0)) => {
                         aliases.push(Alias { inst, result, address });
                     }
                     _ => args.iter().for_each(|&arg| usage[arg] = Usage::ESCAPES),

@@ -1,13 +1,14 @@
 //! The common instructions.
 
-use ssa_opt_ir::internal::{Effect, Flags, Keywords, Text};
+use ssa_opt_ir::internal::{Behaviour, Flags, Keywords, PointerCast, Text};
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Inst, Op, Type, Value};
 
-use super::Matched;
 use super::line::Line;
+use super::{Matched, alignment};
 use crate::mnemonics::{binary, cast, icmp};
-use crate::outline::Attributes;
+
 use crate::read::Reader;
+use crate::read::calls::call_kind;
 use crate::syntax::Ident;
 
 /// The most operands of a common call, the callee among them.
@@ -25,7 +26,11 @@ impl Reader<'_, '_> {
         let (flags, ty) = (volatility(line), self.common_type(line)?);
         let pointer_type = self.common_pointer_type(line)?;
         let args = [self.common_operand(line, pointer_type)?];
-        self.finish_line(line, Matched { flags, ..Matched::new(Op::Load, Some((name, ty)), &args) })
+        let align = alignment(line)?;
+        self.finish_line(
+            line,
+            Matched { flags, align, ..Matched::new(Op::Load, Some((name, ty)), &args) },
+        )
     }
 
     #[inline(always)]
@@ -34,7 +39,8 @@ impl Reader<'_, '_> {
         let (flags, (_, value)) = (volatility(line), self.common_typed_operand(line)?);
         let pointer_type = self.common_pointer_type(line)?;
         let args = [self.common_operand(line, pointer_type)?, value];
-        self.finish_line(line, Matched { flags, ..Matched::new(Op::Store, None, &args) })
+        let align = alignment(line)?;
+        self.finish_line(line, Matched { flags, align, ..Matched::new(Op::Store, None, &args) })
     }
 
     #[inline(always)]
@@ -42,14 +48,15 @@ impl Reader<'_, '_> {
         let name = result_name(line)?;
         let start = line.here() + " = ".len();
         line.take(b" = alloca ")?;
-        let ty = match self.common_aggregate(line) {
-            Some(text) => self.func.intern_type(text, false),
-            None => self.common_type(line)?,
-        };
+        let ty = self.common_sized_type(line)?;
+        let align = alignment(line)?;
         let text = line.since(start);
         let inst = self.finish_line(
             line,
-            Matched::new(Op::Slot(ty), Some((name, Type::UNKNOWN_POINTER)), &[]),
+            Matched {
+                align,
+                ..Matched::new(Op::Slot(ty), Some((name, Type::UNKNOWN_POINTER)), &[])
+            },
         )?;
         self.func.set_template(inst, &[text]);
         Some(inst)
@@ -64,14 +71,12 @@ impl Reader<'_, '_> {
             if line.eat(b"inbounds ") { Flags::INBOUNDS | Flags::NUSW } else { Flags::empty() };
         flags.set(Flags::NUW, line.eat(b"nuw "));
         let start = line.here();
-        if self.common_aggregate(line).is_none() {
-            self.common_type(line)?;
-        }
+        let ty = self.common_sized_type(line)?;
         let base_type = self.common_pointer_type(line)?;
         let (head, base) = (line.since(start), self.common_operand(line, base_type)?);
 
         let result = Some((name, if base_type == Type::PTR { base_type } else { Type::UNKNOWN }));
-        let address = |args| Matched { flags, ..Matched::new(Op::Address, result, args) };
+        let address = |args| Matched { flags, ..Matched::new(Op::Address(ty), result, args) };
         let (middle, first) = self.common_index(line)?;
         if line.peek() != Some(*b", i") {
             let args = [base, first];
@@ -153,7 +158,7 @@ impl Reader<'_, '_> {
         let tail = line.since(start);
         let inst = self.finish_line(
             line,
-            Matched::new(Op::Opaque(Effect::Pure), Some((name, Type::I64)), &[pointer]),
+            Matched::new(Op::PointerCast(PointerCast::ToInt), Some((name, Type::I64)), &[pointer]),
         )?;
         self.func.set_template(inst, &[head, tail]);
         Some(inst)
@@ -240,12 +245,14 @@ impl Reader<'_, '_> {
         self.skip_variadic_type(line)?;
 
         let mut pieces = [line.since(start); MOST_OPERANDS + 1];
+        let spelled_callee = &self.outline.source.as_bytes()[line.here()..];
         let is_marker = line.peek() == Some(*b"@llvm.lifetime.");
         let (callee, mut attributes) = if line.byte() == b'%' {
-            (self.common_operand(line, Type::UNKNOWN_POINTER)?, Attributes::empty())
+            (self.common_operand(line, Type::UNKNOWN_POINTER)?, Behaviour::empty())
         } else {
-            (!line.eat(b"@llvm.dbg") && !line.eat(b"@llvm.e")).then_some(())?;
-            self.common_global(line).map(|(value, symbol)| (value, symbol.attributes))?
+            (!line.eat(b"@llvm.dbg") && !line.eat(b"@llvm.e") && !line.eat(b"@llvm.coro"))
+                .then_some(())?;
+            self.common_global(line).map(|(value, symbol)| (value, symbol.behaviour))?
         };
         let (mut args, mut count, mut start) = ([callee; MOST_OPERANDS], 1, line.here());
         line.take(b"(")?;
@@ -263,15 +270,20 @@ impl Reader<'_, '_> {
             (count, start) = (count + 1, line.here());
         }
         if line.eat(b" #") {
-            attributes |= self.outline.attribute_groups.get(line.number()?)?;
+            attributes |= self.outline.tables.attribute_groups.get(line.number()?)?.behaviour;
         }
         pieces[count] = line.since(start);
 
-        let is_special = attributes.contains(Attributes::RETURNS_TWICE)
-            || self.attributes.contains(Attributes::COROUTINE)
+        let is_special = attributes.contains(Behaviour::RETURNS_TWICE)
+            || may_go_on(*line)
             || is_marker && result.is_some();
-        let op = (!is_special)
-            .then(|| if is_marker { Op::Lifetime } else { Op::call(attributes.effect()) })?;
+        let op = (!is_special).then(|| {
+            if is_marker {
+                Op::Lifetime
+            } else {
+                Op::call(attributes.effect(), call_kind(spelled_callee, count - 1))
+            }
+        })?;
         let inst = self.finish_line(line, Matched::new(op, result, &args[..count]))?;
         self.func.set_template(inst, &pieces[..=count]);
         Some(inst)
@@ -288,6 +300,16 @@ impl Reader<'_, '_> {
         }
         Some(())
     }
+}
+
+/// Whether the line after a call may hold more of its attributes.
+#[inline(always)]
+fn may_go_on(mut line: Line) -> bool {
+    line.eat(b"\n  ")
+        && !matches!(line.byte(), b'%' | b' ')
+        && !line.peek().is_some_and(|word| {
+            matches!(&word, b"stor" | b"br l" | b"br i" | b"call" | b"ret " | b"swit" | b"unre")
+        })
 }
 
 #[inline(always)]

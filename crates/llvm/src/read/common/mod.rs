@@ -18,7 +18,7 @@ mod types;
 
 use line::{Line, Window};
 pub(super) use operands::RecentConstants;
-use ssa_opt_ir::internal::{Chunk, Details, Flags, Text};
+use ssa_opt_ir::internal::{Align, Attachment, Attachments, Chunk, Details, Flags, Metadata, Role};
 use ssa_opt_ir::{Block, Error, Inst, Op, Type, Value};
 
 use super::Reader;
@@ -28,6 +28,7 @@ use crate::syntax::{Cursor, Ident};
 struct Matched<'a> {
     op: Op,
     flags: Flags,
+    align: Option<Align>,
     result: Option<(Ident, Type)>,
     args: &'a [Value],
     targets: &'a [Block],
@@ -36,7 +37,7 @@ struct Matched<'a> {
 impl<'a> Matched<'a> {
     #[inline(always)]
     fn new(op: Op, result: Option<(Ident, Type)>, args: &'a [Value]) -> Self {
-        Self { op, flags: Flags::empty(), result, args, targets: &[] }
+        Self { op, flags: Flags::empty(), align: None, result, args, targets: &[] }
     }
 }
 
@@ -135,8 +136,8 @@ impl Reader<'_, '_> {
     /// Takes the rest of the line, and adds the instruction.
     #[inline(always)]
     fn finish_line(&mut self, line: &mut Line, matched: Matched) -> Option<Inst> {
-        let Matched { op, flags, result, args, targets } = matched;
-        let annotations = self.common_annotations(line)?;
+        let Matched { op, flags, align, result, args, targets } = matched;
+        let attachments = self.common_attachments(line)?;
         match line.peek()? {
             [b'\n', b' ', b' ', next] if starts_instruction([next]) => line.skip(3),
             [b'\n', b'\n', b'0'..=b'9' | b'b'..=b'z', _] if op.is_terminator() => line.skip(2),
@@ -147,7 +148,7 @@ impl Reader<'_, '_> {
             Some((name, ty)) => Some(self.define_fresh_value(name, ty)?),
             None => None,
         };
-        let details = Details { flags, position: line.start() as u32, annotations };
+        let details = Details { flags, position: line.start() as u32, align, attachments };
         let inst = self.func.add_detailed_inst(op, result, args, targets, details);
         if op.is_terminator() {
             self.end_block();
@@ -155,25 +156,37 @@ impl Reader<'_, '_> {
         Some(inst)
     }
 
-    /// `, align 4, !dbg !7`
+    /// `, !dbg !7`
     #[inline(always)]
-    fn common_annotations(&self, line: &mut Line) -> Option<Text> {
-        let start = line.here();
-        if line.eat(b", align ") {
-            if let [digit, b'\n'] = line.peek()?
-                && digit.is_ascii_digit()
-            {
-                line.skip(1);
-                return Some(line.since(start));
-            }
-            line.number()?;
-        }
+    fn common_attachments(&mut self, line: &mut Line) -> Option<Attachments> {
+        let mut list = Attachments::default();
         while line.eat(b", !") {
-            (line.eat(b"dbg !") || line.eat(b"llvm.loop !") || line.eat(b"tbaa !")).then_some(())?;
-            self.outline.metadata.get(line.number()?)?;
+            let role = if line.eat(b"dbg !") {
+                Role::Location
+            } else if line.eat(b"tbaa !") {
+                Role::AccessType
+            } else {
+                line.take(b"llvm.loop !").map(|()| Role::Loop)?
+            };
+            let number = line
+                .number()
+                .filter(|&number| self.outline.tables.metadata.get(number).is_some())?;
+            self.func.push_attachment(
+                &mut list,
+                Attachment { role, kind: 0, node: Metadata::numbered(number)? },
+            );
         }
-        Some(line.since(start))
+        Some(list)
     }
+}
+
+/// `, align 4`, if it is there.
+#[inline(always)]
+fn alignment(line: &mut Line) -> Option<Option<Align>> {
+    if !line.eat(b", align ") {
+        return Some(None);
+    }
+    Align::new(line.number()?.into()).map(Some)
 }
 
 /// Whether a line that starts so cannot go on with the one before, as `nounwind` or `addrspace` could.

@@ -1,11 +1,11 @@
 //! The operands of common lines. Numbered values and short constants take a few steps, and the
 //! rest a call.
 
-use ssa_opt_ir::internal::{EntityRef, Spelling, fit};
+use ssa_opt_ir::internal::{EntityRef, Symbol, fit};
 use ssa_opt_ir::{Block, Const, Type, Value};
 
 use super::line::Line;
-use crate::outline::Symbol;
+
 use crate::read::Reader;
 
 const RECENT: usize = 64;
@@ -108,9 +108,8 @@ impl<'a> Reader<'a, '_> {
         line.take(b"@")?;
         let name = line.token(b' ')?;
         line.at_delimiter().then_some(())?;
-        let symbol = self.outline.symbols.get_spelled(name)?;
-        (symbol.name.spelling == Spelling::Plain).then_some(())?;
-        let value = self.func.intern_global(symbol.name.text, name);
+        let symbol = self.outline.context.symbol_at(name).filter(|symbol| symbol.is_plain)?;
+        let value = self.func.intern_global(symbol.shared_name()?, name);
         self.note_spelling(value, line.since(start));
         Some((value, symbol))
     }

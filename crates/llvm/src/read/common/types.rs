@@ -1,7 +1,7 @@
 //! The types of common lines. Those that the IR has take a few steps, and the rest a call.
 
 use ssa_opt_ir::Type;
-use ssa_opt_ir::internal::{Chunk, Scope, Spelling, Text};
+use ssa_opt_ir::internal::{Chunk, Scope, Text};
 
 use super::line::Line;
 use crate::read::Reader;
@@ -27,9 +27,18 @@ impl Reader<'_, '_> {
         line.take(b" ").map(|()| ty)
     }
 
+    /// The type of a slot, or what an address counts in.
+    #[inline(always)]
+    pub(super) fn common_sized_type(&mut self, line: &mut Line) -> Option<Type> {
+        match self.common_aggregate(line) {
+            Some(text) => Some(self.foreign_type(text, false)),
+            None => self.common_type(line),
+        }
+    }
+
     /// A named type or an array, if a comma follows. Its elements are named or simple.
     #[inline(always)]
-    pub(super) fn common_aggregate(&self, line: &mut Line) -> Option<Text> {
+    fn common_aggregate(&self, line: &mut Line) -> Option<Text> {
         let (mut ahead, mut depth) = (*line, 0);
         while ahead.eat(b"[") {
             ahead.number()?;
@@ -37,8 +46,11 @@ impl Reader<'_, '_> {
             depth += 1;
         }
         if ahead.eat(b"%") {
-            let named = self.outline.types.get_spelled(ahead.token(b']')?)?;
-            (named.name.spelling == Spelling::Plain).then_some(())?;
+            self.outline
+                .tables
+                .types
+                .get_spelled(self.outline.source, ahead.token(b']')?)
+                .filter(|named| named.is_plain)?;
         } else {
             (depth > 0).then_some(())?;
             ahead.simple_type()?;

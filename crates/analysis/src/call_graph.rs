@@ -1,0 +1,131 @@
+//! Which functions call which, and which might be called by code that we cannot see.
+
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use ssa_opt_ir::internal::{CallKind, Table, Traits};
+use ssa_opt_ir::{Const, Function, Inst, Op, Value};
+
+/// Functions are named by their index in the module.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct CallGraph {
+    callers: Vec<Calls>,
+    open: Vec<bool>,
+    has_known_body: Vec<bool>,
+}
+
+/// The calls that one function makes.
+#[derive(Debug)]
+struct Calls {
+    /// Each direct call whose types match its callee, sorted.
+    sites: Vec<(Inst, usize)>,
+    /// The functions that it uses in any other way.
+    escaped: Vec<usize>,
+}
+
+impl CallGraph {
+    pub fn new(functions: &[Function]) -> Self {
+        let index: HashMap<_, _> = functions.iter().map(Function::name).zip(0..).collect();
+        let callers: Vec<_> =
+            functions.par_iter().map(|func| find_calls(func, functions, &index)).collect();
+        // Without linkage, a module with `main` is a whole program, and any other exports everything.
+        let is_program = index.contains_key("main");
+        let is_whole = is_whole_module(functions);
+        let is_open = |func: &Function| match func.traits {
+            traits if traits.intersects(Traits::OPEN | Traits::OPTNONE | Traits::FROZEN) => true,
+            traits if traits.contains(Traits::MACHINE) => {
+                !is_whole || func.context().is_named_in_text(func.name())
+            }
+            _ => !is_program || func.name() == "main",
+        };
+        let mut open: Vec<_> = functions.iter().map(is_open).collect();
+        callers.iter().flat_map(|calls| &calls.escaped).for_each(|&callee| open[callee] = true);
+        let has_known_body = functions.iter().map(|func| {
+            !func.traits.intersects(Traits::REPLACEABLE | Traits::OPTNONE | Traits::FROZEN)
+        });
+        Self { callers, open, has_known_body: has_known_body.collect() }
+    }
+
+    /// Whether `function` may have callers that are not among the [`sites`](Self::sites).
+    pub fn is_open(&self, function: usize) -> bool {
+        self.open[function]
+    }
+
+    /// Whether a call to `function` is certain to run the body that we have.
+    pub fn has_known_body(&self, function: usize) -> bool {
+        self.has_known_body[function]
+    }
+
+    /// The direct calls in `caller`, each with its callee.
+    pub fn sites(&self, caller: usize) -> &[(Inst, usize)] {
+        &self.callers[caller].sites
+    }
+
+    pub fn callee(&self, caller: usize, call: Inst) -> Option<usize> {
+        let sites = self.sites(caller);
+        sites.binary_search_by_key(&call, |&(site, _)| site).ok().map(|found| sites[found].1)
+    }
+
+    /// The callee, if its body is known.
+    pub fn followed(&self, caller: usize, call: Inst) -> Option<usize> {
+        self.callee(caller, call).filter(|&callee| self.has_known_body(callee))
+    }
+
+    /// For each function, whether any calls it directly.
+    pub fn called(&self) -> Vec<bool> {
+        let mut called = vec![false; self.callers.len()];
+        self.callers
+            .iter()
+            .flat_map(|calls| &calls.sites)
+            .for_each(|&(_, callee)| called[callee] = true);
+        called
+    }
+}
+
+/// Whether `functions` are all that their context has, and no others.
+pub fn is_whole_module(functions: &[Function]) -> bool {
+    functions.iter().all(|func| {
+        std::ptr::eq(func.context(), functions[0].context())
+            && func.context().definition_count() == functions.len()
+    })
+}
+
+fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usize>) -> Calls {
+    let mut named: Table<Value, Option<u32>> = func.value_table(None);
+    for (value, constant) in func.constants() {
+        if let Const::Symbol { name, .. } = constant {
+            named[value] = index.get(func.text(name)).map(|&function| function as u32);
+        }
+    }
+    let named = |value: Value| named[value].map(|function| function as usize);
+    let mut calls = Calls { sites: Vec::new(), escaped: Vec::new() };
+    for &block in func.blocks() {
+        for (inst, data, mut args) in func.code(block) {
+            match data.op {
+                Op::Debug(_) => continue,
+                Op::Call { kind: CallKind::Plain, .. }
+                    if let Some(callee) =
+                        named(args[0]).filter(|&f| fits(func, inst, &functions[f])) =>
+                {
+                    calls.sites.push((inst, callee));
+                    args = &args[1..];
+                }
+                _ => {}
+            }
+            args.iter()
+                .filter_map(|&arg| named(arg))
+                .for_each(|function| calls.escaped.push(function));
+        }
+    }
+    calls.sites.sort_unstable();
+    calls
+}
+
+/// Whether the call has the callee's own signature. In C it need not.
+fn fits(caller: &Function, call: Inst, callee: &Function) -> bool {
+    let args = &caller.args(call)[1..];
+    args.len() == callee.params().len()
+        && args.iter().zip(callee.params()).all(|(&arg, &param)| caller.ty(arg) == callee.ty(param))
+        && caller.result(call).is_none_or(|result| caller.ty(result) == callee.result_type())
+}

@@ -1,0 +1,95 @@
+//! Metadata nodes, and the few kinds of them that passes look into.
+
+use std::ops::Range;
+
+use crate::{Context, Function, Inst};
+
+/// A metadata node of a module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[doc(hidden)]
+pub struct Metadata(u32);
+
+/// The nodes from here on are entries of the context. Those before are numbered in the source.
+const INLINE: u32 = 2 << 30;
+const MADE: u32 = 3 << 30;
+
+/// What a writer needs to know of a node.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub enum Origin<'a> {
+    /// The source defines it under this number.
+    Numbered(u32),
+    /// The source spells it out wherever it is used.
+    Inline(&'a str),
+    /// A pass made it. It gets its number when it is written, so that threads cannot change it.
+    Made(&'a str),
+}
+
+impl Metadata {
+    /// The node with this number in the source, unless the number is enormous.
+    #[inline]
+    pub fn numbered(number: u32) -> Option<Self> {
+        (number < INLINE).then_some(Self(number))
+    }
+}
+
+/// How often, relative to each other, the edges of a branch or switch are taken, or the values of a
+/// `select` chosen.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub struct BranchWeights {
+    pub weights: Vec<u32>,
+    /// Whether they are the programmer's expectation, and were not measured.
+    pub is_expected: bool,
+}
+
+/// What a debug record declares to live at an address.
+#[derive(Clone, Debug)]
+#[doc(hidden)]
+pub enum Described {
+    /// These `bits` of a source variable that has `size` bits.
+    Bits { bits: Range<u64>, size: u64 },
+    /// A pointer to the variable.
+    Pointer,
+}
+
+#[doc(hidden)]
+impl Context<'_> {
+    pub fn inline_metadata(&self, spelling: &str) -> Metadata {
+        Metadata(INLINE | self.metadata.intern(spelling))
+    }
+
+    pub(crate) fn make_metadata(&self, spelling: &str) -> Metadata {
+        Metadata(MADE | self.metadata.intern(spelling))
+    }
+
+    #[inline]
+    pub fn origin(&self, Metadata(node): Metadata) -> Origin<'_> {
+        match node {
+            MADE.. => Origin::Made(self.metadata.text(node - MADE)),
+            INLINE.. => Origin::Inline(self.metadata.text(node - INLINE)),
+            number => Origin::Numbered(number),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Function<'_> {
+    /// What the debug record `declaration` says lives at its address.
+    pub fn described(&self, declaration: Inst) -> Option<Described> {
+        self.context().dialect()?.described(self, declaration)
+    }
+
+    /// Makes `declaration` say that just these `bits` of its variable, or else all, live `offset`
+    /// bytes after its address.
+    pub fn describe(&mut self, declaration: Inst, offset: u64, bits: Option<Range<u64>>) {
+        if let Some(dialect) = self.shared_context().dialect() {
+            dialect.describe(self, declaration, offset, bits);
+        }
+    }
+
+    /// What the source program calls these `bits` of the variable of `declaration`.
+    pub fn field_name(&self, declaration: Inst, bits: Range<u64>) -> Option<String> {
+        self.context().dialect()?.field_name(self, declaration, bits)
+    }
+}

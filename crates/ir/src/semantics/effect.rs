@@ -1,0 +1,55 @@
+//! How freely an instruction may be moved, merged or removed.
+
+use super::eval::mask;
+use crate::function::flags::Flags;
+use crate::{BinaryOp, CastOp, Function, Inst, Op, Value};
+
+/// What running an instruction may depend on or change. Each allows a pass less than the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Effect {
+    /// A function of its operands that is safe to run anywhere.
+    Pure,
+    /// A function of its operands that may trap, so must not run where it would not have.
+    Partial,
+    /// Also depends on memory.
+    Read,
+    /// Must stay where it is, as each run may give another result, but is pointless if that goes unused.
+    Fresh,
+    /// Must run, and may not return, but leaves existing memory alone.
+    Observe,
+    /// May do anything.
+    Write,
+}
+
+impl Function<'_> {
+    /// How freely `inst` may be moved, merged or removed. Phis, debug records and terminators
+    /// aside, this is all that a pass needs to know about an operation that it has no rule for.
+    #[inline]
+    pub fn effect(&self, inst: Inst) -> Effect {
+        let data = &self.insts[inst];
+        let effect = match data.op {
+            Op::Binary(op) if op.is_division() => self.division_effect(op, self.args(inst)[1]),
+            Op::Cast(CastOp::IntToChar) => Effect::Partial,
+            Op::Load if !data.flags.intersects(Flags::VOLATILE | Flags::ATOMIC) => Effect::Read,
+            Op::Slot(_) | Op::Freeze => Effect::Fresh,
+            Op::Call { effect, .. } | Op::Opaque(effect) => effect,
+            Op::Print | Op::Alloc | Op::Return | Op::Unreachable => Effect::Observe,
+            Op::Load | Op::Store | Op::Free | Op::Lifetime | Op::Pad | Op::Exit { .. } => {
+                Effect::Write
+            }
+            _ => Effect::Pure,
+        };
+        if data.flags.contains(Flags::ANCHORED) { effect.max(Effect::Fresh) } else { effect }
+    }
+
+    fn division_effect(&self, op: BinaryOp, divisor: Value) -> Effect {
+        // A machine also traps on dividing the least integer by -1.
+        let overflows =
+            |bits| matches!(op, BinaryOp::Div | BinaryOp::Rem) && bits == mask(self.ty(divisor));
+        match self.bits(divisor) {
+            Some(bits) if bits != 0 && !overflows(bits) => Effect::Pure,
+            _ => Effect::Partial,
+        }
+    }
+}

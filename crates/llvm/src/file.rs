@@ -1,0 +1,99 @@
+//! A file whose functions are read and written one at a time, in any order and on any thread.
+
+use std::ops::Range;
+
+use ssa_opt_ir::internal::{DebugNote, Origin, Spelling};
+use ssa_opt_ir::{Error, Function, Inst, Op, Value};
+
+use crate::dialect::{Decoder, SourceLocation};
+use crate::outline::{Outline, Part};
+use crate::write::{Assembler, Draft};
+use crate::{read, write};
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct File<'s>(Outline<'s>);
+
+impl<'s> File<'s> {
+    /// Scans the top level of `source`.
+    pub fn new(source: &'s str) -> Result<Self, Error> {
+        Outline::new(source).map(Self)
+    }
+
+    /// The whole file, in order.
+    pub fn parts(&self) -> &[Part] {
+        &self.0.parts
+    }
+
+    /// The length of each function definition's text.
+    pub fn sizes(&self) -> Vec<usize> {
+        self.0.definitions.iter().map(|definition| definition.end - definition.start).collect()
+    }
+
+    /// Reads and verifies one function definition.
+    pub fn function(&self, index: usize) -> Result<Function<'s>, Error> {
+        read::function(&self.0, &self.0.definitions[index])
+    }
+
+    /// Checks a [`Part::Text`].
+    pub fn check_text(&self, range: Range<usize>) -> Result<(), Error> {
+        self.0.check_text(range)
+    }
+
+    /// What is valid but suspect in all that has been read, in text order.
+    pub fn warnings(&self) -> Vec<Error> {
+        self.0.warnings()
+    }
+
+    /// Appends a [`Part::Text`].
+    pub fn write_text(&self, range: Range<usize>, draft: &mut Draft) {
+        draft.bytes.extend_from_slice(self.0.source[range].as_bytes());
+    }
+
+    /// Appends `func`, which was read as the function with this index.
+    pub fn write_function(&self, index: usize, func: &Function, draft: &mut Draft) {
+        write::function(&self.0, func, draft);
+        draft.last = Some(index);
+    }
+
+    pub fn assembler(&self) -> Assembler<'_> {
+        Assembler::new(&self.0)
+    }
+
+    /// One function as text, for reports.
+    pub fn show(&self, func: &Function) -> String {
+        let mut draft = Draft::default();
+        write::function(&self.0, func, &mut draft);
+        let text = draft.filled(|node| match func.context().origin(node) {
+            Origin::Numbered(number) => format!("!{number}"),
+            Origin::Inline(text) | Origin::Made(text) => text.to_owned(),
+        });
+        String::from_utf8_lossy(&text).into_owned() + "\n"
+    }
+
+    /// The source name of each slot that has one.
+    pub fn variable_names(&self, func: &Function) -> Vec<(Value, String)> {
+        let declarations =
+            func.all_insts().filter(|&inst| func.op(inst) == Op::Debug(DebugNote::Declare));
+        let name = |inst| Some((func.args(inst)[0], self.decoder().variable_name(func, inst)?));
+        declarations.filter_map(name).filter(|&(slot, _)| !func.is_const(slot)).collect()
+    }
+
+    /// Lets reports call numbered slots by their source names. The output still numbers them.
+    pub fn name_variables(&self, func: &mut Function) {
+        for (slot, name) in self.variable_names(func) {
+            if func[slot].name.spelling == Spelling::Numbered {
+                func[slot].name.stem = func.add_text(&name);
+            }
+        }
+    }
+
+    /// Where `inst` came from.
+    pub fn location(&self, func: &Function, inst: Inst) -> Option<SourceLocation> {
+        self.decoder().location(func, inst)
+    }
+
+    fn decoder(&self) -> Decoder<'_> {
+        self.0.tables.decoder(&self.0.context)
+    }
+}

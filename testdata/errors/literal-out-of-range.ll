@@ -1,3 +1,0 @@
-define i8 @f() {
-  ret i8 300
-}
