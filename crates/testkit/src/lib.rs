@@ -4,10 +4,12 @@
 
 mod differential;
 mod generate;
+mod llvm;
 mod robustness;
 mod shrink;
 
 pub use differential::{Behaviour, Recipe, check_seed};
 pub use generate::{Program, Style, generate};
+pub use llvm::generate_llvm;
 pub use robustness::{mutate, survive};
 pub use shrink::shrink;

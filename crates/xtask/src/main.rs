@@ -10,9 +10,11 @@ mod tools;
 mod workspace;
 
 use std::ffi::OsString;
+use std::io::Write;
 
 use anyhow::Result;
 use clap::Parser;
+use ssa_opt_testkit::generate_llvm;
 
 #[derive(Parser)]
 enum Task {
@@ -24,6 +26,13 @@ enum Task {
     Scale(bench::ScaleOptions),
     /// Print one such shape
     Shape { name: String, size: usize },
+    /// Print the generated LLVM program for a seed
+    Generate {
+        seed: u64,
+        /// Put the programs of this many seeds in the module
+        #[arg(long, default_value_t = 1)]
+        count: u64,
+    },
     /// Fuzz the readers, with libFuzzer
     Fuzz(fuzz::Options),
     /// Run a command, and print its wall time, CPU time and peak memory
@@ -40,6 +49,9 @@ fn main() -> Result<()> {
         Task::Bench(options) => bench::run(&options),
         Task::Scale(options) => bench::scale(&options),
         Task::Shape { name, size } => bench::print_shape(&name, size),
+        Task::Generate { seed, count } => {
+            Ok(std::io::stdout().write_all(generate_llvm(seed..seed + count).as_bytes())?)
+        }
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Measure { command } => bench::measure_here(&command),
     }

@@ -1,7 +1,7 @@
 //! The real programs that the runs compile.
 
 use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -13,10 +13,43 @@ use crate::workspace::{Workspace, files};
 pub struct Program {
     pub name: &'static str,
     pub source: PathBuf,
-    /// What clang needs besides, to link it into a program that exercises it.
-    pub link: Vec<String>,
-    pub args: Vec<PathBuf>,
+    pub harness: Harness,
 }
+
+/// What makes an LLVM file into a program that exercises it.
+#[derive(Clone, Default)]
+pub struct Harness {
+    /// What clang needs besides the file, to link it.
+    pub link: Vec<String>,
+    pub args: Vec<String>,
+}
+
+impl Harness {
+    pub fn with_args(args: &[String]) -> Self {
+        Self { link: Vec::new(), args: args.to_vec() }
+    }
+
+    /// A `main` in C that runs a script, both in `testdata/conformance`. It is compiled only once.
+    fn scripted(workspace: &Workspace, main: &str, headers: &Path, script: &str) -> Result<Self> {
+        let (folder, object) =
+            (workspace.testdata("conformance"), workspace.scratch(format!("{main}.o")));
+        if !object.exists() {
+            let mut clang = clang(22)?;
+            clang
+                .args(["-c", "-I"])
+                .arg(headers)
+                .arg(folder.join(main))
+                .arg("-o")
+                .arg(&object)
+                .succeed()?;
+        }
+        let [object, script] = [object, folder.join(script)].map(|path| path.display().to_string());
+        Ok(Self { link: vec![object], args: vec![script] })
+    }
+}
+
+/// With these flags, clang writes what it hands its optimiser in a release build.
+pub const RELEASE: [&str; 3] = ["-O2", "-Xclang", "-disable-llvm-passes"];
 
 /// Without this, `opt` would leave every function alone.
 const OPTIMISABLE: [&str; 3] = ["-O0", "-Xclang", "-disable-O0-optnone"];
@@ -24,16 +57,8 @@ const OPTIMISABLE: [&str; 3] = ["-O0", "-Xclang", "-disable-O0-optnone"];
 impl Program {
     pub fn sqlite(workspace: &Workspace) -> Result<Self> {
         let folder = workspace.package("libsqlite3-sys")?.join("sqlite3");
-        let link = vec![
-            format!("-I{}", folder.display()),
-            workspace.testdata("conformance/sqlite-main.c").display().to_string(),
-        ];
-        Ok(Self {
-            name: "sqlite",
-            source: folder.join("sqlite3.c"),
-            link,
-            args: vec![workspace.testdata("conformance/workload.sql")],
-        })
+        let harness = Harness::scripted(workspace, "sqlite-main.c", &folder, "workload.sql")?;
+        Ok(Self { name: "sqlite", source: folder.join("sqlite3.c"), harness })
     }
 
     /// All of Lua's files as one.
@@ -43,22 +68,15 @@ impl Program {
         let mut includes = String::new();
         files(&folder, "c")?.iter().try_for_each(|file| writeln!(includes, "#include {file:?}"))?;
         std::fs::write(&source, includes)?;
-        let link = vec![
-            format!("-I{}", folder.display()),
-            workspace.testdata("conformance/lua-main.c").display().to_string(),
-        ];
-        Ok(Self {
-            name: "lua",
-            source,
-            link,
-            args: vec![workspace.testdata("conformance/workload.lua")],
-        })
+        let harness = Harness::scripted(workspace, "lua-main.c", &folder, "workload.lua")?;
+        Ok(Self { name: "lua", source, harness })
     }
 
     /// A program of our own, in `testdata/conformance`.
     pub fn own(workspace: &Workspace, name: &'static str, link: &[&str]) -> Self {
         let link = link.iter().map(|&flag| flag.to_owned()).collect();
-        Self { name, source: workspace.testdata("conformance").join(name), link, args: Vec::new() }
+        let harness = Harness { link, args: Vec::new() };
+        Self { name, source: workspace.testdata("conformance").join(name), harness }
     }
 
     /// Compiles it to LLVM IR. Later `flags` override the default `-O0`.

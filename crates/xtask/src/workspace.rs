@@ -12,6 +12,7 @@ use crate::tools::Run;
 pub struct Workspace {
     pub root: PathBuf,
     pub target: PathBuf,
+    binary: PathBuf,
     metadata: Value,
     scratch: TempDir,
 }
@@ -21,8 +22,13 @@ pub fn cargo() -> Command {
 }
 
 impl Workspace {
-    /// Builds the release binary.
+    /// Builds the release binary, unless `$SSA_OPT` names another to use.
     pub fn new() -> Result<Self> {
+        if let Some(binary) = std::env::var_os("SSA_OPT") {
+            let binary = std::fs::canonicalize(&binary)
+                .with_context(|| format!("`SSA_OPT` names {binary:?}"))?;
+            return Ok(Self { binary, ..Self::unbuilt()? });
+        }
         let status =
             cargo().args(["build", "--quiet", "--release", "--package=ssa-opt"]).status()?;
         ensure!(status.success(), "the build failed");
@@ -37,15 +43,26 @@ impl Workspace {
             metadata[key].as_str().map(PathBuf::from).context("cargo's metadata lacks a path")
         };
         let (root, target) = (path("workspace_root")?, path("target_directory")?);
-        Ok(Self { root, target, metadata, scratch: TempDir::with_prefix("ssa-opt-")? })
+        let binary = target.join("release/ssa-opt");
+        Ok(Self { root, target, binary, metadata, scratch: TempDir::with_prefix("ssa-opt-")? })
     }
 
     pub fn ssa_opt(&self) -> Command {
-        Command::new(self.target.join("release/ssa-opt"))
+        Command::new(&self.binary)
     }
 
     pub fn scratch(&self, name: impl AsRef<Path>) -> PathBuf {
         self.scratch.path().join(name)
+    }
+
+    /// Copies a scratch file to where it outlasts the run, and returns the command that failed.
+    pub fn keep_for_reproduction(&self, input: &Path, flags: &[&str]) -> String {
+        let folder = self.target.join("conformance");
+        let copy = folder.join(input.file_name().unwrap_or_default());
+        match std::fs::create_dir_all(&folder).and_then(|()| std::fs::copy(input, &copy)) {
+            Ok(_) => format!("`ssa-opt {} {}`", copy.display(), flags.join(" ")),
+            Err(error) => format!("{flags:?} on a file that could not be kept ({error})"),
+        }
     }
 
     pub fn testdata(&self, name: &str) -> PathBuf {

@@ -1,10 +1,11 @@
 //! Bril's benchmarks, against the reference interpreter's recorded results.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-use super::compiled::output_of;
+use super::execute::{BOTH, Oracle};
 use crate::bril::{Benchmark, Ratios};
+use crate::programs::Harness;
 use crate::workspace::Workspace;
 
 pub fn programs(workspace: &Workspace) -> Result<String> {
@@ -21,16 +22,14 @@ pub fn programs(workspace: &Workspace) -> Result<String> {
                 program.steps
             );
         }
+        let harness = Harness::with_args(&program.args);
+        let mut oracle = Oracle::new(22, &harness, program.output.clone());
         for level in ["-O0", "-O1", "-O2"] {
             for flags in [&[level][..], &[level, "--out-of-ssa"]] {
                 program.run(workspace, &program.convert(workspace, flags, "bril")?)?;
-                let args: Vec<_> = program.args.iter().map(Into::into).collect();
-                let native = output_of(&program.convert(workspace, flags, "ll")?, 22, &[], &args)?;
-                ensure!(
-                    native == program.output,
-                    "{} prints something else when built with {flags:?}",
-                    program.name
-                );
+                oracle
+                    .judge(&program.convert(workspace, flags, "ll")?, BOTH)
+                    .with_context(|| format!("{} with {flags:?}", program.name))?;
             }
         }
         Ok(())

@@ -6,15 +6,16 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
+use super::execute::{BOTH, Build, Oracle};
 use crate::counts::{Counts, LIKE_O1, LIKE_O2};
-use crate::programs::Program;
-use crate::tools::{Run, clang, llvm, tool, verify};
+use crate::programs::{Harness, Program, RELEASE};
+use crate::tools::{Run, clang, llvm, verify};
 use crate::workspace::{Workspace, files};
 
 pub const VERSIONS: [u32; 3] = [14, 19, 22];
 
 type Pipelines = &'static [&'static [&'static str]];
-const OPTIMISING: Pipelines = &[&["-O1"], &["-O2"]];
+pub const OPTIMISING: Pipelines = &[&["-O1"], &["-O2"]];
 pub const EVERY: Pipelines = &[
     &["--passes=none"],
     &["-O0", "--phis=minimal"],
@@ -45,37 +46,29 @@ pub fn optimized(
     Ok(output)
 }
 
-/// Builds `file` into a program, runs that, and returns what it prints.
-pub fn output_of(file: &Path, version: u32, link: &[String], args: &[PathBuf]) -> Result<String> {
-    let binary = file.with_extension("exe");
-    clang(version)?
-        .args(["-w", "-O0"])
-        .arg(file)
-        .args(link)
-        .args(["-lm", "-o"])
-        .arg(&binary)
-        .succeed()?;
-    let output = tool("timeout", "coreutils")?.arg("60").arg(&binary).args(args).text()?;
-    std::fs::remove_file(binary)?;
-    Ok(output)
-}
-
-fn same_output(
+/// Fails unless `input` prints the same after each pipeline, in the builds that `builds` gives it.
+pub fn same_output(
     workspace: &Workspace,
     input: &Path,
     version: u32,
-    program: &Program,
+    harness: &Harness,
     pipelines: Pipelines,
+    builds: impl Fn(&[&str]) -> &'static [Build],
 ) -> Result<()> {
-    let expected = output_of(input, version, &program.link, &program.args)?;
-    ensure!(expected.ends_with("done\n"), "{} did not run to its end", input.display());
+    let mut oracle = Oracle::from_input(input, version, harness)?;
+    ensure!(oracle.expected().ends_with("done\n"), "{} did not run to its end", input.display());
     pipelines.iter().try_for_each(|flags| {
         let file = optimized(workspace, input, version, flags)?;
-        let actual = output_of(&file, version, &program.link, &program.args)?;
-        let difference = expected.lines().zip(actual.lines()).find(|(a, b)| a != b);
-        ensure!(actual == expected, "{} prints something else: {difference:?}", file.display());
+        oracle.judge(&file, builds(flags))?;
         Ok(std::fs::remove_file(file)?)
     })
+}
+
+/// One program, as one version of clang compiles it with some flags.
+struct Case<'a> {
+    program: &'a Program,
+    version: u32,
+    flags: &'a [&'a str],
 }
 
 /// Runs each program, as each version of clang compiles it with each set of flags.
@@ -84,21 +77,19 @@ fn matrix(
     programs: &[Program],
     flags: &[&[&str]],
     pipelines: Pipelines,
+    builds: impl Fn(&Case, &[&str]) -> &'static [Build] + Sync,
 ) -> Result<String> {
     let cases = programs.iter().flat_map(|program| {
-        VERSIONS
-            .into_iter()
-            .flat_map(move |version| flags.iter().map(move |flags| (program, version, flags)))
+        VERSIONS.into_iter().flat_map(move |version| {
+            flags.iter().map(move |flags| Case { program, version, flags })
+        })
     });
     let cases: Vec<_> = cases.collect();
-    cases.par_iter().with_max_len(1).try_for_each(|&(program, version, flags)| {
-        same_output(
-            workspace,
-            &program.emit(workspace, version, flags)?,
-            version,
-            program,
-            pipelines,
-        )
+    cases.par_iter().with_max_len(1).try_for_each(|case| {
+        let Case { program, version, flags } = *case;
+        let input = program.emit(workspace, version, flags)?;
+        let builds = |pipeline: &[&str]| builds(case, pipeline);
+        same_output(workspace, &input, version, &program.harness, pipelines, builds)
     })?;
     Ok(format!(
         "{} builds from clang 14, 19 and 22 keep their output under {} pipelines",
@@ -107,13 +98,15 @@ fn matrix(
     ))
 }
 
+/// `clang -O2` takes a minute on SQLite, so only some cases get that build too. Those with `-g`
+/// need none, since `debug-info` finds that they are the same code.
 pub fn sqlite_and_lua(workspace: &Workspace) -> Result<String> {
-    matrix(
-        workspace,
-        &[Program::sqlite(workspace)?, Program::lua(workspace)?],
-        &[&[], &["-g"]],
-        OPTIMISING,
-    )
+    let programs = [Program::sqlite(workspace)?, Program::lua(workspace)?];
+    matrix(workspace, &programs, &[&[], &["-g"]], OPTIMISING, |case, pipeline| {
+        let is_affordable =
+            case.program.name == "lua" || (case.version == 22 && pipeline == ["-O2"]);
+        if is_affordable && case.flags.is_empty() { BOTH } else { &[Build::O0] }
+    })
 }
 
 /// C's and C++'s odd corners, unoptimised, optimised, and with the markers that optimisation adds.
@@ -122,13 +115,8 @@ pub fn features(workspace: &Workspace) -> Result<String> {
         Program::own(workspace, "features.c", &[]),
         Program::own(workspace, "exceptions.cpp", &["-lstdc++"]),
     ];
-    let flags: &[&[&str]] = &[
-        &[],
-        &["-g", "-fno-discard-value-names"],
-        &["-O2", "-g"],
-        &["-O2", "-Xclang", "-disable-llvm-passes"],
-    ];
-    matrix(workspace, &programs, flags, EVERY)
+    let flags: &[&[&str]] = &[&[], &["-g", "-fno-discard-value-names"], &["-O2", "-g"], &RELEASE];
+    matrix(workspace, &programs, flags, EVERY, |_, _| BOTH)
 }
 
 pub fn other_targets(workspace: &Workspace) -> Result<String> {
@@ -149,6 +137,20 @@ pub fn other_targets(workspace: &Workspace) -> Result<String> {
         EVERY.iter().try_for_each(|flags| optimized(workspace, &input, version, flags).map(drop))
     })?;
     Ok(format!("{} targets verify, Windows funclets among them", targets.len()))
+}
+
+/// BPF's back end refuses a relocatable field access whose metadata is gone.
+pub fn bpf(workspace: &Workspace) -> Result<String> {
+    let flags = [&["-target", "bpf", "-g"][..], &RELEASE].concat();
+    let input = Program::own(workspace, "relocations.c", &[]).emit(workspace, 22, &flags)?;
+    let compile = |file: &Path| {
+        let mut clang = clang(22)?;
+        clang.args(["-target", "bpf", "-O2", "-fno-crash-diagnostics", "-c"]).arg(file);
+        clang.arg("-o").arg(file.with_extension("o")).succeed().map(drop)
+    };
+    compile(&input).context("the input does not compile")?;
+    EVERY.iter().try_for_each(|flags| compile(&optimized(workspace, &input, 22, flags)?))?;
+    Ok(format!("relocatable field accesses still compile after {} pipelines", EVERY.len()))
 }
 
 /// The sample files of the golden tests, which say on their first line if they are older than LLVM 22.
@@ -187,7 +189,7 @@ pub fn rust(workspace: &Workspace) -> Result<String> {
             .args(flags)
             .arg(&program.source)
             .succeed()?;
-        same_output(workspace, &input, 22, &program, EVERY)
+        same_output(workspace, &input, 22, &program.harness, EVERY, |_| BOTH)
     })?;
     Ok(format!("{} builds that panic and unwind keep their output", flags.len()))
 }

@@ -2,7 +2,12 @@
 
 mod bril;
 mod compiled;
+mod csmith;
 mod debugger;
+mod execute;
+mod faults;
+mod generated_llvm;
+mod inferred;
 mod install;
 mod pictures;
 mod random;
@@ -18,8 +23,11 @@ pub struct Options {
     /// Run only these checks
     only: Vec<String>,
     /// How many programs from Csmith
-    #[arg(long, default_value_t = 36)]
+    #[arg(long, default_value_t = 48)]
     csmith: u64,
+    /// How many generated LLVM programs
+    #[arg(long, default_value_t = 60)]
+    llvm: u64,
     /// How many modules from llvm-stress
     #[arg(long, default_value_t = 100)]
     stress: u64,
@@ -41,6 +49,8 @@ const CHECKS: &[(&str, Check)] = &[
     ("samples", |workspace, _| compiled::samples(workspace)),
     ("features", |workspace, _| compiled::features(workspace)),
     ("targets", |workspace, _| compiled::other_targets(workspace)),
+    ("bpf", |workspace, _| compiled::bpf(workspace)),
+    ("faults", |workspace, _| faults::programs(workspace)),
     ("rust", |workspace, _| compiled::rust(workspace)),
     ("sqlite-lua", |workspace, _| compiled::sqlite_and_lua(workspace)),
     ("size", |workspace, _| compiled::size(workspace)),
@@ -48,7 +58,8 @@ const CHECKS: &[(&str, Check)] = &[
     ("gdb", |workspace, _| debugger::gdb(workspace)),
     ("bril", |workspace, _| bril::programs(workspace)),
     ("bril-cost", |workspace, _| bril::cost(workspace)),
-    ("csmith", random::csmith),
+    ("csmith", csmith::check),
+    ("llvm", generated_llvm::check),
     ("stress", random::stress),
     ("generated", random::generated),
     ("native", random::native),
@@ -78,7 +89,7 @@ pub fn run(options: &Options) -> Result<()> {
             }
             Err(error) => {
                 failed += 1;
-                println!("FAILED  {name}: {error:#}");
+                println!("FAILED  {name} ({:.0} s): {error:#}", start.elapsed().as_secs_f64());
             }
         }
     }
