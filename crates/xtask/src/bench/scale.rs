@@ -1,14 +1,12 @@
 //! How cost grows when a hostile shape of program grows tenfold.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 
 use super::measure::in_turn;
-use super::shapes::{SHAPES, Shape};
-use crate::tools::{Run, tool};
+use super::shapes::{Shape, shapes};
 use crate::workspace::Workspace;
-
-/// The shapes that the outside script `shapes.py` writes.
-const SCRIPTED: [&str; 5] = ["chain", "diamonds", "nest", "dispatch", "guards"];
 
 const PIPELINES: [&[&str]; 4] =
     [&["-O1"], &["-O2"], &["-O1", "--out-of-ssa"], &["-O2", "--out-of-ssa"]];
@@ -33,21 +31,18 @@ pub fn scale(options: &ScaleOptions) -> Result<()> {
         "| Shape | {columns} | Reports | `check` |\n{}|",
         "| --- ".repeat(PIPELINES.len() + 3)
     );
-    let all = SCRIPTED
-        .into_iter()
-        .map(|name| (name, None))
-        .chain(SHAPES.iter().map(|shape| (shape.name, Some(shape))));
-    for (name, shape) in all
-        .filter(|(name, _)| options.only.is_empty() || options.only.iter().any(|only| only == name))
-    {
+    let is_wanted = |shape: &&Shape| {
+        options.only.is_empty() || options.only.iter().any(|only| only == shape.name)
+    };
+    for shape in shapes().filter(is_wanted) {
         let [small, large] =
-            [options.size, 10 * options.size].map(|size| write(&workspace, name, shape, size));
+            [options.size, 10 * options.size].map(|size| write(&workspace, shape, size));
         let (files, output) = ([small?, large?], workspace.scratch("output"));
         let commands = PIPELINES
             .into_iter()
             .map(|flags| (flags, true))
             .chain([(&REPORTS[..], false), (&["check", "--json"], false)]);
-        print!("| {name} |");
+        print!("| {} |", shape.name);
         for (flags, writes) in commands {
             let [small, large] = files.each_ref().map(|file| {
                 let mut command = workspace.ssa_opt();
@@ -70,20 +65,8 @@ pub fn scale(options: &ScaleOptions) -> Result<()> {
     Ok(())
 }
 
-fn write(
-    workspace: &Workspace,
-    name: &str,
-    shape: Option<&Shape>,
-    size: usize,
-) -> Result<std::path::PathBuf> {
-    let text = match shape {
-        Some(shape) => (shape.write)(size),
-        None => tool("python3", "python3")?
-            .arg(workspace.outside("shapes.py")?)
-            .args([name, &size.to_string()])
-            .text()?,
-    };
+fn write(workspace: &Workspace, shape: &Shape, size: usize) -> Result<PathBuf> {
     let file = workspace.scratch(format!("shape{size}"));
-    std::fs::write(&file, text)?;
+    std::fs::write(&file, (shape.write)(size))?;
     Ok(file)
 }

@@ -1,32 +1,6 @@
-//! Programs that would make some pass superlinear if it were written the obvious way.
-//! The input and the ideal output of each grow linearly.
+//! The shapes that are written in `.ir`.
 
-use anyhow::{Context, Result};
-
-pub struct Shape {
-    pub name: &'static str,
-    pub write: fn(usize) -> String,
-}
-
-pub fn print_shape(name: &str, size: usize) -> Result<()> {
-    let names = || SHAPES.iter().map(|shape| shape.name).collect::<Vec<_>>().join(", ");
-    print!(
-        "{}",
-        (SHAPES
-            .iter()
-            .find(|shape| shape.name == name)
-            .with_context(|| format!("the shapes are: {}", names()))?
-            .write)(size)
-    );
-    Ok(())
-}
-
-/// `template` for each `i` of `range`, with `#` for `i`, `>` for the one after it, and `;` between lines.
-fn each(range: impl Iterator<Item = usize>, template: &str) -> String {
-    range
-        .map(|i| template.replace('#', &i.to_string()).replace('>', &(i + 1).to_string()) + ";")
-        .collect()
-}
+use super::{Shape, each};
 
 /// A function of these parts, which may test `a` and call `@get`, which no pass can see through.
 fn function(parts: &[&str]) -> String {
@@ -151,18 +125,6 @@ pub const SHAPES: &[Shape] = &[
             let chain = each(0..n, "func @g#(k) -~ i64 {;j = add k, 1;r = call @g>(j);return r;}")
                 .replace('~', ">");
             format!("func @main() {{;r = call @g0(0);print r;}};{chain}func @g{n}(k) -> i64 {{;return k;}};").replace(';', "\n")
-        },
-    },
-    // Each slot's address is kept in the next, so each promotion frees one more.
-    Shape {
-        name: "slot-chain",
-        write: |n| {
-            let (slots, links) =
-                (each(0..=n, "%s# = alloca ptr"), each(0..n, "store ptr %s#, ptr %s>"));
-            let reads = each((0..n).rev(), "%p# = load ptr, ptr %p>");
-            format!("define ptr @f(ptr %a) {{;{slots}store ptr %a, ptr %s0;{links}{reads}%r = load ptr, ptr %p0;ret ptr %r;}};")
-                .replace(&format!("ptr %p{n};"), &format!("ptr %s{n};"))
-                .replace(';', "\n")
         },
     },
 ];
