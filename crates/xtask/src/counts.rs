@@ -7,6 +7,8 @@ use anyhow::Result;
 /// The passes of `opt` that `-O1` and `-O2` are measured against.
 pub const LIKE_O1: &str = "-passes=mem2reg,sccp,adce";
 pub const LIKE_O2: &str = "-passes=function(mem2reg),ipsccp,function(early-cse,adce,simplifycfg)";
+/// What `-O1` is measured against on input in release form.
+pub const LIKE_SROA: &str = "-passes=sroa,sccp,adce";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Counts {

@@ -6,11 +6,14 @@ mod conformance;
 mod counts;
 mod fuzz;
 mod programs;
+mod release;
+mod rustc;
 mod tools;
 mod workspace;
 
 use std::ffi::OsString;
 use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Parser;
@@ -33,6 +36,8 @@ enum Task {
         #[arg(long, default_value_t = 1)]
         count: u64,
     },
+    /// Write the six programs in release form to a folder, as LLVM IR
+    ReleaseInputs { folder: PathBuf },
     /// Fuzz the readers, with libFuzzer
     Fuzz(fuzz::Options),
     /// Run a command, and print its wall time, CPU time and peak memory
@@ -52,6 +57,7 @@ fn main() -> Result<()> {
         Task::Generate { seed, count } => {
             Ok(std::io::stdout().write_all(generate_llvm(seed..seed + count).as_bytes())?)
         }
+        Task::ReleaseInputs { folder } => release::write_all(&folder),
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Measure { command } => bench::measure_here(&command),
     }

@@ -71,13 +71,20 @@ impl Workspace {
 
     /// The folder of a crate that cargo has fetched.
     pub fn package(&self, name: &str) -> Result<PathBuf> {
+        let manifest = Path::new(self.package_field(name, "manifest_path")?);
+        manifest.parent().map(Path::to_owned).context("the manifest is in no folder")
+    }
+
+    pub fn edition(&self, name: &str) -> Result<&str> {
+        self.package_field(name, "edition")
+    }
+
+    /// Cargo lists the versions of a crate in order, and the newest is meant.
+    fn package_field(&self, name: &str, field: &str) -> Result<&str> {
         let mut packages = self.metadata["packages"].as_array().into_iter().flatten();
-        let manifest = packages
-            .find(|package| package["name"] == name)
-            .and_then(|package| package["manifest_path"].as_str());
-        manifest
-            .and_then(|path| Path::new(path).parent())
-            .map(Path::to_owned)
+        let package = packages.rfind(|package| package["name"] == name);
+        package
+            .and_then(|package| package[field].as_str())
             .with_context(|| format!("no crate `{name}`"))
     }
 

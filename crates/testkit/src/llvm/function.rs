@@ -15,6 +15,9 @@ use super::values::Value;
 /// How deeply scopes nest. A loop opens two.
 const MOST_DEPTH: u32 = 4;
 
+/// Writes one kind of statement.
+type Statement<'a> = fn(&mut Function<'a>);
+
 /// A function that is being written. The other files each add some kinds of statement.
 pub struct Function<'a> {
     seed: u64,
@@ -110,7 +113,7 @@ impl<'a> Function<'a> {
         self.statements_left -= 1;
         let may_nest = self.depth < MOST_DEPTH && self.statements_left > 0;
         let when = |is_possible: bool, weight: usize| if is_possible { weight } else { 0 };
-        let weighted: [(usize, fn(&mut Self)); _] = [
+        let weighted: [(usize, Statement<'a>); _] = [
             (4, Self::read_something),
             (6, Self::write_something),
             (5, Self::copy_something),

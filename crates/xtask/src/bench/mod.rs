@@ -16,8 +16,9 @@ pub use shapes::print_shape;
 use ssa_opt_testkit::{Style, generate};
 
 use crate::bril::Ratios;
-use crate::counts::{Counts, LIKE_O1, LIKE_O2};
+use crate::counts::{Counts, LIKE_O1, LIKE_O2, LIKE_SROA};
 use crate::programs::Program;
+use crate::release::Release;
 use crate::tools::{Run, llvm};
 use crate::workspace::Workspace;
 
@@ -39,8 +40,8 @@ pub fn run(options: &Options) -> Result<()> {
     let bench = Bench { workspace: Workspace::new()?, rounds: options.rounds.max(1) };
     let workspace = &bench.workspace;
     println!(
-        "| Work | ssa-opt: wall, CPU, memory | opt | Wall | CPU | Memory | Instructions left |\n{}|",
-        "| --- ".repeat(7)
+        "| Work | ssa-opt: wall, CPU, memory | opt | Wall | CPU | Memory | Instructions left | Slots left |\n{}|",
+        "| --- ".repeat(8)
     );
     if !options.files.is_empty() {
         let both = |file: &PathBuf| {
@@ -59,6 +60,9 @@ pub fn run(options: &Options) -> Result<()> {
     bench.beside_opt("SQLite", &plain, "-O2")?;
     bench.beside_opt("Lua", &lua, "-O1")?;
     bench.beside_opt("Lua", &lua, "-O2")?;
+    for Release { name, file, .. } in Release::all(workspace)? {
+        bench.beside_passes(&format!("`{name}` in release form"), &file, "-O1", LIKE_SROA)?;
+    }
     bench.analyses(&plain)?;
     bench.tenfold(&plain)?;
     bench.readers(&plain)?;
@@ -90,19 +94,26 @@ impl Bench {
     }
 
     fn beside_opt(&self, name: &str, input: &Path, level: &str) -> Result<()> {
-        let passes = if level == "-O1" { LIKE_O1 } else { LIKE_O2 };
+        self.beside_passes(name, input, level, if level == "-O1" { LIKE_O1 } else { LIKE_O2 })
+    }
+
+    fn beside_passes(&self, name: &str, input: &Path, level: &str, passes: &str) -> Result<()> {
         let [ours, theirs] = in_turn(
             [&self.ours(input, &[level], "ours.ll"), &self.theirs(input, passes)?],
             self.rounds,
         )?;
-        let left =
-            |file| Counts::of(&self.workspace.scratch(file)).map(|counts| counts.instructions);
+        let left = |file| Counts::of(&self.workspace.scratch(file));
         let (wall, cpu, memory) =
             (theirs.wall / ours.wall, theirs.cpu / ours.cpu, ours.memory / theirs.memory);
         let (kept, reference) = (left("ours.ll")?, left("theirs.ll")?);
-        let size = format!("{kept} of opt's {reference}: {:.3}x", kept as f64 / reference as f64);
+        let [size, slots] =
+            [(kept.instructions, reference.instructions), (kept.slots, reference.slots)].map(
+                |(ours, theirs)| {
+                    format!("{ours} of opt's {theirs}: {:.3}x", ours as f64 / theirs as f64)
+                },
+            );
         println!(
-            "| {name}, `{level}` | {ours} | {theirs} | **{wall:.1}x** | {cpu:.1}x | {memory:.2} | {size} |"
+            "| {name}, `{level}` | {ours} | {theirs} | **{wall:.1}x** | {cpu:.1}x | {memory:.2} | {size} | {slots} |"
         );
         Ok(())
     }

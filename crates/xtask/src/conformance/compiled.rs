@@ -1,7 +1,6 @@
 //! Real compilers' output goes through ssa-opt and LLVM's verifier, is built, and is run.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
@@ -9,6 +8,7 @@ use rayon::prelude::*;
 use super::execute::{BOTH, Build, Oracle};
 use crate::counts::{Counts, LIKE_O1, LIKE_O2};
 use crate::programs::{Harness, Program, RELEASE};
+use crate::rustc;
 use crate::tools::{Run, clang, llvm, verify};
 use crate::workspace::{Workspace, files};
 
@@ -166,30 +166,14 @@ pub fn samples(workspace: &Workspace) -> Result<String> {
 }
 
 pub fn rust(workspace: &Workspace) -> Result<String> {
-    let folder =
-        PathBuf::from(Command::new("rustc").args(["--print", "target-libdir"]).text()?.trim());
-    let library = files(&folder, "so")?
-        .into_iter()
-        .find(|file| file.to_string_lossy().contains("libstd-"))
-        .context("rustc has no shared libstd")?;
-    let link = [library.display().to_string(), format!("-Wl,-rpath,{}", folder.display())];
-    let program = Program::own(workspace, "unwinding.rs", &[&link[0], &link[1]]);
     let flags = [
         ["-Copt-level=0", "-Cdebuginfo=0"],
         ["-Copt-level=0", "-Cdebuginfo=2"],
         ["-Copt-level=2", "-Cdebuginfo=2"],
     ];
     flags.par_iter().try_for_each(|flags| {
-        let input = workspace.scratch(format!("rust{}.ll", flags.concat()));
-        let common =
-            ["--edition=2024", "--emit=llvm-ir", "-Cprefer-dynamic", "-Ccodegen-units=1", "-o"];
-        Command::new("rustc")
-            .args(common)
-            .arg(&input)
-            .args(flags)
-            .arg(&program.source)
-            .succeed()?;
-        same_output(workspace, &input, 22, &program.harness, EVERY, |_| BOTH)
+        let (input, harness) = rustc::emit(workspace, "unwinding.rs", flags, &[])?;
+        same_output(workspace, &input, 22, &harness, EVERY, |_| BOTH)
     })?;
     Ok(format!("{} builds that panic and unwind keep their output", flags.len()))
 }

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
 use super::compiled::{VERSIONS, optimized};
-use crate::counts::instructions;
+use crate::counts::{Counts, instructions};
 use crate::programs::Program;
 use crate::tools::{Run, clang, tool};
 use crate::workspace::Workspace;
@@ -50,21 +50,54 @@ pub fn same_code(workspace: &Workspace) -> Result<String> {
     Ok("SQLite and Lua come out the same with `-g`, as records and as intrinsics".to_owned())
 }
 
-/// Each call of `checkpoint` passes the values that the debugger should see in its caller.
+/// A program in which `checkpoint` knows what the debugger should see in its caller.
+struct Debugged {
+    source: &'static str,
+    /// Each expression in the caller, with the variable in `checkpoint` that it should equal.
+    watched: &'static [(&'static str, &'static str)],
+}
+
+const SCALARS: Debugged = Debugged {
+    source: "debugged.c",
+    watched: &[("count", "real_count"), ("total", "real_total"), ("limit", "real_limit")],
+};
+const FIELDS: Debugged = Debugged {
+    source: "debugged-struct.c",
+    watched: &[
+        ("w.steps", "real_steps"),
+        ("w.at.x", "real_x"),
+        ("w.at.y", "real_y"),
+        ("w.trail", "real_trail"),
+    ],
+};
+
 pub fn gdb(workspace: &Workspace) -> Result<String> {
-    const VARIABLES: [&str; 3] = ["count", "total", "limit"];
-    let program = Program::own(workspace, "debugged.c", &[]);
-    let mut seen = 0;
-    for (version, level) in
-        VERSIONS.into_iter().flat_map(|version| ["-O1", "-O2"].map(|level| (version, level)))
-    {
-        let file = optimized(
-            workspace,
-            &program.emit(workspace, version, &["-g", "-gdwarf-4"])?,
-            version,
-            &[level],
-        )?;
-        let binary = file.with_extension("exe");
+    let read_everywhere = |debugged: Debugged| -> Result<usize> {
+        let cases = VERSIONS.into_iter().flat_map(|version| [(version, "-O1"), (version, "-O2")]);
+        let read = |(version, level)| {
+            let what = || format!("{} from clang {version}, {level}", debugged.source);
+            debugged.read(workspace, version, level).with_context(what)
+        };
+        cases.map(read).sum()
+    };
+    let (scalars, fields) = (read_everywhere(SCALARS)?, read_everywhere(FIELDS)?);
+    Ok(format!(
+        "gdb reads {scalars} values of promoted variables and {fields} of split fields, all right"
+    ))
+}
+
+impl Debugged {
+    /// Returns how many values gdb read, and fails unless all are right.
+    fn read(&self, workspace: &Workspace, version: u32, level: &str) -> Result<usize> {
+        let program = Program::own(workspace, self.source, &[]);
+        let input = program.emit(workspace, version, &["-g", "-gdwarf-4"])?;
+        let file = optimized(workspace, &input, version, &[level])?;
+        ensure!(
+            Counts::of(&file)?.slots == 0,
+            "a stack slot is left, so gdb would just read memory"
+        );
+
+        let (binary, script) = (file.with_extension("exe"), file.with_extension("gdb"));
         // The back end must track values through registers, and LLVM's own passes must not run.
         clang(version)?
             .args(["-w", "-O1", "-Xclang", "-disable-llvm-passes"])
@@ -72,32 +105,27 @@ pub fn gdb(workspace: &Workspace) -> Result<String> {
             .arg("-o")
             .arg(&binary)
             .succeed()?;
-
-        let show = |name| {
-            format!(
-                "echo {name} \\040\noutput {name}\necho \\040\ndown-silently\noutput real_{name}\necho \\n\nup-silently\n"
-            )
-        };
-        let script = workspace.scratch("script.gdb");
-        std::fs::write(
-            &script,
-            format!(
-                "break checkpoint\ncommands\nsilent\nup-silently\n{}continue\nend\nrun\n",
-                VARIABLES.map(show).concat()
-            ),
-        )?;
+        std::fs::write(&script, self.script())?;
         let text =
             tool("gdb", "gdb")?.args(["-nx", "-batch", "-x"]).arg(&script).arg(&binary).text()?;
-        let readings = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
-        let readings: Vec<_> = readings
-            .filter(|words| words.first().is_some_and(|name| VARIABLES.contains(name)))
-            .collect();
+
+        let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+        let is_watched = |word: &&str| self.watched.iter().any(|(name, _)| name == word);
+        let readings: Vec<_> =
+            lines.filter(|words| words.first().is_some_and(is_watched)).collect();
         let is_right = |words: &Vec<&str>| words.len() == 3 && words[1] == words[2];
-        ensure!(
-            readings.len() >= 15 && readings.iter().all(is_right),
-            "clang {version}, {level}: gdb says\n{text}"
-        );
-        seen += readings.len();
+        ensure!(readings.len() >= 15 && readings.iter().all(is_right), "gdb says\n{text}");
+        Ok(readings.len())
     }
-    Ok(format!("gdb reads {seen} values of promoted variables, all right"))
+
+    /// At each checkpoint, prints a line for each expression: itself, its value and the true value.
+    fn script(&self) -> String {
+        let show = |(name, real): &(&str, &str)| {
+            format!(
+                "echo {name} \\040\noutput {name}\necho \\040\ndown-silently\noutput {real}\necho \\n\nup-silently\n"
+            )
+        };
+        let shown: String = self.watched.iter().map(show).collect();
+        format!("break checkpoint\ncommands\nsilent\nup-silently\n{shown}continue\nend\nrun\n")
+    }
 }

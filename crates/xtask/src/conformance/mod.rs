@@ -11,6 +11,7 @@ mod inferred;
 mod install;
 mod pictures;
 mod random;
+mod release;
 
 use std::time::Instant;
 
@@ -53,6 +54,8 @@ const CHECKS: &[(&str, Check)] = &[
     ("faults", |workspace, _| faults::programs(workspace)),
     ("rust", |workspace, _| compiled::rust(workspace)),
     ("sqlite-lua", |workspace, _| compiled::sqlite_and_lua(workspace)),
+    ("release", |workspace, _| release::behaviour(workspace)),
+    ("slots", |workspace, _| release::slots(workspace)),
     ("size", |workspace, _| compiled::size(workspace)),
     ("debug-info", |workspace, _| debugger::same_code(workspace)),
     ("gdb", |workspace, _| debugger::gdb(workspace)),
