@@ -43,3 +43,17 @@ fn instructions_tell_their_place_and_purity() {
     let first: Vec<_> = func.all_insts().take(3).map(about).collect();
     assert_eq!(first, [(2, true), (3, false), (4, false)]);
 }
+
+/// LLVM cuts names to 1024 bytes, which would make the versions of a long one the same.
+#[test]
+fn versions_of_a_very_long_name_are_numbered() {
+    let name = "v".repeat(1024);
+    let source = format!(
+        "define i32 @f(i1 %c) {{\nentry:\n  %{name} = alloca i32\n  store i32 1, ptr %{name}\n  \
+         br i1 %c, label %a, label %b\na:\n  store i32 2, ptr %{name}\n  br label %b\n\
+         b:\n  %r = load i32, ptr %{name}\n  ret i32 %r\n}}\n"
+    );
+    let format = ssa_opt::Format::Llvm;
+    let output = ssa_opt::optimize(&source, format, format, &Pipeline::default()).unwrap();
+    assert!(output.contains("%0 = phi i32") && !output.contains(&name), "{output}");
+}

@@ -1,7 +1,5 @@
 //! `!{!"branch_weights", i32 1, i32 2000}`.
 
-
-
 use ssa_opt_ir::internal::BranchWeights;
 
 use crate::syntax::Cursor;

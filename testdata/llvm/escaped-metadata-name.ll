@@ -1,0 +1,2 @@
+; This is the metadata called "7".
+!\37 = !{}
