@@ -26,6 +26,7 @@ mod unbranched;
 mod verify;
 
 pub use edit::builder::Builder;
+pub use edit::editor::Editor;
 pub use edit::tally::Tally;
 pub use error::{Error, ErrorKind, Position};
 pub use function::Function;
@@ -78,6 +79,6 @@ pub mod internal {
     pub use crate::semantics::op::{CallKind, DebugNote, PointerCast};
     pub use crate::syntax::scope::Scope;
     pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
-    pub use crate::unbranched::{push_if, visit_each};
+    pub use crate::unbranched::visit_each;
     pub use crate::verify::{verify_calls, verify_function, verify_partly};
 }

@@ -32,6 +32,13 @@ impl Function<'_> {
         self.bodies.set(&mut self.blocks[block].body, insts);
     }
 
+    /// Keeps the first `len` instructions of `block`, and ends it with `terminator`.
+    pub(crate) fn truncate_block(&mut self, block: Block, len: usize, terminator: Inst) {
+        self.forget_cfg();
+        self.bodies.resize(&mut self.blocks[block].body, len);
+        self.bodies.push(&mut self.blocks[block].body, terminator);
+    }
+
     /// Puts `insts` before the instruction at `index` of `block`.
     pub fn insert_insts(&mut self, block: Block, index: usize, insts: &[Inst]) {
         if index == self.insts(block).len() {

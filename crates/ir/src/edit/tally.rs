@@ -16,7 +16,7 @@ impl Tally {
         self.0.is_empty()
     }
 
-    #[doc(hidden)]
+    /// Counts `what` so many more times.
     pub fn add(&mut self, what: &'static str, count: usize) {
         if count != 0 {
             match self.0.binary_search_by_key(&what, |&(what, _)| what) {
@@ -26,12 +26,12 @@ impl Tally {
         }
     }
 
-    #[doc(hidden)]
+    /// Adds the counts of `other`.
     pub fn absorb(&mut self, other: &Self) {
         other.iter().for_each(|(what, count)| self.add(what, count));
     }
 
-    #[doc(hidden)]
+    /// A tally of these counts.
     pub fn of<const N: usize>(counts: [(&'static str, usize); N]) -> Self {
         let mut tally = Self::default();
         counts.into_iter().for_each(|(what, count)| tally.add(what, count));

@@ -242,6 +242,15 @@ impl<'a> Printer<'a> {
     }
 }
 
+/// The function as `.ir`. What only LLVM IR can express is shown in LLVM's words, and does not read back.
+impl std::fmt::Display for Function<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mut text = String::new();
+        Printer::new(self).function(&mut text);
+        f.write_str(&text)
+    }
+}
+
 #[doc(hidden)]
 impl Function<'_> {
     /// Whether the terminator `inst` can be left out when `next` is the block after its own.

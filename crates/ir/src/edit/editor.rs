@@ -1,0 +1,186 @@
+//! The editor's operations on instructions. Those on blocks and edges are in [`super::graph`].
+
+use std::ops::Deref;
+
+use ssa_opt_dom::Groups;
+
+use super::graph::GraphEdits;
+use super::substitution::Substitution;
+use crate::semantics::facts::Role;
+use crate::{Change, Const, Function, Inst, Op, Type, Value};
+
+/// Changes a function in SSA form, and keeps its phis, flags, metadata and debug records right.
+///
+/// There are no use lists. The editor collects replacements, insertions and removals, and applies
+/// them in one walk when it is dropped, so a pass costs the same however many it makes. Until then
+/// the function, which the editor dereferences to, lists its old instructions with their old
+/// operands; [`resolve`](Self::resolve) and [`is_removed`](Self::is_removed) say what is to come.
+///
+/// ```
+/// use ssa_opt_ir::{BinaryOp, Op};
+///
+/// let mut module = ssa_opt_ir::parse("func @f(a) -> i64 {\n b = mul a, 2\n return b\n}")?;
+/// let func = &mut module.functions_mut()[0];
+/// let (product, a) = (func.insts(func.entry())[0], func.params()[0]);
+///
+/// func.edit().rewrite(product, Op::Binary(BinaryOp::Add), &[a, a]);
+/// assert!(func.to_string().contains("b = add a, a"));
+/// # Ok::<(), ssa_opt_ir::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Editor<'a, 's> {
+    pub(super) func: &'a mut Function<'s>,
+    replaced: Substitution,
+    /// Each new instruction, after the index of the one that it goes before.
+    inserted: Vec<(u32, Inst)>,
+    has_removed: bool,
+    /// Present once an edge has changed.
+    pub(super) graph: Option<GraphEdits>,
+}
+
+impl<'s> Function<'s> {
+    /// Starts to change the function.
+    pub fn edit(&mut self) -> Editor<'_, 's> {
+        Editor {
+            func: self,
+            replaced: Substitution::default(),
+            inserted: Vec::new(),
+            has_removed: false,
+            graph: None,
+        }
+    }
+}
+
+impl<'s> Deref for Editor<'_, 's> {
+    type Target = Function<'s>;
+
+    #[inline]
+    fn deref(&self) -> &Function<'s> {
+        self.func
+    }
+}
+
+impl Editor<'_, '_> {
+    /// The literal `constant`, of type `ty`.
+    pub fn literal(&mut self, ty: Type, constant: Const) -> Value {
+        self.func.intern(ty, constant)
+    }
+
+    /// Makes every use of `old` a use of `new`, whose definition must dominate them all.
+    pub fn replace(&mut self, old: Value, new: Value) {
+        self.replaced.replace(old, new);
+    }
+
+    /// What `value` will be replaced by; itself, if by nothing.
+    #[inline]
+    pub fn resolve(&mut self, value: Value) -> Value {
+        self.replaced.resolve(value)
+    }
+
+    /// Deletes `inst`, which is no terminator. Only debug records may still use its result.
+    pub fn remove(&mut self, inst: Inst) {
+        self.func.remove(inst);
+        self.has_removed = true;
+    }
+
+    /// Whether `inst` has been deleted.
+    #[inline]
+    pub fn is_removed(&self, inst: Inst) -> bool {
+        matches!(self.op(inst), Op::Removed)
+    }
+
+    /// Adds an instruction that yields a `ty`, before `next` and at its place in the source.
+    /// Instructions that are put before the same one keep their order.
+    pub fn compute(&mut self, next: Inst, op: Op, ty: Type, args: &[Value]) -> (Inst, Value) {
+        let result = self.func.add_register(ty);
+        (self.add(next, op, Some(result), args), result)
+    }
+
+    /// The same, for an instruction with no result.
+    pub fn perform(&mut self, next: Inst, op: Op, args: &[Value]) -> Inst {
+        self.add(next, op, None, args)
+    }
+
+    /// Makes `inst` another operation, with the same result.
+    pub fn rewrite(&mut self, inst: Inst, op: Op, args: &[Value]) {
+        self.func.morph(inst, op, args, &[]);
+    }
+
+    /// Deletes `gone`, and lets `keep`, which computes the same and dominates it, stand for both.
+    pub fn merge(&mut self, keep: Inst, gone: Inst) {
+        self.func.apply_change(keep, Change::Merged, gone);
+        if let (Some(old), Some(new)) = (self.result(gone), self.result(keep)) {
+            self.replace(old, new);
+        }
+        self.remove(gone);
+    }
+
+    /// Adds a copy of `inst`, which is no phi or terminator, before `next`. It has these operands,
+    /// and a result of its own.
+    pub fn copy(&mut self, inst: Inst, next: Inst, args: &[Value]) -> Inst {
+        let copy = self.func.clone_inst(inst, args);
+        self.func[copy].result =
+            self.result(inst).map(|result| self.func.add_register(self.func.ty(result))).into();
+        self.func.apply_change(copy, Change::Cloned, inst);
+        self.inserted.push((next.as_u32(), copy));
+        copy
+    }
+
+    fn add(&mut self, next: Inst, op: Op, result: Option<Value>, args: &[Value]) -> Inst {
+        let (inst, location) =
+            (self.func.add_inst(op, result, args, &[]), self.metadata(next, Role::Location));
+        self.func[inst].position = self.func[next].position;
+        self.func.set_metadata(inst, Role::Location, location);
+        self.inserted.push((next.as_u32(), inst));
+        inst
+    }
+
+    /// Puts each new instruction in its block. One may be to go before another that is new.
+    fn place_insertions(&mut self) {
+        let before = Groups::new(self.inst_count(), &self.inserted);
+        let (mut body, mut pending) = (Vec::new(), Vec::<Inst>::new());
+        for index in 0..self.blocks().len() {
+            let block = self.blocks()[index];
+            if self.insts(block).iter().all(|inst| before.get(inst.index()).is_empty()) {
+                continue;
+            }
+            pending.extend(self.insts(block));
+            while let Some(inst) = pending.pop() {
+                body.push(inst);
+                pending.extend(before.get(inst.index()));
+            }
+            body.reverse();
+            self.func.set_insts(block, &body);
+            body.clear();
+        }
+    }
+}
+
+#[doc(hidden)]
+impl<'s> Editor<'_, 's> {
+    /// The function, for setting details that have no bearing on the editor's own work.
+    pub fn details(&mut self) -> &mut Function<'s> {
+        self.func
+    }
+}
+
+impl Drop for Editor<'_, '_> {
+    fn drop(&mut self) {
+        // A pass that panicked may have left the function in any state.
+        if std::thread::panicking() {
+            return;
+        }
+        if let Some(graph) = &mut self.graph {
+            graph.place_blocks(self.func);
+        }
+        if !self.inserted.is_empty() {
+            self.place_insertions();
+        }
+        if self.has_removed || !self.replaced.is_empty() {
+            self.func.substitute(&mut self.replaced);
+        }
+        if let Some(graph) = self.graph.take() {
+            graph.finish(self.func);
+        }
+    }
+}
