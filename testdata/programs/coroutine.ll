@@ -3,6 +3,9 @@
 ; args: --out-of-ssa
 @frame = global [64 x i8] zeroinitializer, align 16
 
+@place = global ptr @frame
+@handle = global ptr null
+
 define void @release(ptr %p) noinline {
   call void @llvm.memset.p0.i64(ptr %p, i8 -91, i64 64, i1 false)
   ret void
@@ -11,7 +14,9 @@ define void @release(ptr %p) noinline {
 define i32 @co() presplitcoroutine {
 entry:
   %id = call token @llvm.coro.id(i32 0, ptr null, ptr null, ptr null)
-  %handle = call ptr @llvm.coro.begin(token %id, ptr @frame)
+  %room = load volatile ptr, ptr @place
+  %handle = call ptr @llvm.coro.begin(token %id, ptr %room)
+  store volatile ptr %handle, ptr @handle
   %how = call i8 @llvm.coro.suspend(token none, i1 false)
   switch i8 %how, label %end [ i8 0, label %again
                                i8 1, label %body ]
@@ -33,14 +38,15 @@ end:
 define i32 @main() {
 entry:
   %status = call i32 @co()
-  call void @llvm.coro.resume(ptr @frame)
-  call void @llvm.coro.resume(ptr @frame)
+  %handle = load volatile ptr, ptr @handle
+  call void @llvm.coro.resume(ptr %handle)
+  call void @llvm.coro.resume(ptr %handle)
   br label %scan
 scan:
   %i = phi i64 [ 0, %entry ], [ %next, %scan ]
   %n = phi i32 [ 0, %entry ], [ %sum, %scan ]
-  %at = getelementptr i8, ptr @frame, i64 %i
-  %byte = load i8, ptr %at
+  %at = getelementptr i8, ptr %handle, i64 %i
+  %byte = load volatile i8, ptr %at
   %changed = icmp ne i8 %byte, -91
   %one = zext i1 %changed to i32
   %sum = add i32 %n, %one

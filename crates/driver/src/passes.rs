@@ -37,6 +37,13 @@ pub const PASSES: &[Pass] = &[
         run: Run::Function(|func, context| ssa::construct(func, context.placement)),
     },
     Pass {
+        name: "sroa",
+        aliases: &[],
+        about: "split stack slots and allocations by how they are accessed, into variables",
+        needs_ssa: true,
+        run: Run::Function(|func, context| ssa::sroa(func, context.placement)),
+    },
+    Pass {
         name: "sccp",
         aliases: &[],
         about: "propagate constants and ranges along the edges that can run, and fold branches",

@@ -25,9 +25,10 @@ impl Level {
     fn passes(self) -> &'static [&'static str] {
         match self {
             Self::O0 => &["ssa"],
-            Self::O1 => &["ssa", "sccp", "copy-prop", "dce"],
+            Self::O1 => &["ssa", "sroa", "sccp", "copy-prop", "dce"],
             Self::O2 => &[
                 "ssa",
+                "sroa",
                 "ipsccp",
                 "copy-prop",
                 "gvn",

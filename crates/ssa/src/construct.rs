@@ -45,7 +45,7 @@ pub struct PhiStory {
 /// A variable with one definition keeps its name; the definitions of any other become `x.1`,
 /// `x.2`, … in text order. If anything branches to the entry, a new entry goes before it.
 pub fn construct(func: &mut Function, placement: Placement) -> Tally {
-    in_rounds(func, placement, None)
+    tally(in_rounds(func, placement, None))
 }
 
 /// Like [`construct`], and tells the story of each variable.
@@ -54,8 +54,12 @@ pub fn construct_explained(
     placement: Placement,
 ) -> (Tally, Vec<VariableStory>) {
     let mut stories = Vec::new();
-    let tally = in_rounds(func, placement, Some(&mut stories));
-    (tally, stories)
+    let counts = in_rounds(func, placement, Some(&mut stories));
+    (tally(counts), stories)
+}
+
+fn tally((phis, promoted): (usize, usize)) -> Tally {
+    Tally::of([("slots promoted", promoted), ("phis placed", phis)])
 }
 
 /// Puts `func` into SSA form, and leaves its stack slots alone.
@@ -78,11 +82,12 @@ pub(crate) trait Renamer: Program<Block = Block> {
     fn finish(self);
 }
 
-fn in_rounds(
+/// Returns the numbers of phis placed and of slots promoted.
+pub(crate) fn in_rounds(
     func: &mut Function,
     placement: Placement,
     mut stories: Option<&mut Vec<VariableStory>>,
-) -> Tally {
+) -> (usize, usize) {
     let (mut phis, mut promoted) = (0, 0);
     if !func.is_ssa() {
         phis += run(VariableRenamer::new(func), placement, stories.as_deref_mut());
@@ -97,7 +102,7 @@ fn in_rounds(
             break;
         }
     }
-    Tally::of([("slots promoted", promoted), ("phis placed", phis)])
+    (phis, promoted)
 }
 
 /// Returns the number of new phis.

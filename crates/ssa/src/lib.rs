@@ -2,7 +2,7 @@
 //!
 //! [`construct`] places phis on iterated dominance frontiers and renames down the dominator
 //! tree (Cytron et al., 1991). [`destruct`] unions live ranges and turns what is left of the
-//! phis into copies. To put an IR of your own into SSA form, implement [`Program`].
+//! phis into copies. [`sroa`] splits aggregates in memory into more variables. To put an IR of your own into SSA form, implement [`Program`].
 //!
 //! ```
 //! use ssa_opt_ssa::{Placement, construct, destruct};
@@ -35,6 +35,7 @@ mod placement;
 mod program;
 mod rename;
 mod slots;
+mod sroa;
 mod variables;
 mod versions;
 
@@ -48,3 +49,4 @@ pub use program::{Program, convert};
 pub use rename::Scope;
 #[doc(hidden)]
 pub use slots::promote_slots;
+pub use sroa::{sroa, sroa_explained};

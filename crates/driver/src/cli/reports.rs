@@ -135,7 +135,10 @@ impl<'a, 's> Reports<'a, 's> {
         let sections = [
             args.dump_dom.then(|| report::dominators(func)),
             args.dump_frontiers.then(|| report::frontiers(func)),
-            args.dump_phis.then(|| report::phis(func, self.pipeline.placement)),
+            args.dump_phis.then(|| {
+                let splits = self.pipeline.pass_names().any(|name| name == "sroa");
+                report::phis(func, self.pipeline.placement, splits)
+            }),
             args.dump_sccp.then(|| report::sccp(&self.in_ssa_form(func, true))),
             drawing.map(|text| Section { text, json: Vec::new() }),
         ];
