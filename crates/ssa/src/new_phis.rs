@@ -81,7 +81,6 @@ impl NewPhis {
     }
 
     /// Sets each operand that `pred` supplies to the `value` of its phi's variable.
-    #[inline(always)]
     pub fn feed(
         &self,
         func: &mut Function,

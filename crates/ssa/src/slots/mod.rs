@@ -2,7 +2,7 @@
 //! The conditions are those of LLVM's mem2reg.
 
 mod copies;
-mod notes;
+mod debug;
 mod renamer;
 mod survey;
 
@@ -41,7 +41,7 @@ enum MentionKind {
     Load(Value),
     /// With what it stores.
     Store(Value),
-    /// A debug note that says which variable of the source the slot is.
+    /// A debug record that says which variable of the source the slot is.
     Declaration,
 }
 
@@ -79,7 +79,7 @@ impl Slots {
     }
 
     /// Removes the slots themselves, their aliases and their lifetime markers, and takes their
-    /// addresses out of debug notes. It leaves the mentions.
+    /// addresses out of debug records. It leaves the mentions.
     fn remove(&mut self, func: &mut Function) {
         self.all.iter().for_each(|slot| func.remove(slot.inst));
         let mut is_entry_alone = true;

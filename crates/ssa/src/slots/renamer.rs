@@ -8,7 +8,7 @@ use std::sync::Arc;
 use ssa_opt_ir::internal::{Table, ValueKind};
 use ssa_opt_ir::{Block, Cfg, Const, Function, Value};
 
-use super::notes::Notes;
+use super::debug::Records;
 use super::{Mention, MentionKind, Slot, Slots};
 use crate::construct::Renamer;
 use crate::new_phis::NewPhis;
@@ -22,15 +22,15 @@ pub(crate) struct SlotRenamer<'a, 's> {
     phis: NewPhis,
     /// For the result of a load, what the slot held; for any other value, itself.
     meanings: Table<Value, Value>,
-    notes: Notes,
+    records: Records,
 }
 
 impl<'a, 's> SlotRenamer<'a, 's> {
     pub fn new(func: &'a mut Function<'s>, mut slots: Slots) -> Self {
         let meanings = func.values().collect();
         slots.remove(func);
-        let (phis, notes) = Default::default();
-        Self { cfg: func.cfg(), func, slots, phis, meanings, notes }
+        let (phis, records) = Default::default();
+        Self { cfg: func.cfg(), func, slots, phis, meanings, records }
     }
 }
 
@@ -52,14 +52,14 @@ impl Program for SlotRenamer<'_, '_> {
     fn scan_block(&mut self, block: Block, accesses: &mut Accesses) {
         for (slot, mention) in self.slots.mentions(block) {
             match mention.kind {
-                MentionKind::Declaration => self.notes.declare(slot, mention.inst),
+                MentionKind::Declaration => self.records.declare(slot, mention.inst),
                 kind => accesses.access(slot, matches!(kind, MentionKind::Store(_))),
             }
         }
     }
 
     fn insert_phis(&mut self, phis: &[Phi<Block>]) {
-        self.notes.index(self.func, &self.slots);
+        self.records.index(self.func, &self.slots);
         self.phis = NewPhis::insert(self.func, phis, |func, slot| {
             let Slot { address, ty, .. } = self.slots.all[slot];
             func.add_value(ty, ValueKind::Register, func[address].name)
@@ -68,7 +68,7 @@ impl Program for SlotRenamer<'_, '_> {
 
     #[inline]
     fn rename_block(&mut self, block: Block, scope: &mut Scope<Value>) {
-        let Self { func, slots, phis, meanings, notes, .. } = self;
+        let Self { func, slots, phis, meanings, records, .. } = self;
         let is_reachable = self.cfg.dominators().is_reachable(block);
         let content = |func: &mut Function, scope: &Scope<Value>, slot: usize| {
             let stored = scope.get(slot).filter(|_| is_reachable);
@@ -76,7 +76,7 @@ impl Program for SlotRenamer<'_, '_> {
         };
         for phi in phis.at(block) {
             scope.set(phi.variable as usize, phi.result);
-            notes.assign(None, phi.variable as usize, phi.result);
+            records.assign(None, phi.variable as usize, phi.result);
         }
         let mut has_mentions = false;
         for (slot, &Mention { inst, kind, .. }) in slots.mentions(block) {
@@ -84,18 +84,18 @@ impl Program for SlotRenamer<'_, '_> {
                 MentionKind::Load(result) => meanings[result] = content(func, scope, slot),
                 MentionKind::Store(value) => {
                     scope.set(slot, meanings[value]);
-                    notes.assign(Some(inst), slot, meanings[value]);
+                    records.assign(Some(inst), slot, meanings[value]);
                 }
                 // A variable that is never assigned should still be known to the debugger.
-                MentionKind::Declaration if !notes.is_assigned(slot) => {
-                    notes.add(inst, content(func, scope, slot))
+                MentionKind::Declaration if !records.is_assigned(slot) => {
+                    records.add(inst, content(func, scope, slot))
                 }
                 MentionKind::Declaration => {}
             }
             func.remove(inst);
             has_mentions = true;
         }
-        notes.insert_into(func, block);
+        records.insert_into(func, block);
         if has_mentions {
             func.sweep_block(block);
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{DebugNote, Flags, InstData, Table, visit_each};
+use ssa_opt_ir::internal::{DebugNote, Flags, InstData, Table};
 use ssa_opt_ir::{Block, CastOp, Function, Inst, Op, Type, Value};
 
 use super::{Mention, MentionKind, Slot};
@@ -37,7 +37,7 @@ pub(super) struct Survey {
     /// In text order. Those of slots that escape are among them.
     mentions: Vec<Mention>,
     by_block: Table<Block, Range<u32>>,
-    /// The lifetime markers, and the debug notes other than declarations.
+    /// The lifetime markers, and the debug records other than declarations.
     pub markers: Vec<Inst>,
     pub aliases: Vec<Alias>,
     /// The slots that hold the address of one that escapes in no other way.
@@ -63,7 +63,7 @@ impl Survey {
                 match (data.op, args, data.result.expand()) {
                     // Most instructions have nothing to do with a slot, and one test shows it.
                     _ if !usage[address].is_slot() && !is_marker(data) => {
-                        visit_each(args, |arg| usage[arg] = Usage::ESCAPES)
+                        args.iter().for_each(|&arg| usage[arg] = Usage::ESCAPES)
                     }
                     (Op::Load, _, Some(result)) if holds(result) => {
                         mention(MentionKind::Load(result))
@@ -108,7 +108,6 @@ impl Survey {
 }
 
 /// Whether an instruction's operands are no real uses.
-#[inline(always)]
 fn is_marker(data: &InstData) -> bool {
     matches!(data.op, Op::Lifetime | Op::Debug(_))
 }

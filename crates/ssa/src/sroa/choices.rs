@@ -299,7 +299,10 @@ impl Unfolder<'_, '_> {
         }
         let access = match last {
             Some(&place) => self.direct(original, index, place, next),
-            None => self.edit.copy(original, next, &self.edit.args(original).to_vec()),
+            None => {
+                let args = self.edit.args(original).to_vec();
+                self.edit.copy(original, next, &args)
+            }
         };
         if let Some((result, mut value)) = self.edit.result(original).zip(self.edit.result(access))
         {

@@ -18,12 +18,8 @@ pub(super) struct Split<'p> {
     pub pieces: &'p [Piece],
     /// The new slot of each piece that is to be a variable.
     pub variables: Vec<Option<Value>>,
-}
-
-impl Split<'_> {
-    fn keeps_memory(&self) -> bool {
-        self.pieces.iter().any(|piece| piece.home == Home::Memory)
-    }
+    /// Whether any piece stays in the old slot.
+    keeps_memory: bool,
 }
 
 /// What is at some bytes of a copy's source or destination.
@@ -98,8 +94,9 @@ impl<'a> Rewriter<'_, 'a, '_> {
             }
             Some(address)
         };
-        let split = Split { pieces, variables: pieces.iter().map(make).collect() };
-        if !split.keeps_memory() {
+        let keeps_memory = pieces.iter().any(|piece| piece.home == Home::Memory);
+        let split = Split { pieces, variables: pieces.iter().map(make).collect(), keeps_memory };
+        if !split.keeps_memory {
             edit.remove(old.inst);
         }
         split
@@ -140,7 +137,7 @@ impl<'a> Rewriter<'_, 'a, '_> {
                 if op == Op::Lifetime && place.offset == 0 {
                     self.forget_contents(place, &args);
                 }
-                !self.split(place).keeps_memory()
+                !self.split(place).keeps_memory
             }
         };
         if is_done_with {

@@ -1,4 +1,4 @@
-//! If a promoted slot had a debug note, each value that it takes gets one.
+//! If a promoted slot had a debug record, each value that it takes gets one.
 
 use ssa_opt_ir::internal::{DebugNote, Groups};
 use ssa_opt_ir::{Block, Function, Inst, Op, Value};
@@ -6,26 +6,26 @@ use ssa_opt_ir::{Block, Function, Inst, Op, Value};
 use super::{MentionKind, Slots};
 
 #[derive(Default)]
-pub(super) struct Notes {
-    /// `(slot, note)` for each note that declares a slot.
+pub(super) struct Records {
+    /// `(slot, record)` for each record that declares a slot.
     declarations: Vec<(u32, Inst)>,
     by_slot: Groups<Inst>,
     /// Whether anything stores to each slot; empty if none is declared.
     is_assigned: Vec<bool>,
-    /// The notes that the block in hand needs, in order.
+    /// The records that the block in hand needs, in order.
     pending: Vec<Pending>,
 }
 
 struct Pending {
-    /// The instruction whose place it takes; none for a phi's note.
+    /// The instruction whose place it takes; none for a phi's record.
     place: Option<Inst>,
     declaration: Inst,
     value: Value,
 }
 
-impl Notes {
-    pub fn declare(&mut self, slot: usize, note: Inst) {
-        self.declarations.push((slot as u32, note));
+impl Records {
+    pub fn declare(&mut self, slot: usize, record: Inst) {
+        self.declarations.push((slot as u32, record));
     }
 
     /// Call this once all declarations are known.
@@ -67,7 +67,7 @@ impl Notes {
         }
     }
 
-    /// The notes for phis go after the last of them, and after a landing pad.
+    /// The records for phis go after the last of them, and after a landing pad.
     fn merge_pending(&mut self, func: &mut Function, block: Block) {
         let pending = self.pending.drain(..);
         let Some(mut copied) = func.first_insertion_point(block) else { return };
@@ -78,9 +78,9 @@ impl Notes {
                 body.push(func.insts(block)[copied]);
                 copied += 1;
             }
-            let note = func.clone_inst(declaration, &[value]);
-            func[note].op = Op::Debug(DebugNote::Assign);
-            body.push(note);
+            let record = func.clone_inst(declaration, &[value]);
+            func[record].op = Op::Debug(DebugNote::Assign);
+            body.push(record);
         }
         body.extend(&func.insts(block)[copied..]);
         func.set_insts(block, &body);
