@@ -1,6 +1,10 @@
 //! LLVM's kinds of instruction metadata, each with its row in the table of attached facts.
 
+use std::borrow::Cow;
+
 use ssa_opt_ir::internal::{Interner, Role};
+
+use crate::syntax::unescape;
 
 /// The first name of a role is its chief kind.
 const KINDS: &[(Role, &[&str])] = &[
@@ -39,8 +43,10 @@ pub(crate) struct MetadataKinds {
 
 impl MetadataKinds {
     pub fn find(&self, name: &str) -> (Role, u32) {
+        let plain =
+            if name.contains('\\') { unescape(name).into() } else { Cow::from(name.as_bytes()) };
         let known = KINDS.iter().find_map(|&(role, names)| {
-            Some((role, names.iter().position(|&known| known == name)? as u32))
+            Some((role, names.iter().position(|known| known.as_bytes() == &*plain)? as u32))
         });
         known.unwrap_or_else(|| (Role::Unknown, self.unknown.intern(name)))
     }

@@ -61,6 +61,9 @@ pub struct MemoryEffects {
     pub arguments: Access,
     /// What no code of this module can reach.
     pub inaccessible: Access,
+    /// What the target sets apart, such as `errno`, taken together.
+    pub target: Access,
+    /// All the rest, which includes ordinary globals.
     pub other: Access,
 }
 
@@ -113,6 +116,7 @@ impl Attributes {
         for attribute in &mut self.function {
             if let Attribute::Memory(effects) = attribute {
                 effects.other |= effects.arguments;
+                effects.target |= effects.arguments;
             }
         }
     }

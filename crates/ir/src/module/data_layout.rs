@@ -30,6 +30,8 @@ pub struct DataLayout {
     pub byte_order: Option<ByteOrder>,
     /// A space that is not listed is like space 0.
     pub pointers: Vec<Pointers>,
+    /// The spaces that are not listed, but that the target may treat differently from space 0.
+    pub open_spaces: Vec<u32>,
     pub integers: Vec<(u32, u64)>,
     pub floats: Vec<(u32, u64)>,
     pub vectors: Vec<(u32, u64)>,
@@ -46,7 +48,7 @@ impl DataLayout {
 
     pub fn pointers(&self, space: u32) -> Option<Pointers> {
         let find = |space| self.pointers.iter().find(|pointers| pointers.space == space).copied();
-        find(space).or_else(|| find(0))
+        find(space).or_else(|| find(0).filter(|_| !self.open_spaces.contains(&space)))
     }
 
     /// Whether integers this wide have no alignment that we can rely on. LLVM 18 and later add an

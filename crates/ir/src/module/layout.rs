@@ -10,7 +10,6 @@ pub struct Layout {
     align: u64,
     offsets: Box<[u64]>,
     is_guessed: bool,
-    /// Whether the target may align it less than we think.
     is_align_guessed: bool,
 }
 
@@ -25,7 +24,8 @@ impl Layout {
         self.stride
     }
 
-    /// The alignment that the target's ABI gives it.
+    /// The alignment that the target's ABI gives it. Where the module leaves that open, this is
+    /// the most that it could be.
     pub fn align(&self) -> u64 {
         self.align
     }
@@ -39,6 +39,13 @@ impl Layout {
     #[doc(hidden)]
     pub fn is_guessed(&self) -> bool {
         self.is_guessed
+    }
+
+    /// Whether the target may align it less than [`align`](Self::align) says. If so, a load or a
+    /// store that gives no alignment does not prove its address to have that one.
+    #[doc(hidden)]
+    pub fn is_align_guessed(&self) -> bool {
+        self.is_align_guessed
     }
 
     pub(super) fn of(context: &Context, kind: &TypeKind) -> Option<Self> {

@@ -150,10 +150,10 @@ fn attribute(text: &str) -> Attribute {
     }
 }
 
-/// `read, argmem: readwrite`. Any kind of memory that we do not know counts as other memory.
+/// Reads a list such as `read, argmem: readwrite, errnomem: write`.
 fn memory_effects(list: &str) -> MemoryEffects {
     let (mut arguments, mut inaccessible) = (None, None);
-    let (mut default, mut other) = (Access::empty(), Access::empty());
+    let (mut default, mut target) = (Access::empty(), Access::empty());
     for item in list.split(',') {
         let (place, word) = item.split_once(':').unwrap_or(("", item));
         let access = match word.trim() {
@@ -166,13 +166,14 @@ fn memory_effects(list: &str) -> MemoryEffects {
             "" => default = access,
             "argmem" => arguments = Some(access),
             "inaccessiblemem" => inaccessible = Some(access),
-            _ => other |= access,
+            _ => target |= access,
         }
     }
     MemoryEffects {
         arguments: arguments.unwrap_or(default),
         inaccessible: inaccessible.unwrap_or(default),
-        other: other | default,
+        target: target | default,
+        other: default,
     }
 }
 
@@ -180,7 +181,9 @@ fn memory_effects(list: &str) -> MemoryEffects {
 fn spell(attribute: &Attribute) -> String {
     let word = |access: Access| ["none", "read", "write", "readwrite"][usize::from(access.bits())];
     match attribute {
-        &Attribute::Memory(MemoryEffects { arguments, inaccessible, other }) => {
+        &Attribute::Memory(MemoryEffects { arguments, inaccessible, target, other }) => {
+            // Each version has its own names for the target's memory, but the default covers it.
+            let other = other | target;
             let exceptions = [("argmem", arguments), ("inaccessiblemem", inaccessible)]
                 .into_iter()
                 .filter(|&(_, access)| access != other)

@@ -32,12 +32,28 @@ impl Decoder<'_> {
             } else if text.ends_with(')') {
                 return is_ordinary_target_type(cursor).then_some(TypeKind::Opaque);
             } else if cursor.peek() != b'%' {
-                return self.unnamed_kind(&mut cursor);
+                let kind = self.unnamed_kind(&mut cursor)?;
+                return (!self.is_scalable_struct(&kind) || self.has_slot_of(spelling))
+                    .then_some(kind);
             }
             let name = cursor.ident().ok()?.key(cursor.source);
             cursor = self.at(self.tables.types.get(self.context.source(), name.as_bytes())?.body);
         }
         None
+    }
+
+    fn is_scalable_struct(self, kind: &TypeKind) -> bool {
+        let TypeKind::Struct { fields, .. } = kind else { return false };
+        let mut spellings = fields.iter().filter_map(|&field| self.context.type_spelling(field));
+        spellings.any(|text| {
+            !text.ends_with('*') && (text.contains("vscale ") || text.contains("target("))
+        })
+    }
+
+    /// Whether the file has an `alloca` of this type. Which structs of scalable vectors may have
+    /// one depends on the version of LLVM, and nothing else in a file shows that.
+    fn has_slot_of(self, spelling: &str) -> bool {
+        self.context.source().contains(&format!("alloca {spelling},"))
     }
 
     fn unnamed_kind(self, cursor: &mut Cursor) -> Option<TypeKind> {

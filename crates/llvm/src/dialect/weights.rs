@@ -1,8 +1,9 @@
 //! `!{!"branch_weights", i32 1, i32 2000}`.
 
+use ssa_opt_ir::Const;
 use ssa_opt_ir::internal::BranchWeights;
 
-use crate::syntax::Cursor;
+use crate::syntax::{Cursor, Scalar};
 
 pub(super) fn read(mut cursor: Cursor) -> Option<BranchWeights> {
     cursor.eat_word("distinct");
@@ -13,9 +14,9 @@ pub(super) fn read(mut cursor: Cursor) -> Option<BranchWeights> {
         if cursor.eat(b'!') {
             found.is_expected = cursor.string().ok()? == "expected";
         } else {
-            cursor.expect_word("i32").ok()?;
-            // LLVM writes the large ones as negative numbers.
-            found.weights.push(cursor.word("").ok()?.parse::<i64>().ok()? as u32);
+            let ty = cursor.ty().ok()?.ty;
+            let Scalar::Known(Const::Bits(weight)) = cursor.constant(ty).ok()? else { return None };
+            found.weights.push(weight.try_into().ok()?);
         }
     }
     Some(found)

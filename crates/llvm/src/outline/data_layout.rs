@@ -4,13 +4,36 @@ use ssa_opt_ir::internal::{ByteOrder, DataLayout, Pointers};
 
 /// The layout that a file gives, or else as much as its target's name makes certain.
 pub(super) fn data_layout(text: &str, triple: &str) -> DataLayout {
-    if text.is_empty() {
-        return guess(triple);
+    let mut layout = if text.is_empty() { guess(triple) } else { defaults() };
+    allow_for_target(&mut layout, text, triple);
+    let mut entries: Vec<_> = text.split('-').filter(|_| !text.is_empty()).collect();
+    // An `ni` entry copies the pointers that it names, so those must be read first.
+    entries.sort_by_key(|entry| entry.starts_with("ni"));
+    let mut is_understood = true;
+    for entry in entries {
+        is_understood &= apply(&mut layout, entry).is_some();
     }
-    let mut layout = defaults();
-    let understood = text.split('-').filter(|entry| apply(&mut layout, entry).is_some()).count();
-    layout.is_known = understood == text.split('-').count();
-    layout
+    if is_understood {
+        layout
+    } else {
+        DataLayout { stack_space: layout.stack_space, ..DataLayout::unknown() }
+    }
+}
+
+/// Later versions of LLVM amend the layouts of some targets as they read them. What they would
+/// change depends on who reads the file, and so is not certain.
+fn allow_for_target(layout: &mut DataLayout, text: &str, triple: &str) {
+    let is_for = |machines: &[&str]| machines.iter().any(|machine| triple.starts_with(machine));
+    let is_x86 = is_for(&["x86", "amd64", "i386", "i486", "i586", "i686"]);
+    if is_for(&["amdgcn"]) {
+        layout.stack_space = 5;
+        layout.open_spaces = (2..=9).collect();
+    } else if is_x86 || is_for(&["aarch64", "arm64"]) {
+        layout.open_spaces = vec![270, 271, 272];
+    }
+    // The alignment of `x86_fp80` on Windows has risen, and that of `double` on AIX has fallen.
+    layout.is_known &= !(is_x86 && triple.contains("-win") && text.contains("f80:32"));
+    layout.is_guessed |= triple.contains("-aix") && !text.contains("f64:");
 }
 
 fn defaults() -> DataLayout {
@@ -19,7 +42,8 @@ fn defaults() -> DataLayout {
         is_guessed: false,
         byte_order: Some(ByteOrder::Little),
         pointers: vec![Pointers { space: 0, size: 8, align: 8, is_integral: true }],
-        integers: vec![(8, 1), (16, 2), (32, 4), (64, 4)],
+        open_spaces: Vec::new(),
+        integers: vec![(1, 1), (8, 1), (16, 2), (32, 4), (64, 4)],
         floats: Vec::new(),
         vectors: Vec::new(),
         struct_align: 1,
@@ -57,8 +81,9 @@ fn apply(layout: &mut DataLayout, entry: &str) -> Option<()> {
         "n" if first == "i" => {
             for space in &fields[1..] {
                 let space = space.parse().ok()?;
-                let pointers = Pointers { space, is_integral: false, ..layout.pointers(space)? };
-                layout.pointers.insert(0, pointers);
+                if let Some(pointers) = layout.pointers(space) {
+                    layout.pointers.insert(0, Pointers { space, is_integral: false, ..pointers });
+                }
             }
         }
         // These say nothing of how memory holds a value.
@@ -75,10 +100,8 @@ fn add_pointers(layout: &mut DataLayout, head: &str, fields: &[&str]) -> Option<
     let space = if number.is_empty() { 0 } else { number.parse().ok()? };
     let size = bytes(fields.first()?).filter(|&size| size > 0)?;
     let align = bytes(fields.get(1)?).filter(|align| align.is_power_of_two())?;
-    let was_integral = |old: &Pointers| old.space != space || old.is_integral;
-    let is_integral = unflagged == head
-        && fields.get(3).is_none_or(|index| bytes(index) == Some(size))
-        && layout.pointers.iter().all(was_integral);
+    let is_integral =
+        unflagged == head && fields.get(3).is_none_or(|index| bytes(index) == Some(size));
     layout.pointers.insert(0, Pointers { space, size, align, is_integral });
     Some(())
 }

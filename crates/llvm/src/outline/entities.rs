@@ -177,7 +177,13 @@ impl Scan<'_> {
         let mut attributes = AttributeList::default();
         while self.cursor.eat(b',') || !self.at_next_entity() {
             match self.cursor.peek() {
-                b'!' => self.cursor.skip_attachment()?,
+                b'!' => {
+                    // The linker may give such a symbol any value, zero included.
+                    if self.cursor.sees("!absolute_symbol") {
+                        linkage |= Linkage::MAYBE_NULL;
+                    }
+                    self.cursor.skip_attachment()?
+                }
                 // A string is a section's name, or an attribute that may give one.
                 b'"' | b'#' => {
                     linkage |= Linkage::IN_SECTION;

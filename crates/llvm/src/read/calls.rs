@@ -1,11 +1,12 @@
 //! Calls of every kind, and the debug notes and lifetime markers that are written as calls.
 
-use ssa_opt_ir::internal::{Behaviour, CallKind, DebugNote, Flags, Traits};
-use ssa_opt_ir::{Effect, Error, Op, Type, TypeKind};
+use ssa_opt_ir::internal::{Behaviour, CallKind, DebugNote, Flags, Spelling, Traits};
+use ssa_opt_ir::{Effect, Error, ErrorKind, Op, Type, TypeKind};
 
 use super::Reader;
 use super::instructions::Parsed;
 use crate::outline::{AttributeList, is_function_attribute};
+use crate::syntax::Cursor;
 
 /// Older versions of LLVM mark a coroutine only by its calls to these.
 const COROUTINE_INTRINSICS: [&[u8]; 3] =
@@ -44,6 +45,8 @@ impl Reader<'_, '_> {
         }
 
         let (callee, is_direct) = (self.cursor.rest(), self.cursor.peek() == b'@');
+        let mut ahead = Cursor::probe(self.cursor.source, self.cursor.at);
+        let is_volatile_assembly = ahead.eat_word("asm") && ahead.sees("sideeffect");
         self.operand(Type::UNKNOWN_POINTER)?;
         let mut attributes = if is_direct { self.callee_behaviour } else { Behaviour::empty() };
         self.list(b"()", Self::argument)?;
@@ -69,7 +72,7 @@ impl Reader<'_, '_> {
         }
         let is_special = has_bundles
             || self.flags.contains(Flags::MUST_TAIL)
-            || callee.starts_with(b"asm sideeffect")
+            || is_volatile_assembly
             || ty.is_foreign()
                 && !ty.is_pointer()
                 && *self.func.context().kind(ty) == TypeKind::Special;
@@ -113,12 +116,27 @@ impl Reader<'_, '_> {
             }
             return Ok(());
         }
+        if self.cursor.eat_word("label") {
+            return self.label_argument();
+        }
         if !self.cursor.eat_word("...") {
             let ty = self.value_type()?;
             self.skip_argument_attributes()?;
             self.operand(ty)?;
         }
         Ok(())
+    }
+
+    /// A block that is passed to assembly. It is no edge of the graph, so it stays in the call's
+    /// text, and no pass may change the function.
+    fn label_argument(&mut self) -> Result<(), Error> {
+        let name = self.cursor.expect_ident(b'%', "a label")?;
+        if name.spelling == Spelling::Numbered {
+            let message = "a block that is passed as an argument needs a name";
+            return Err(name.error(self.cursor.source, ErrorKind::Unsupported, message));
+        }
+        self.func.traits |= Traits::FROZEN;
+        self.use_block(name).map(drop)
     }
 
     /// Metadata, or values wrapped as metadata, which `value` reads.

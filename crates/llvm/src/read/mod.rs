@@ -237,7 +237,7 @@ impl Reader<'_, '_> {
         ty: Type,
     ) -> Result<(), Error> {
         if let Some(piece_start) = self.piece_start {
-            self.pieces.push(Text::span(piece_start, self.cursor.end.max(piece_start)));
+            self.push_piece(Text::span(piece_start, self.cursor.end.max(piece_start)), false);
         }
         if matches!(op, Op::Load | Op::Store) {
             self.placement()?;

@@ -7,7 +7,13 @@ use ssa_opt_ir::{Const, Error, ErrorKind, Type, Value};
 use super::Reader;
 use crate::mnemonics::FLAGS;
 
-use crate::syntax::{Ident, Mention, Scalar, Spelled, starts_constant};
+use crate::syntax::{Ident, Mention, Scalar, Spelled, is_name_byte, starts_constant};
+
+/// Whether a constant expression has a division in it, which LLVM 14 allows, and which may trap.
+fn divides(constant: &str) -> bool {
+    let mut words = constant.split(|c: char| c.is_ascii_whitespace() || c == '(');
+    words.any(|word| ["sdiv", "udiv", "srem", "urem"].iter().any(|opcode| word.ends_with(opcode)))
+}
 
 impl Reader<'_, '_> {
     /// From here on, the instruction keeps its text.
@@ -20,9 +26,24 @@ impl Reader<'_, '_> {
     #[inline]
     fn hole(&mut self, start: usize) {
         if let Some(piece_start) = self.piece_start {
-            self.pieces.push(Text::span(piece_start, start));
+            self.push_piece(Text::span(piece_start, start), true);
             self.piece_start = Some(self.cursor.end);
         }
+    }
+
+    /// Adds a piece to the template. A word that touches a hole, as in `i32%x`, gets a space, since
+    /// it would run together with a literal that a pass put there.
+    pub(super) fn push_piece(&mut self, mut piece: Text, hole_follows: bool) {
+        let text = self.func.text(piece);
+        let is_word = |byte: Option<u8>| byte.is_some_and(is_name_byte);
+        let before = !self.pieces.is_empty() && is_word(text.bytes().next());
+        let after = hole_follows && is_word(text.bytes().next_back());
+        if before || after {
+            let space = |is_needed| if is_needed { " " } else { "" };
+            let spaced = [space(before), text, space(after)].concat();
+            piece = self.func.add_text(&spaced);
+        }
+        self.pieces.push(piece);
     }
 
     #[inline]
@@ -91,9 +112,7 @@ impl Reader<'_, '_> {
             Scalar::Known(constant) => constant,
             Scalar::Global(name) => Const::Symbol { name: self.global_name(name)?, offset: 0 },
             Scalar::Foreign => {
-                let written = self.func.text(text);
-                if ["div (", "rem (", "div exact"].iter().any(|division| written.contains(division))
-                {
+                if divides(self.func.text(text)) {
                     self.func.traits |= Traits::TRAPPING_CONSTANTS;
                 }
                 if self.func.bytes(text).starts_with(b"asm") {

@@ -121,6 +121,21 @@ impl<'s> Cursor<'s> {
         }
     }
 
+    /// The word here, as far as LLVM takes it to be one keyword. No space need follow a type, so
+    /// `i64-1` and `i32addrspace(1)*` are each two tokens.
+    fn peek_keyword(&self) -> &'s str {
+        let word = self.peek_word();
+        let len = match word.as_bytes() {
+            [b'i', rest @ ..] if rest.first().is_some_and(u8::is_ascii_digit) => {
+                1 + rest.iter().take_while(|byte| byte.is_ascii_digit()).count()
+            }
+            bytes => {
+                bytes.iter().skip(1).position(|&byte| byte == b'-').map_or(word.len(), |at| at + 1)
+            }
+        };
+        &word[..len]
+    }
+
     fn base_type(&mut self) -> Result<Type, Error> {
         match self.peek() {
             b'%' => {
@@ -131,7 +146,7 @@ impl<'s> Cursor<'s> {
             b'[' | b'{' | b'<' => return self.skip_group().map(|()| Type::UNKNOWN),
             _ => {}
         }
-        let (start, word) = (self.at, self.peek_word());
+        let (start, word) = (self.at, self.peek_keyword());
         if !is_type_word(word) {
             return Err(self.expected("a type"));
         }
@@ -155,7 +170,7 @@ impl<'s> Cursor<'s> {
     #[inline]
     pub fn skip_to_type(&mut self, mut visit: impl FnMut(&str)) -> Result<(), Error> {
         loop {
-            let word = self.peek_word();
+            let word = self.peek_keyword();
             match self.peek() {
                 b'"' => self.skip_string_attribute().map(drop)?,
                 _ if word.is_empty() || is_type_word(word) => return Ok(()),
