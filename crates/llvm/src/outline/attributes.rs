@@ -70,7 +70,6 @@ pub(crate) struct AttributeList {
 
 impl AttributeList {
     /// Takes the attribute at the cursor: a word, a string or a group's number.
-    #[inline]
     pub fn take(&mut self, cursor: &mut Cursor) -> Result<(), Error> {
         match cursor.peek() {
             b'#' => self.more_groups.extend(self.group.replace(cursor.ident()?.number)),
@@ -91,14 +90,12 @@ impl AttributeList {
     }
 
     /// A group that is never defined counts as empty, as it does in LLVM.
-    #[inline]
     pub fn resolve(&self, groups: &Numbered<Group>) -> Behaviour {
         self.groups()
             .filter_map(|group| groups.get(group))
             .fold(self.spelled, |all, group| all | group.behaviour)
     }
 
-    #[inline]
     pub fn groups(&self) -> impl Iterator<Item = u32> {
         self.group.iter().chain(&self.more_groups).copied()
     }

@@ -2,7 +2,6 @@
 
 use ssa_opt_ir::internal::{Initializer, Linkage, Spelling, did_you_mean};
 use ssa_opt_ir::{Error, Type};
-
 use ssa_opt_text::Text;
 
 use super::Definition;

@@ -19,7 +19,7 @@ use hashbrown::{DefaultHashBuilder, HashMap};
 use rayon::prelude::*;
 pub(crate) use references::block_addresses;
 use ssa_opt_ir::internal::{Spelling, check_size};
-use ssa_opt_ir::{Context, Error};
+use ssa_opt_ir::{Context, Error, Type};
 use ssa_opt_text::{Canonical, NameTable, Named, Text};
 
 use crate::metadata_kinds::MetadataKinds;
@@ -83,6 +83,8 @@ pub(crate) struct NamedType {
     /// Whether the name is a plain word, which every mention spells alike.
     pub is_plain: bool,
     pub body: usize,
+    /// The type that a plain name stands for, once an instruction has used it.
+    pub ty: OnceLock<Type>,
 }
 
 impl Named for NamedType {

@@ -3,6 +3,7 @@
 //! A stretch starts at a line that looks like the start of a top-level entity. That is a guess,
 //! since the line might be inside a string. It is proved right when the stretch before ends there.
 
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 
 use hashbrown::DefaultHashBuilder;
@@ -112,6 +113,7 @@ impl<'s> Scan<'s> {
             position,
             is_plain: name.spelling == Spelling::Plain,
             body,
+            ty: OnceLock::new(),
         };
         self.found.types.push(Entry::new(ty, self.cursor.source, &self.hasher));
     }

@@ -7,7 +7,6 @@ use super::Reader;
 
 impl Reader<'_, '_> {
     /// Whether the comma here starts annotations, not another operand.
-    #[inline]
     pub(super) fn at_annotations(&self) -> bool {
         matches!(self.cursor.byte(self.cursor.after_punctuation()), b'!' | b'a')
     }

@@ -104,7 +104,6 @@ impl Reader<'_, '_> {
         Ok(Op::Exit { is_pad: false })
     }
 
-    #[inline]
     pub(super) fn argument(&mut self) -> Result<(), Error> {
         if self.cursor.eat_word("metadata") {
             let first = self.args.len();
@@ -154,7 +153,6 @@ impl Reader<'_, '_> {
     }
 
     /// Nothing ends a call's attributes but the start of something else.
-    #[inline]
     fn call_attributes(&mut self) -> Result<Behaviour, Error> {
         let mut list = AttributeList::default();
         loop {

@@ -33,7 +33,6 @@ pub(super) const OPCODES: &[&str] = &[
 
 impl Reader<'_, '_> {
     /// Reads from `opcode`, which is at the cursor, up to the annotations.
-    #[inline]
     pub(super) fn operation(&mut self, opcode: &str, is_named: bool) -> Parsed {
         let start = self.cursor.at;
         if opcode.is_empty() {
@@ -76,7 +75,6 @@ impl Reader<'_, '_> {
     }
 
     /// `type a, b`
-    #[inline]
     fn two_operands(&mut self) -> Result<Type, Error> {
         let ty = self.typed_operand()?;
         self.cursor.expect(b',')?;
@@ -85,7 +83,6 @@ impl Reader<'_, '_> {
     }
 
     /// `[atomic] [volatile]`. An atomic access keeps its text, for the sake of its ordering.
-    #[inline(always)]
     fn access_kind(&mut self, start: usize) {
         if matches!(self.cursor.peek(), b'a' | b'v') {
             if self.cursor.eat_word("atomic") {
@@ -96,7 +93,6 @@ impl Reader<'_, '_> {
         }
     }
 
-    #[inline]
     fn load(&mut self, start: usize) -> Parsed {
         self.access_kind(start);
         let ty = self.value_type()?;
@@ -108,7 +104,6 @@ impl Reader<'_, '_> {
         Ok((Op::Load, ty))
     }
 
-    #[inline]
     fn store(&mut self, start: usize) -> Parsed {
         self.access_kind(start);
         self.typed_operand()?;
@@ -152,7 +147,6 @@ impl Reader<'_, '_> {
     }
 
     /// The template starts after the flags, so that two addresses can be merged whatever theirs are.
-    #[inline]
     fn address(&mut self) -> Parsed {
         self.take_flags();
         self.start_template(self.cursor.at);
@@ -167,7 +161,6 @@ impl Reader<'_, '_> {
         Ok((Op::Address(ty), if is_plain { Type::PTR } else { Type::UNKNOWN }))
     }
 
-    #[inline]
     fn compare(&mut self, start: usize, opcode: &str) -> Parsed {
         if opcode == "fcmp" || self.cursor.sees("samesign") {
             self.take_flags();
@@ -249,7 +242,6 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    #[inline]
     fn branch(&mut self) -> Parsed {
         if self.cursor.eat_word("label") {
             self.bare_label()?;

@@ -1,8 +1,9 @@
 //! A function's names. Values and labels share one namespace and one numbering, and either may
 //! be used before it is defined.
 
-use ssa_opt_ir::internal::{Name, Scope, Spelling, Text, ValueKind, did_you_mean};
+use ssa_opt_ir::internal::{Name, Scope, Spelling, ValueKind, did_you_mean};
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Type, Value};
+use ssa_opt_text::Text;
 
 use super::Reader;
 use crate::syntax::{Ident, Numbered, type_name};
@@ -81,7 +82,7 @@ impl Locals {
 
 impl Reader<'_, '_> {
     /// The value called `name`, which this use says is a `ty`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn use_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
         match *self.locals.entry(name, &mut self.func) {
             Some(Local::Prompt { value, .. }) if self.func.ty(value) == ty => Ok(value),
@@ -99,7 +100,7 @@ impl Reader<'_, '_> {
     }
 
     /// The prompt value called `name`, if it is a `ty`, or has yet to be given a type.
-    #[inline(always)]
+    #[inline]
     pub(super) fn prompt_value(&mut self, name: Ident, ty: Type) -> Option<Value> {
         let Some(Local::Prompt { value, ty: known }) = self.locals.entry(name, &mut self.func)
         else {
@@ -115,7 +116,7 @@ impl Reader<'_, '_> {
     }
 
     /// Unless a prompt value is of this block or the entry, the verifier must look at this use.
-    #[inline(always)]
+    #[inline]
     fn vouch_for(&mut self, value: Value) -> Value {
         if value.as_u32().wrapping_sub(self.far_values.0) < self.far_values.1 {
             self.doubt();
@@ -165,7 +166,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn define_value(&mut self, name: Option<Ident>, ty: Type) -> Result<Value, Error> {
         let name = self.claim(name);
         let entry = self.locals.entry(name, &mut self.func);
@@ -184,7 +185,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn define_block(&mut self, name: Option<Ident>) -> Result<Block, Error> {
         let name = self.claim(name);
         let entry = self.locals.entry(name, &mut self.func);
@@ -200,7 +201,7 @@ impl Reader<'_, '_> {
     }
 
     /// The name of a definition; the next number, if it was written without one.
-    #[inline(always)]
+    #[inline]
     fn claim(&mut self, name: Option<Ident>) -> Ident {
         let is_given = |name: &Ident| name.spelling == Spelling::Numbered || !name.text.is_empty();
         let name = name.filter(is_given).unwrap_or_else(|| self.implicit_name());

@@ -14,9 +14,10 @@ use std::sync::Arc;
 use common::RecentConstants;
 use locals::Locals;
 use ssa_opt_ir::internal::{
-    Align, Behaviour, Details, EntityRef, Flags, Scope, Spelling, Text, Traits, verify_partly,
+    Align, Behaviour, Details, EntityRef, Flags, Scope, Spelling, Traits, verify_partly,
 };
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
+use ssa_opt_text::Text;
 
 use crate::outline::{Definition, Outline};
 use crate::syntax::{Cursor, Ident};

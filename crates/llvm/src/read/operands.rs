@@ -1,12 +1,12 @@
 //! Types, values and labels as operands. Each value or label leaves a hole in the instruction's
 //! template, if it keeps one.
 
-use ssa_opt_ir::internal::{Behaviour, Scope, Text, Traits};
+use ssa_opt_ir::internal::{Behaviour, Scope, Traits};
 use ssa_opt_ir::{Const, Error, ErrorKind, Type, Value};
+use ssa_opt_text::Text;
 
 use super::Reader;
 use crate::mnemonics::FLAGS;
-
 use crate::syntax::{Ident, Mention, Scalar, Spelled, is_name_byte, starts_constant};
 
 /// Whether a constant expression has a division in it, which LLVM 14 allows, and which may trap.
@@ -132,7 +132,7 @@ impl Reader<'_, '_> {
     }
 
     /// A constant is written as the source first spelled it.
-    #[inline(always)]
+    #[inline]
     pub(super) fn note_spelling(&mut self, constant: Value, text: Text) {
         let stem = &mut self.func[constant].name.stem;
         *stem = if stem.is_empty() { text } else { *stem };

@@ -63,17 +63,17 @@ impl<'s> Cursor<'s> {
     }
 
     /// The byte at `at`; 0 past the end.
-    #[inline(always)]
+    #[inline]
     pub fn byte(&self, at: usize) -> u8 {
         self.source.as_bytes().get(at).copied().unwrap_or(0)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn peek(&self) -> u8 {
         self.byte(self.at)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn rest(&self) -> &'s [u8] {
         self.source.as_bytes().get(self.at..).unwrap_or_default()
     }
@@ -83,7 +83,7 @@ impl<'s> Cursor<'s> {
     }
 
     /// Steps over a token of `len` bytes, and the space and comments after it.
-    #[inline(always)]
+    #[inline]
     pub fn advance(&mut self, len: usize) {
         self.end = self.at + len;
         self.at = self.end + usize::from(self.byte(self.end) == b' ');
@@ -123,7 +123,7 @@ impl<'s> Cursor<'s> {
         Cursor::new(self.source, self.at + 1).at
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn eat(&mut self, punctuation: u8) -> bool {
         let found = self.peek() == punctuation;
         if found {
@@ -132,19 +132,19 @@ impl<'s> Cursor<'s> {
         found
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn expect(&mut self, punctuation: u8) -> Result<(), Error> {
         if self.eat(punctuation) { Ok(()) } else { Err(self.expected_punctuation(punctuation)) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn sees(&self, keyword: &str) -> bool {
         self.rest().starts_with(keyword.as_bytes())
             && !is_name_byte(self.byte(self.at + keyword.len()))
     }
 
     /// Takes `keyword`, unless it is the name of a label.
-    #[inline(always)]
+    #[inline]
     pub fn eat_word(&mut self, keyword: &str) -> bool {
         let found = self.sees(keyword) && self.byte(self.at + keyword.len()) != b':';
         if found {
@@ -153,13 +153,13 @@ impl<'s> Cursor<'s> {
         found
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn expect_word(&mut self, keyword: &str) -> Result<(), Error> {
         if self.eat_word(keyword) { Ok(()) } else { Err(self.expected(&format!("`{keyword}`"))) }
     }
 
     /// Where the run of name bytes at `from` ends.
-    #[inline(always)]
+    #[inline]
     pub fn name_end(&self, mut from: usize) -> usize {
         while is_name_byte(self.byte(from)) {
             from += 1;
@@ -168,7 +168,7 @@ impl<'s> Cursor<'s> {
     }
 
     /// The keyword, number or label here; empty if there is none.
-    #[inline(always)]
+    #[inline]
     pub fn peek_word(&self) -> &'s str {
         self.source.get(self.at..self.name_end(self.at)).unwrap_or_default()
     }

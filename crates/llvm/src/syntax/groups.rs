@@ -1,7 +1,7 @@
 //! Steps over whatever is in brackets. The initial values of globals can be most of a file.
 
-use ssa_opt_ir::internal::Chunk;
 use ssa_opt_ir::{Error, ErrorKind};
+use ssa_opt_text::Chunk;
 
 use super::{Cursor, Mention};
 
@@ -53,7 +53,7 @@ impl Cursor<'_> {
 
     /// Finds the next parenthesis, quote, sigil or comment mark, or else the bracket that closes
     /// the outermost. Other brackets are only counted.
-    #[inline(always)]
+    #[inline]
     fn skim(&self, mut at: usize, depth: &mut usize) -> Option<usize> {
         let source = self.source.as_bytes();
         while at < source.len() {

@@ -4,10 +4,9 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use hashbrown::HashMap;
-use ssa_opt_ir::internal::{Name, Spelling, Text};
+use ssa_opt_ir::internal::{Name, Spelling};
 use ssa_opt_ir::{Error, ErrorKind};
-
-use ssa_opt_text::Canonical;
+use ssa_opt_text::{Canonical, Text};
 
 use super::{Cursor, is_name_byte};
 
@@ -74,7 +73,7 @@ impl Ident {
 
 impl Cursor<'_> {
     /// The name that starts at `start`, just after its sigil.
-    #[inline(always)]
+    #[inline]
     pub fn ident_at(&self, start: usize) -> Result<Ident, Error> {
         let (mut end, mut number) = (start, 0u64);
         while let digit @ 0..=9 = self.byte(end).wrapping_sub(b'0') {
@@ -127,14 +126,14 @@ impl Cursor<'_> {
     }
 
     /// Takes a sigil and its name.
-    #[inline(always)]
+    #[inline]
     pub fn ident(&mut self) -> Result<Ident, Error> {
         let ident = self.ident_at(self.at + 1)?;
         self.advance(ident.token_end() - self.at);
         Ok(ident)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn expect_ident(&mut self, sigil: u8, what: &str) -> Result<Ident, Error> {
         if self.peek() == sigil { self.ident() } else { Err(self.expected(what)) }
     }

@@ -1,7 +1,7 @@
 //! Finds where a type ends, and whether the IR has it.
 
-use ssa_opt_ir::internal::Text;
 use ssa_opt_ir::{Error, ErrorKind, Type};
+use ssa_opt_text::Text;
 
 use super::{Cursor, Mention};
 
@@ -55,7 +55,7 @@ pub(crate) fn int_width(word: &str) -> Option<u32> {
 }
 
 impl<'s> Cursor<'s> {
-    #[inline(always)]
+    #[inline]
     pub fn ty(&mut self) -> Result<Spelled, Error> {
         match self.common_type() {
             Some(spelled) => Ok(spelled),
@@ -73,7 +73,7 @@ impl<'s> Cursor<'s> {
     }
 
     /// Nine types in ten are one of these, followed by something that cannot extend it.
-    #[inline(always)]
+    #[inline]
     fn common_type(&mut self) -> Option<Spelled> {
         let &[a, b, c, d, e, ..] = self.rest() else { return None };
         let (ty, len, after, next) = match [a, b, c] {
@@ -170,7 +170,7 @@ impl<'s> Cursor<'s> {
     #[inline]
     pub fn skip_to_type(&mut self, mut visit: impl FnMut(&str)) -> Result<(), Error> {
         loop {
-            let word = self.peek_keyword();
+            let word = if self.peek() == b'i' { self.peek_keyword() } else { self.peek_word() };
             match self.peek() {
                 b'"' => self.skip_string_attribute().map(drop)?,
                 _ if word.is_empty() || is_type_word(word) => return Ok(()),

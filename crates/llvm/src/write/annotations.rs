@@ -1,6 +1,6 @@
 //! Writes what follows an instruction's operands: `, align 4, !dbg !7`.
 
-use ssa_opt_ir::internal::{Align, Attachment, Origin};
+use ssa_opt_ir::internal::{Align, Attachment, Origin, Role};
 
 use super::Writer;
 
@@ -24,9 +24,16 @@ impl Writer<'_, '_> {
     pub(super) fn attachments(&mut self, attachments: &[Attachment]) {
         let outline = self.outline.expect("only LLVM's own functions have metadata");
         for &Attachment { role, kind, node } in attachments {
-            self.out.fixed(b", !");
-            self.put(outline.kinds.name(role, kind));
-            self.out.fixed(b" ");
+            // Nearly all are of these two kinds, which are spared the search for a name.
+            match (role, kind) {
+                (Role::Location, 0) => self.out.fixed(b", !dbg "),
+                (Role::AccessType, 0) => self.out.fixed(b", !tbaa "),
+                _ => {
+                    self.out.fixed(b", !");
+                    self.put(outline.kinds.name(role, kind));
+                    self.out.fixed(b" ");
+                }
+            }
             match outline.context.origin(node) {
                 Origin::Numbered(number) => {
                     self.out.fixed(b"!");

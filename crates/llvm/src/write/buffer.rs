@@ -46,18 +46,18 @@ impl Word {
         Self((self.0 | (byte as u64) << (8 * self.len())) + (1 << 56))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn without_first(self) -> Self {
         Self((self.0 << 8 >> 16) | (self.len() as u64 - 1) << 56)
     }
 
-    #[inline(always)]
+    #[inline]
     const fn len(self) -> usize {
         (self.0 >> 56) as usize
     }
 
     /// The number that it carries, if it is empty.
-    #[inline(always)]
+    #[inline]
     pub fn carried(self) -> Option<u32> {
         (self.len() == 0).then_some(self.0 as u32)
     }
@@ -69,7 +69,7 @@ pub(super) struct Page<'o> {
 }
 
 impl<'o> Page<'o> {
-    #[inline(always)]
+    #[inline]
     pub fn new(out: &'o mut Draft) -> Self {
         Self { pending: [0; CAPACITY + SHORT], out }
     }
@@ -135,7 +135,7 @@ impl Buffer<'_, '_> {
     }
 
     /// Hands on what is pending.
-    #[inline(always)]
+    #[inline]
     pub fn flush(&mut self) {
         self.page.hand_on(std::mem::take(&mut self.len));
     }

@@ -1,7 +1,8 @@
 //! Writes one instruction: from its template if it has one, and otherwise from its operation.
 
-use ssa_opt_ir::internal::{CallKind, DebugNote, Flags, InstData, Text};
+use ssa_opt_ir::internal::{CallKind, DebugNote, Flags, InstData};
 use ssa_opt_ir::{Block, Inst, Op, Type, TypeKind, UnaryOp, Value};
+use ssa_opt_text::Text;
 
 use super::Writer;
 use super::buffer::Word;
@@ -30,7 +31,7 @@ static CASTS: &[Word] = &by_operation!(cast::ALL);
 
 impl Writer<'_, '_> {
     /// Starts a new line, and leaves it open.
-    #[inline(always)]
+    #[inline]
     pub(super) fn instruction(
         &mut self,
         block: Block,
@@ -314,7 +315,7 @@ impl Writer<'_, '_> {
         self.out.fixed(b"\n  ]");
     }
 
-    #[inline(always)]
+    #[inline]
     fn phi(&mut self, block: Block, phi: Inst, data: &InstData, args: &[Value]) {
         self.out.fixed(b"phi ");
         self.flags(data.flags);

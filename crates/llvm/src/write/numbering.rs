@@ -33,7 +33,7 @@ pub(super) struct Numbering {
 }
 
 /// The word for the next thing to be defined.
-#[inline(always)]
+#[inline]
 fn define(name: Name, next: &mut u32) -> Word {
     let is_named = matches!(name.spelling, Spelling::Plain | Spelling::Quoted)
         && (name.version == 0 || name.stem.range().len() <= LONGEST_STEM);

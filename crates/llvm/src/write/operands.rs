@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{Name, Spelling, Text, Traits, signed};
+use ssa_opt_ir::internal::{Name, Spelling, Traits, signed};
 use ssa_opt_ir::{Block, Const, Type, Value};
+use ssa_opt_text::Text;
 
 use super::Writer;
 use super::buffer::{SHORT, Word};
@@ -116,7 +117,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn label_definition(&mut self, block: Block) {
         let word = self.numbering.blocks[block];
         match word.carried() {

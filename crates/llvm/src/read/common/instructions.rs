@@ -1,12 +1,12 @@
 //! The common instructions.
 
-use ssa_opt_ir::internal::{Behaviour, Flags, Keywords, PointerCast, Text};
+use ssa_opt_ir::internal::{Behaviour, Flags, PointerCast};
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Inst, Op, Type, Value};
+use ssa_opt_text::{Keywords, Text};
 
 use super::line::Line;
 use super::{Matched, alignment};
 use crate::mnemonics::{binary, cast, icmp};
-
 use crate::read::Reader;
 use crate::read::calls::call_kind;
 use crate::syntax::Ident;
@@ -19,7 +19,7 @@ static BINARY_OPS: Keywords<BinaryOp> = Keywords::new(binary::ALL);
 static CASTS: Keywords<CastOp> = Keywords::new(cast::ALL);
 
 impl Reader<'_, '_> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_load(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
         line.take(b" = load ")?;
@@ -33,7 +33,7 @@ impl Reader<'_, '_> {
         )
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_store(&mut self, line: &mut Line) -> Option<Inst> {
         line.take(b"store ")?;
         let (flags, (_, value)) = (volatility(line), self.common_typed_operand(line)?);
@@ -43,7 +43,7 @@ impl Reader<'_, '_> {
         self.finish_line(line, Matched { flags, align, ..Matched::new(Op::Store, None, &args) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_slot(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
         let start = line.here() + " = ".len();
@@ -63,7 +63,7 @@ impl Reader<'_, '_> {
     }
 
     /// With one index or two.
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_address(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
         line.take(b" = getelementptr ")?;
@@ -103,7 +103,7 @@ impl Reader<'_, '_> {
         Some((line.since(start), self.common_operand(line, ty)?))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_comparison(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
         line.take(b" = icmp ")?;
@@ -114,7 +114,7 @@ impl Reader<'_, '_> {
         self.finish_line(line, Matched::new(op, Some((name, Type::BOOL)), &[a, b]))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_arithmetic(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
         line.take(b" = ")?;
@@ -134,7 +134,7 @@ impl Reader<'_, '_> {
         )
     }
 
-    #[inline(always)]
+    #[inline]
     fn common_cast(&mut self, line: &mut Line, name: Ident, op: CastOp) -> Option<Inst> {
         let (from, a) = self.common_typed_operand(line)?;
         line.take(b" to ")?;
@@ -147,7 +147,7 @@ impl Reader<'_, '_> {
         self.finish_line(line, Matched::new(Op::Cast(op), Some((name, to)), &[a]))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_pointer_cast(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
         let start = line.here() + " = ".len();
@@ -164,20 +164,20 @@ impl Reader<'_, '_> {
         Some(inst)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_jump(&mut self, line: &mut Line) -> Option<Inst> {
         line.take(b"br ")?;
         let targets = &[self.common_target(line)?];
         self.finish_line(line, Matched { targets, ..Matched::new(Op::Jump, None, &[]) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_unreachable(&mut self, line: &mut Line) -> Option<Inst> {
         line.take(b"unreachable")?;
         self.finish_line(line, Matched::new(Op::Unreachable, None, &[]))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_branch(&mut self, line: &mut Line) -> Option<Inst> {
         line.take(b"br i1 ")?;
         let condition = self.common_operand(line, Type::BOOL)?;
@@ -215,7 +215,7 @@ impl Reader<'_, '_> {
         Some(line.here())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn common_return(&mut self, line: &mut Line) -> Option<Inst> {
         line.take(b"ret ")?;
         let (ty, value) = match line.eat(b"void") {
@@ -290,7 +290,7 @@ impl Reader<'_, '_> {
     }
 
     /// `(ptr, ...) `, if it is there.
-    #[inline(always)]
+    #[inline]
     fn skip_variadic_type(&mut self, line: &mut Line) -> Option<()> {
         if line.eat(b"(") {
             while !line.eat(b"...) ") {
@@ -312,7 +312,7 @@ fn may_go_on(mut line: Line) -> bool {
         })
 }
 
-#[inline(always)]
+#[inline]
 fn skip_extension(line: &mut Line) {
     let _ = line.eat(b"zeroext ") || line.eat(b"signext ");
 }
@@ -324,7 +324,7 @@ fn result_name(line: &mut Line) -> Option<Ident> {
     line.name()
 }
 
-#[inline(always)]
+#[inline]
 fn volatility(line: &mut Line) -> Flags {
     let is_volatile = line.byte() == b'v' && line.eat(b"volatile ");
     if is_volatile { Flags::VOLATILE } else { Flags::empty() }

@@ -4,7 +4,8 @@
 use std::hint::cold_path;
 
 use ssa_opt_ir::Type;
-use ssa_opt_ir::internal::{Chunk, Keywords, Spelling, Text, first_below, packed};
+use ssa_opt_ir::internal::Spelling;
+use ssa_opt_text::{Chunk, Keywords, Text, first_below, packed};
 
 use crate::syntax::Ident;
 
@@ -31,7 +32,7 @@ struct TypeName {
 
 /// Where in [`TYPES`] the name that starts with these bytes would be. Any multiplier will do that
 /// lets the table compile; try odd ones at random.
-#[inline(always)]
+#[inline]
 const fn type_place(text: u64) -> usize {
     (((text as u32) << 8).wrapping_mul(0x3097_3b4b) >> 26) as usize
 }
@@ -63,56 +64,56 @@ static TYPES: [TypeName; 64] = {
 };
 
 impl<'s> Line<'s> {
-    #[inline(always)]
+    #[inline]
     pub fn new(source: &'s str, start: usize) -> Option<Self> {
         Some(Self::of((source.as_bytes().get(start..)?.first_chunk()?, start)))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn of(window: Window<'s>) -> Self {
         Self { window, at: 0 }
     }
 
     /// The offset in the source where it starts.
-    #[inline(always)]
+    #[inline]
     pub fn start(self) -> usize {
         self.window.1
     }
 
     /// The offset in the source of what comes next.
-    #[inline(always)]
+    #[inline]
     pub fn here(self) -> usize {
         self.start() + self.at
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn since(self, start: usize) -> Text {
         Text::span(start, self.here())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn peek<const N: usize>(self) -> Option<[u8; N]> {
         self.window.0.get(self.at..)?.first_chunk().copied()
     }
 
     /// The next byte; 0 at the end of the window.
-    #[inline(always)]
+    #[inline]
     pub fn byte(self) -> u8 {
         self.window.0.get(self.at).copied().unwrap_or(0)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn chunk(self) -> Option<Chunk> {
         Chunk::at(self.window.0, self.at)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn skip(&mut self, len: usize) {
         self.at += len;
     }
 
     /// Goes on from where something that was read by other means ends.
-    #[inline(always)]
+    #[inline]
     pub fn after<T>(&mut self, read: Option<(T, usize)>) -> Option<T> {
         let (thing, end) = read?;
         self.at = usize::from(u8::try_from(end - self.start()).ok()?);
@@ -135,13 +136,13 @@ impl<'s> Line<'s> {
         is_here.then_some(())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn eat<const N: usize>(&mut self, text: &[u8; N]) -> bool {
         self.take(text).is_some()
     }
 
     /// Whether the token before here cannot go on.
-    #[inline(always)]
+    #[inline]
     pub fn at_delimiter(self) -> bool {
         matches!(self.byte(), b',' | b'(' | b')' | b' ' | b'\n')
     }
@@ -202,7 +203,7 @@ impl<'s> Line<'s> {
 
     /// The bytes up to a space, a comma or a parenthesis, if there are fewer than eight, as
     /// [`packed`] gives them; and their number. It takes nothing.
-    #[inline(always)]
+    #[inline]
     pub fn short_token(self) -> Option<(u64, usize)> {
         let bytes = u64::from_le_bytes(self.peek()?);
         let end = first_below(bytes, b'-');
@@ -211,7 +212,7 @@ impl<'s> Line<'s> {
     }
 
     /// The spaces up to column 50 and the comment that LLVM puts after a label.
-    #[inline(always)]
+    #[inline]
     pub fn skip_comment(&mut self) -> Option<()> {
         let spaces = |at| Some(u64::from(Chunk::at(self.window.0, at)?.any_of(b" ").bits()));
         self.at +=

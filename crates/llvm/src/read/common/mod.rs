@@ -18,8 +18,9 @@ mod types;
 
 use line::{Line, Window};
 pub(super) use operands::RecentConstants;
-use ssa_opt_ir::internal::{Align, Attachment, Attachments, Chunk, Details, Flags, Metadata, Role};
+use ssa_opt_ir::internal::{Align, Attachment, Attachments, Details, Flags, Metadata, Role};
 use ssa_opt_ir::{Block, Error, Inst, Op, Type, Value};
+use ssa_opt_text::Chunk;
 
 use super::Reader;
 use crate::syntax::{Cursor, Ident};
@@ -35,7 +36,7 @@ struct Matched<'a> {
 }
 
 impl<'a> Matched<'a> {
-    #[inline(always)]
+    #[inline]
     fn new(op: Op, result: Option<(Ident, Type)>, args: &'a [Value]) -> Self {
         Self { op, flags: Flags::empty(), align: None, result, args, targets: &[] }
     }
@@ -57,7 +58,7 @@ impl Reader<'_, '_> {
 
     /// Returns where the next line starts. A result's name is mostly as long as the last, which
     /// `name_len` holds; then the operation is known without waiting for a search.
-    #[inline(always)]
+    #[inline]
     fn common_line(&mut self, line: Line, name_len: &mut u8) -> Option<usize> {
         macro_rules! by {
             ($method:ident) => {
@@ -122,7 +123,7 @@ impl Reader<'_, '_> {
     }
 
     /// A label, and any comment after it.
-    #[inline(always)]
+    #[inline]
     fn common_label(&mut self, line: &mut Line) -> Option<()> {
         let label = line.name()?;
         line.take(b":")?;
@@ -190,7 +191,7 @@ fn alignment(line: &mut Line) -> Option<Option<Align>> {
 }
 
 /// Whether a line that starts so cannot go on with the one before, as `nounwind` or `addrspace` could.
-#[inline(always)]
+#[inline]
 fn starts_instruction([first]: [u8; 1]) -> bool {
     matches!(first, b'%' | b'b'..=b'm' | b'o'..=b'z')
 }

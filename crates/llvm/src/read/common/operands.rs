@@ -5,7 +5,6 @@ use ssa_opt_ir::internal::{EntityRef, Symbol, fit};
 use ssa_opt_ir::{Block, Const, Type, Value};
 
 use super::line::Line;
-
 use crate::read::Reader;
 
 const RECENT: usize = 64;
@@ -21,7 +20,7 @@ impl Default for RecentConstants {
 }
 
 impl RecentConstants {
-    #[inline(always)]
+    #[inline]
     fn place(&mut self, text: u64, ty: Type) -> &mut (u64, Type, Value) {
         let hash = (text as u32 ^ (text >> 24) as u32 ^ (ty.code() as u32) << 16)
             .wrapping_mul(0x61c8_8647);
@@ -83,7 +82,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// A short integer, `null` or a global.
-    #[inline(always)]
+    #[inline]
     fn plain_constant(&mut self, mut line: Line, ty: Type) -> Option<(Value, usize)> {
         let constant = if ty.is_int() {
             let (is_negative, magnitude) = (line.eat(b"-"), line.number()?);

@@ -1,7 +1,8 @@
 //! The types of common lines. Those that the IR has take a few steps, and the rest a call.
 
 use ssa_opt_ir::Type;
-use ssa_opt_ir::internal::{Chunk, Scope, Text};
+use ssa_opt_ir::internal::Scope;
+use ssa_opt_text::{Chunk, Text};
 
 use super::line::Line;
 use crate::read::Reader;
@@ -31,26 +32,24 @@ impl Reader<'_, '_> {
     #[inline(always)]
     pub(super) fn common_sized_type(&mut self, line: &mut Line) -> Option<Type> {
         match self.common_aggregate(line) {
-            Some(text) => Some(self.foreign_type(text, false)),
             None => self.common_type(line),
+            aggregate => aggregate,
         }
     }
 
     /// A named type or an array, if a comma follows. Its elements are named or simple.
     #[inline(always)]
-    fn common_aggregate(&self, line: &mut Line) -> Option<Text> {
+    fn common_aggregate(&mut self, line: &mut Line) -> Option<Type> {
         let (mut ahead, mut depth) = (*line, 0);
         while ahead.eat(b"[") {
             ahead.number()?;
             ahead.take(b" x ")?;
             depth += 1;
         }
+        let (outline, mut named) = (self.outline, None);
         if ahead.eat(b"%") {
-            self.outline
-                .tables
-                .types
-                .get_spelled(self.outline.source, ahead.token(b']')?)
-                .filter(|named| named.is_plain)?;
+            named = outline.tables.types.get_spelled(outline.source, ahead.token(b']')?);
+            named.filter(|named| named.is_plain)?;
         } else {
             (depth > 0).then_some(())?;
             ahead.simple_type()?;
@@ -61,7 +60,12 @@ impl Reader<'_, '_> {
         let text = ahead.since(line.here());
         ahead.peek().filter(|next| next == b",")?;
         *line = ahead;
-        Some(text)
+        Some(match named.filter(|_| depth == 0) {
+            Some(named) => {
+                *named.ty.get_or_init(|| outline.context.intern_type(self.func.text(text), false))
+            }
+            None => self.foreign_type(text, false),
+        })
     }
 
     /// The type of a value at `start`, and where it ends. A typed pointer with no space in it is
