@@ -88,7 +88,7 @@ impl<'s> File<'s> {
         }
     }
 
-    /// Where `inst` came from.
+    /// The place in the source program that `inst` was compiled from.
     pub fn location(&self, func: &Function, inst: Inst) -> Option<SourceLocation> {
         self.decoder().location(func, inst)
     }

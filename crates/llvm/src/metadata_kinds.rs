@@ -6,7 +6,7 @@ use ssa_opt_ir::internal::{Interner, Role};
 
 use crate::syntax::unescape;
 
-/// The first name of a role is its chief kind.
+/// The kinds that have each role. The first is the one that passes get when they ask by role.
 const KINDS: &[(Role, &[&str])] = &[
     (Role::Location, &["dbg"]),
     (Role::AccessType, &["tbaa", "tbaa.struct"]),

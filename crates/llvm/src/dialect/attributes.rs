@@ -28,7 +28,7 @@ impl Lists {
             Site::Definition => &func.header[..],
             Site::Call(call) => func.template(call),
         };
-        // In a string, LLVM reads the escape as it would the byte.
+        // A NUL in a string would pass for a hole, so it becomes an escape of the same meaning.
         let pieces: Vec<_> =
             pieces.iter().map(|&piece| func.text(piece).replace(HOLE, "\\00")).collect();
         let text = pieces.join(HOLE);
@@ -95,7 +95,7 @@ impl Decoder<'_> {
         Some(Attributes { function: decode(function)?, params })
     }
 
-    /// A group's attributes take the place of its number.
+    /// Decodes a list of attributes, with each group number replaced by the group's attributes.
     fn decode(self, mut cursor: Cursor) -> Option<Vec<Attribute>> {
         let mut attributes = Vec::new();
         while let Some(text) = next_attribute(&mut cursor)? {
@@ -113,7 +113,7 @@ impl Decoder<'_> {
         Some(attributes)
     }
 
-    /// Only the lists that change are spelled again.
+    /// Gives `site` the `new` attributes. Only the lists that change are spelled again.
     pub(super) fn set_attributes(self, func: &mut Function, site: Site, new: &Attributes) {
         let old = self.attributes(func, site).expect("the attributes were read before");
         let Lists { mut text, params, function } = Lists::find(func, site).expect("as above");
@@ -177,7 +177,7 @@ fn memory_effects(list: &str) -> MemoryEffects {
     }
 }
 
-/// With a space before it.
+/// The text of `attribute`, with a space before it.
 fn spell(attribute: &Attribute) -> String {
     let word = |access: Access| ["none", "read", "write", "readwrite"][usize::from(access.bits())];
     match attribute {

@@ -9,19 +9,20 @@ use ssa_opt_ir::{Function, Inst, Op};
 use super::Decoder;
 use crate::syntax::{Cursor, unescape};
 
-/// How many types are followed from a variable's own. They may form a circle.
+/// How many links are followed from a variable's type. The limit ends the walk if they form a
+/// cycle.
 const MOST_TYPES: usize = 64;
 
 /// A place in the file that was compiled to LLVM IR.
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct SourceLocation {
-    /// As the compiler was given it.
+    /// The file's name, as the compiler was given it.
     pub file: String,
     /// Where to find that file.
     pub path: PathBuf,
     pub line: usize,
-    /// 0 if unknown.
+    /// The column, or 0 if it is unknown.
     pub column: usize,
 }
 
@@ -33,7 +34,7 @@ struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// The node that the cursor is on, or on the number of.
+    /// The node at the cursor, which may be spelled out or given by its number.
     fn named(decoder: Decoder<'a>, cursor: Cursor<'a>) -> Option<Self> {
         let id = cursor.clone().expect_ident(b'!', "").ok()?;
         let is_numbered = id.spelling == Spelling::Numbered;
@@ -112,7 +113,7 @@ impl<'a> Node<'a> {
             (is_data && offset <= bits.start && bits.end - offset <= size)
                 .then_some((field, offset, size))
         });
-        // Of the members of a union, the smallest says most.
+        // Several members of a union may hold the bits, and the smallest is the most precise.
         let (field, offset, _) = fields.min_by_key(|&(.., size)| size)?;
         let name = field.string("name").map(|name| format!(".{name}")).unwrap_or_default();
         Some((name, field.node("baseType")?.sized()?.0, offset))
@@ -154,7 +155,8 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// Bits that are only part of a field get their offset in it, as in `point.x+2`.
+    /// The source name of these `bits` of a variable. If they are only part of a field, it ends in
+    /// their offset, as in `point.x+2`.
     pub(super) fn field_name(
         self,
         func: &'a Function,
@@ -171,7 +173,7 @@ impl<'a> Decoder<'a> {
         Some(if is_whole { name } else { format!("{name}+{}", bits.start / 8) })
     }
 
-    /// Where `inst` came from.
+    /// The place in the source program that `inst` was compiled from.
     pub fn location(self, func: &Function, inst: Inst) -> Option<SourceLocation> {
         let location =
             Node { decoder: self, body: self.node(func.metadata(inst, Role::Location)?)? };

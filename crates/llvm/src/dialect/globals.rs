@@ -1,4 +1,4 @@
-//! The first contents of global variables, and constant addresses within them.
+//! Decodes the initialisers of global variables, and constant addresses within them.
 
 use ssa_opt_ir::internal::{Cell, Content, GlobalAddress, signed};
 use ssa_opt_ir::{Const, Type, TypeKind};
@@ -81,7 +81,7 @@ impl Decoder<'_> {
         self.nested_address(&mut self.at(constant.range().start), DEEPEST)
     }
 
-    /// `@global`, or `getelementptr inbounds (type, ptr base, i64 0, i32 1)`.
+    /// Reads `@global`, or `getelementptr inbounds (type, ptr base, i64 0, i32 1)`.
     fn nested_address(self, cursor: &mut Cursor, depth: usize) -> Option<GlobalAddress> {
         if cursor.peek() == b'@' {
             let name = self.shared_name(cursor.ident().ok()?)?;

@@ -5,7 +5,7 @@ use ssa_opt_ir::{Context, Type, TypeKind};
 use super::Decoder;
 use crate::syntax::{Cursor, int_width, type_name};
 
-/// A named type may be another's name, and so on, perhaps in a circle.
+/// How many named types are followed. Each may be an alias of the next, and they may form a cycle.
 const MOST_ALIASES: usize = 32;
 
 impl Decoder<'_> {
@@ -85,13 +85,13 @@ impl Decoder<'_> {
     }
 }
 
-/// `4 x`
+/// Reads the `4 x` of an array or a vector.
 fn count(cursor: &mut Cursor) -> Option<u64> {
     let count = cursor.word("").ok()?.parse().ok()?;
     cursor.expect_word("x").ok().map(|()| count)
 }
 
-/// That of a pointer type. A space that is given by name has none that we know.
+/// The address space of a pointer type, unless it is given by name.
 fn address_space(pointer: &str) -> Option<u32> {
     let rest = pointer.strip_suffix('*').unwrap_or(pointer).trim_end();
     let Some((before, space)) = rest.strip_suffix(')').and_then(|rest| rest.rsplit_once('('))
@@ -101,7 +101,8 @@ fn address_space(pointer: &str) -> Option<u32> {
     if before.trim_end().ends_with("addrspace") { space.trim().parse().ok() } else { Some(0) }
 }
 
-/// Each target decides what its own types allow. These are the ones known to allow everything.
+/// Whether the cursor is on a target type that is known to be allowed in phis, selects and stack
+/// slots. Each target decides that for its own types.
 fn is_ordinary_target_type(mut cursor: Cursor) -> bool {
     let is_target_type = cursor.eat_word("target") && cursor.eat(b'(');
     match cursor.string() {
@@ -116,7 +117,7 @@ pub(super) fn spell(context: &Context, ty: Type) -> String {
     context.type_spelling(ty).map_or_else(|| type_name(ty), str::to_owned)
 }
 
-/// A typed pointer if there is a `pointee`, and otherwise an opaque one.
+/// Spells a typed pointer if there is a `pointee`, and otherwise an opaque one.
 pub(crate) fn spell_pointer(pointee: Option<&str>, space: u32) -> String {
     let space = if space == 0 { String::new() } else { format!(" addrspace({space})") };
     match pointee.filter(|pointee| !pointee.starts_with("ptr")) {

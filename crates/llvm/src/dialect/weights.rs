@@ -1,4 +1,4 @@
-//! `!{!"branch_weights", i32 1, i32 2000}`.
+//! Reads and writes branch weights, such as `!{!"branch_weights", i32 1, i32 2000}`.
 
 use ssa_opt_ir::Const;
 use ssa_opt_ir::internal::BranchWeights;

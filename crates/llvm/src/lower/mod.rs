@@ -60,9 +60,9 @@ pub fn lower(module: &Module) -> Result<String, Error> {
 struct Lowering<'a> {
     runtime: Runtime,
     is_program: bool,
-    /// Every cell of memory has the size of the widest.
+    /// The size of every cell of memory, which is that of the widest type stored.
     cell_size: u32,
-    /// Hardware NaNs differ from ours, but only a bitcast can tell.
+    /// Whether the program has a bitcast, which could tell hardware NaNs from ours.
     shows_nan_bits: bool,
     results: hashbrown::HashMap<&'a str, Type>,
 }

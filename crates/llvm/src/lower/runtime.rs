@@ -18,7 +18,7 @@ pub(super) const C_NAMES: &[&str] = &[
     "strcmp",
 ];
 
-/// Definitions by name, less its `@rt.`.
+/// The definitions that are needed, each keyed by its name without the `@rt.`.
 #[derive(Default)]
 pub(super) struct Runtime(BTreeMap<String, String>);
 

@@ -5,7 +5,7 @@ use ssa_opt_ir::internal::Behaviour;
 
 use crate::syntax::{Cursor, Numbered};
 
-/// `attributes #0 = { … }`
+/// An attribute group, such as `attributes #0 = { nounwind }`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Group {
     pub behaviour: Behaviour,
@@ -64,7 +64,7 @@ pub(crate) fn is_function_attribute(word: &str) -> bool {
 pub(crate) struct AttributeList {
     pub spelled: Behaviour,
     group: Option<u32>,
-    /// There is almost never a second group, and an empty `Vec` costs nothing.
+    /// The groups after the first. They are rare, so most lists need no allocation.
     more_groups: Vec<u32>,
 }
 
@@ -89,7 +89,8 @@ impl AttributeList {
         Ok(())
     }
 
-    /// A group that is never defined counts as empty, as it does in LLVM.
+    /// Combines the spelled attributes with those of the groups. A group that is never defined
+    /// counts as empty, as it does in LLVM.
     pub fn resolve(&self, groups: &Numbered<Group>) -> Behaviour {
         self.groups()
             .filter_map(|group| groups.get(group))

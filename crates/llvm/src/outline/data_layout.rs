@@ -1,4 +1,4 @@
-//! Reads `target datalayout`. If any entry is beyond us, no type has a layout.
+//! Reads `target datalayout`. If any entry cannot be parsed, no type has a layout.
 
 use ssa_opt_ir::internal::{ByteOrder, DataLayout, Pointers};
 
@@ -51,7 +51,8 @@ fn defaults() -> DataLayout {
     }
 }
 
-/// Where no layout is given, each of LLVM's tools takes that of whichever target it is run for.
+/// Guesses the layout of a file that gives none. Each of LLVM's tools would take that of the target
+/// it is run for.
 fn guess(triple: &str) -> DataLayout {
     let machine = triple.split('-').next().unwrap_or_default();
     let is_64_bit = machine.ends_with("64") && !triple.contains("32");
@@ -86,14 +87,15 @@ fn apply(layout: &mut DataLayout, entry: &str) -> Option<()> {
                 }
             }
         }
-        // These say nothing of how memory holds a value.
+        // Mangling, native widths, and the placement of stacks, code and globals affect no type.
         "m" | "n" | "s" | "S" | "P" | "G" | "F" => {}
         _ => return None,
     }
     Some(())
 }
 
-/// `head` is flags, a number and a name, as in `e200(caps)`; each may be missing.
+/// Applies a `p` entry. `head` is flags, a number and a name, as in `e200(caps)`; each may be
+/// missing.
 fn add_pointers(layout: &mut DataLayout, head: &str, fields: &[&str]) -> Option<()> {
     let unflagged = head.trim_start_matches(['e', 'u']);
     let number = unflagged.split('(').next()?;

@@ -71,7 +71,7 @@ impl Scan<'_> {
                 self.found.targets.push((key, cursor.string()?));
                 Ok(())
             }
-            // An order of uses no longer fits once passes have changed the uses.
+            // `uselistorder` is dropped, since it no longer fits once passes have changed the uses.
             _ => {
                 cursor.skip_use_list_order()?;
                 self.cut(start);

@@ -83,7 +83,7 @@ pub(super) fn merge<'s>(
     })
 }
 
-/// Adds to each symbol what the end of the file says of it.
+/// Adds to each symbol what the attribute groups and module flags say of it.
 fn complete_symbols(found: &mut Found, tables: &Tables, is_interposable: bool) {
     for &(index, group) in &found.group_uses {
         if let Some(group) = tables.attribute_groups.get(group) {
@@ -97,7 +97,7 @@ fn complete_symbols(found: &mut Found, tables: &Tables, is_interposable: bool) {
     }
 }
 
-/// A global called `@""` takes the number after that of the last numbered one.
+/// Gives each global called `@""` the number after that of the last numbered one.
 fn number_nameless(source: &str, hasher: &DefaultHashBuilder, stretches: &mut [Found]) {
     let mut next = 0u64;
     for found in stretches {

@@ -38,11 +38,11 @@ pub(crate) struct Outline<'s> {
     pub unused_metadata: u64,
     /// The blocks that a `blockaddress` names, by the name of their function.
     taken_blocks: HashMap<String, Vec<Ident>>,
-    /// By where they start in the source: where they end, and what they say.
+    /// The end and the message of each warning, keyed by its start in the source.
     warnings: Mutex<BTreeMap<usize, (usize, String)>>,
 }
 
-/// Where in the source each thing is that the context may be asked to decode.
+/// The source positions of the entries that the context decodes on demand.
 #[derive(Debug)]
 pub(crate) struct Tables {
     pub types: NameTable<NamedType>,
@@ -64,7 +64,7 @@ pub enum Part {
     Function(usize),
 }
 
-/// A function with a body. The numbers are offsets.
+/// A function with a body. The numbers are offsets in the source.
 #[derive(Debug)]
 pub(crate) struct Definition {
     pub start: usize,
@@ -75,7 +75,7 @@ pub(crate) struct Definition {
     pub end: usize,
 }
 
-/// The numbers are offsets.
+/// A definition such as `%name = type { … }`. The numbers are offsets in the source.
 #[derive(Debug)]
 pub(crate) struct NamedType {
     name: Canonical,

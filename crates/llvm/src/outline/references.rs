@@ -1,4 +1,4 @@
-//! Checks that the names in uninterpreted text exist, and notes what they give away.
+//! Checks that the names in uninterpreted text exist, and marks the globals among them as escaping.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use ssa_opt_ir::{Error, ErrorKind};
 use super::{NamedType, Outline, Tables};
 use crate::syntax::{Cursor, Ident, Mention, is_name_byte, type_name, unescape};
 
-/// Placing a warning means counting lines, and nobody reads more than this many.
+/// The most warnings that are reported. Finding the position of each means counting lines.
 const MOST_WARNINGS: usize = 20;
 
 impl Outline<'_> {
@@ -55,9 +55,9 @@ impl Outline<'_> {
         self.tables.types.get(self.source, name.key(self.source).as_bytes())
     }
 
-    /// Any word of assembly may be a global's name, perhaps after the underscore that some
-    /// systems add.
-    pub(crate) fn note_assembly(&self, escaped: &str) {
+    /// Marks each global that inline assembly may name. Any word may be such a name, perhaps after
+    /// the underscore that some systems add.
+    pub(crate) fn mark_named_in_assembly(&self, escaped: &str) {
         let is_separator = |byte: &u8| !byte.is_ascii_alphanumeric() && !b"_.".contains(byte);
         for word in unescape(escaped).split(is_separator) {
             for symbol in [Some(word), word.strip_prefix(b"_")]

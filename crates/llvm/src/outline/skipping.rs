@@ -56,7 +56,7 @@ impl Cursor<'_> {
         is_plain
     }
 
-    /// `!name`, in which backslashes may stand without quotes.
+    /// Reads `!name`, in which backslashes may stand without quotes.
     #[inline]
     pub fn metadata_name(&mut self) -> Result<Ident, Error> {
         let start = self.at;
@@ -76,14 +76,14 @@ impl Cursor<'_> {
         Ok(name)
     }
 
-    /// `!kind !node`.
+    /// Steps over `!kind !node`.
     #[inline]
     pub fn skip_attachment(&mut self) -> Result<(), Error> {
         self.metadata_name()?;
         self.skip_metadata()
     }
 
-    /// What follows `uselistorder`: a value, then a list of indices in braces.
+    /// Steps over what follows `uselistorder`: a value, then a list of indices in braces.
     pub fn skip_use_list_order(&mut self) -> Result<(), Error> {
         loop {
             match self.peek() {

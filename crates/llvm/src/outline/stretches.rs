@@ -16,7 +16,7 @@ use super::attributes::{AttributeList, Group};
 use super::{Definition, NamedType, Part, block_addresses};
 use crate::syntax::{Cursor, Ident};
 
-/// Small enough to stay in a core's cache while it is searched more than once.
+/// The length of a stretch, which stays in a core's cache while it is searched more than once.
 const STRETCH_SIZE: usize = 256 << 10;
 
 /// How far to look for the start of a stretch.
@@ -31,7 +31,7 @@ pub(super) struct Scan<'s> {
     hasher: DefaultHashBuilder,
 }
 
-/// Functions are numbered from the start of the stretch.
+/// What the scan of one stretch found. Its functions are numbered from the start of the stretch.
 #[derive(Default)]
 pub(super) struct Found<'s> {
     pub parts: Vec<Part>,

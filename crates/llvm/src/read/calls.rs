@@ -1,4 +1,4 @@
-//! Calls of every kind, and the debug notes and lifetime markers that are written as calls.
+//! Reads calls of every kind, and the debug records and lifetime markers that are written as calls.
 
 use ssa_opt_ir::internal::{Behaviour, CallKind, DebugNote, Flags, Spelling, Traits};
 use ssa_opt_ir::{Effect, Error, ErrorKind, Op, Type, TypeKind};
@@ -12,7 +12,7 @@ use crate::syntax::Cursor;
 const COROUTINE_INTRINSICS: [&[u8]; 3] =
     [b"@llvm.coro.id", b"@llvm.coro.begin", b"@llvm.coro.suspend"];
 
-/// The kind of a call whose text goes on as `callee` does, and that has so many arguments.
+/// The kind of a call, from the text that starts at its callee and the number of its arguments.
 pub(super) fn call_kind(callee: &[u8], arguments: usize) -> CallKind {
     match callee.strip_prefix(b"@llvm.mem").filter(|_| arguments == 4) {
         Some(rest) if rest.starts_with(b"cpy.p") || rest.starts_with(b"cpy.inline.p") => {
@@ -80,7 +80,8 @@ impl Reader<'_, '_> {
             ("invoke" | "callbr", _) => self.continuations(opcode)?,
             _ if callee.starts_with(b"@llvm.lifetime.") => Op::Lifetime,
             _ if is_special => Op::CALL,
-            // The callee reads only its own copy of such an argument, but the call reads the original.
+            // The callee reads only its own copy of a `byval` argument, but the call reads the
+            // original.
             (_, Effect::Partial)
                 if self.cursor.source[start..self.cursor.end].contains("byval") =>
             {
@@ -91,7 +92,7 @@ impl Reader<'_, '_> {
         Ok((op, ty))
     }
 
-    /// `to label %a unwind label %b`, or `to label %a [label %b, …]`.
+    /// Reads `to label %a unwind label %b`, or `to label %a [label %b, …]`.
     fn continuations(&mut self, opcode: &str) -> Result<Op, Error> {
         self.cursor.expect_word("to")?;
         self.label()?;
@@ -108,7 +109,8 @@ impl Reader<'_, '_> {
         if self.cursor.eat_word("metadata") {
             let first = self.args.len();
             self.metadata_operand(Self::typed_operand)?;
-            // Such a value need not be defined yet, which no pass expects of a real instruction.
+            // A value wrapped as metadata need not dominate its use, and passes expect that only of
+            // debug records.
             if self.args[first..].iter().any(|&arg| !self.func.is_const(arg)) {
                 self.flags |= Flags::UNORDERED;
                 self.func.traits |= Traits::FROZEN;
@@ -138,7 +140,7 @@ impl Reader<'_, '_> {
         self.use_block(name).map(drop)
     }
 
-    /// Metadata, or values wrapped as metadata, which `value` reads.
+    /// Reads metadata, or values wrapped as metadata, each of which `value` reads.
     fn metadata_operand(
         &mut self,
         value: fn(&mut Self) -> Result<Type, Error>,
@@ -152,7 +154,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Nothing ends a call's attributes but the start of something else.
+    /// Reads a call's function attributes. They have no closing token, so they end at the first
+    /// word that starts something else.
     fn call_attributes(&mut self) -> Result<Behaviour, Error> {
         let mut list = AttributeList::default();
         loop {
@@ -178,7 +181,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// `#dbg_declare(…)` and its kin.
+    /// Reads a debug record, such as `#dbg_declare(…)`.
     pub(super) fn debug_record(&mut self) -> Result<Op, Error> {
         if !self.cursor.rest().starts_with(b"#dbg_") {
             return Err(self.cursor.expected("an instruction"));
@@ -208,7 +211,8 @@ impl Reader<'_, '_> {
         Ok(Op::Debug(if is_declaration { DebugNote::Declare } else { DebugNote::Other }))
     }
 
-    /// An operand that teaches nothing about its value, so that `-g` cannot change the code.
+    /// Reads an operand of a debug record. It neither fixes its value's type nor lets a global
+    /// escape, so that `-g` cannot change the code.
     fn weak_operand(&mut self) -> Result<Type, Error> {
         let ty = self.value_type()?;
         self.operand(if self.cursor.peek() == b'%' { Type::UNKNOWN } else { ty })?;

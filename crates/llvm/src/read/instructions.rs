@@ -74,7 +74,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// `type a, b`
+    /// Reads `type a, b`, and returns the type.
     fn two_operands(&mut self) -> Result<Type, Error> {
         let ty = self.typed_operand()?;
         self.cursor.expect(b',')?;
@@ -82,7 +82,7 @@ impl Reader<'_, '_> {
         Ok(ty)
     }
 
-    /// `[atomic] [volatile]`. An atomic access keeps its text, for the sake of its ordering.
+    /// Reads `[atomic] [volatile]`. An atomic access keeps its text, which holds its ordering.
     fn access_kind(&mut self, start: usize) {
         if matches!(self.cursor.peek(), b'a' | b'v') {
             if self.cursor.eat_word("atomic") {
@@ -129,7 +129,8 @@ impl Reader<'_, '_> {
         Ok((Op::Slot(ty), Type::UNKNOWN_POINTER))
     }
 
-    /// The indices become operands, as those of a vector's elements are.
+    /// Reads `extractvalue` or `insertvalue`. The indices become operands, like those of a vector's
+    /// elements.
     fn part_of_aggregate(&mut self, op: Op) -> Parsed {
         let whole = self.typed_operand()?;
         if op == Op::Insert {
@@ -146,7 +147,8 @@ impl Reader<'_, '_> {
         Ok((op, if op == Op::Insert { whole } else { Type::UNKNOWN }))
     }
 
-    /// The template starts after the flags, so that two addresses can be merged whatever theirs are.
+    /// Reads `getelementptr`. The template starts after the poison flags, which change when two
+    /// addresses are merged.
     fn address(&mut self) -> Parsed {
         self.take_flags();
         self.start_template(self.cursor.at);
@@ -264,7 +266,7 @@ impl Reader<'_, '_> {
         Ok((Op::Switch, Type::VOID))
     }
 
-    /// `type value, label %name`
+    /// Reads `type value, label %name`.
     fn labelled_operand(&mut self) -> Result<(), Error> {
         self.typed_operand()?;
         self.cursor.expect(b',')?;

@@ -10,13 +10,13 @@ use crate::syntax::{Ident, Numbered, type_name};
 
 #[derive(Clone, Copy, Debug)]
 enum Local {
-    /// A value that was defined before any use. Such values are numbered in text order. The type
-    /// saves looking at the value, whose own may since have become known.
-    Prompt {
+    /// A value that was defined before any use. Such values are numbered in text order. `ty` caches
+    /// the value's type, and may be less precise than it.
+    Earlier {
         value: Value,
         ty: Type,
     },
-    /// A value that was used first.
+    /// A value that was used before it was defined.
     Value {
         value: Value,
         defined: bool,
@@ -35,7 +35,7 @@ impl Local {
 
 pub(super) struct Locals {
     numbered: Numbered<Local>,
-    /// Made on first use, since clang numbers everything.
+    /// The locals that have names. The table is made on first use, since clang numbers everything.
     named: Option<Scope<Option<Local>>>,
     expected: usize,
     /// The number that the next thing without a name takes.
@@ -85,24 +85,26 @@ impl Reader<'_, '_> {
     #[inline]
     pub(super) fn use_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
         match *self.locals.entry(name, &mut self.func) {
-            Some(Local::Prompt { value, .. }) if self.func.ty(value) == ty => Ok(value),
+            Some(Local::Earlier { value, .. }) if self.func.ty(value) == ty => Ok(value),
             _ => self.use_new_value(name, ty),
         }
     }
 
-    /// The prompt value with this number, if it is known to be a `ty`.
+    /// The value with this number, if it is already defined and known to be a `ty`.
     #[inline(always)]
     pub(super) fn numbered_value(&mut self, number: u32, ty: Type) -> Option<Value> {
         match *self.locals.numbered.get_dense(number)? {
-            Some(Local::Prompt { value, ty: known }) if known == ty => Some(self.vouch_for(value)),
+            Some(Local::Earlier { value, ty: known }) if known == ty => {
+                Some(self.check_dominance(value))
+            }
             _ => None,
         }
     }
 
-    /// The prompt value called `name`, if it is a `ty`, or has yet to be given a type.
+    /// The value called `name`, if it is already defined, and is a `ty` or has no type yet.
     #[inline]
-    pub(super) fn prompt_value(&mut self, name: Ident, ty: Type) -> Option<Value> {
-        let Some(Local::Prompt { value, ty: known }) = self.locals.entry(name, &mut self.func)
+    pub(super) fn earlier_value(&mut self, name: Ident, ty: Type) -> Option<Value> {
+        let Some(Local::Earlier { value, ty: known }) = self.locals.entry(name, &mut self.func)
         else {
             return None;
         };
@@ -112,14 +114,15 @@ impl Reader<'_, '_> {
         }
         *known = *own;
         let fits = *own == ty || ty == Type::UNKNOWN_POINTER && own.is_pointer();
-        fits.then(|| self.vouch_for(value))
+        fits.then(|| self.check_dominance(value))
     }
 
-    /// Unless a prompt value is of this block or the entry, the verifier must look at this use.
+    /// Leaves this use for the verifier to check, unless `value` is defined in this block or in the
+    /// entry, and so is sure to dominate it.
     #[inline]
-    fn vouch_for(&mut self, value: Value) -> Value {
+    fn check_dominance(&mut self, value: Value) -> Value {
         if value.as_u32().wrapping_sub(self.far_values.0) < self.far_values.1 {
-            self.doubt();
+            self.defer_to_verifier();
         }
         value
     }
@@ -129,7 +132,7 @@ impl Reader<'_, '_> {
     pub(super) fn define_fresh_value(&mut self, name: Ident, ty: Type) -> Option<Value> {
         let entry @ None = self.locals.entry(name, &mut self.func) else { return None };
         let value = self.func.add_value(ty, ValueKind::Register, name.name());
-        *entry = Some(Local::Prompt { value, ty });
+        *entry = Some(Local::Earlier { value, ty });
         let after = if name.spelling == Spelling::Numbered { name.number + 1 } else { 0 };
         self.locals.next_number = self.locals.next_number.max(after);
         Some(value)
@@ -138,7 +141,7 @@ impl Reader<'_, '_> {
     fn use_new_value(&mut self, name: Ident, ty: Type) -> Result<Value, Error> {
         let entry = self.locals.entry(name, &mut self.func);
         match *entry {
-            Some(Local::Prompt { value, .. } | Local::Value { value, .. }) => {
+            Some(Local::Earlier { value, .. } | Local::Value { value, .. }) => {
                 self.reconcile(name, value, ty).map(|()| value)
             }
             Some(Local::Block { .. }) => Err(self.name_error(name, "is a label, not a value")),
@@ -173,7 +176,7 @@ impl Reader<'_, '_> {
         match *entry {
             None => {
                 let value = self.func.add_value(ty, ValueKind::Register, name.name());
-                *entry = Some(Local::Prompt { value, ty });
+                *entry = Some(Local::Earlier { value, ty });
                 Ok(value)
             }
             Some(Local::Value { value, defined: false }) => {
@@ -237,7 +240,7 @@ impl Reader<'_, '_> {
         let locals =
             self.locals.numbered.values().chain(self.locals.named().map(|(_, local)| local));
         let awaited = locals.filter(|local| !local.is_defined()).map(|&local| match local {
-            Local::Prompt { value, .. } | Local::Value { value, .. } => {
+            Local::Earlier { value, .. } | Local::Value { value, .. } => {
                 ("value", self.func[value].name)
             }
             Local::Block { block, .. } => ("label", self.func[block].name),
@@ -268,7 +271,8 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Named types may be aliases, and newer LLVMs read every `T*` as `ptr`.
+    /// Whether two spellings may denote one type. Named types may be aliases, and newer versions of
+    /// LLVM read every `T*` as `ptr`.
     fn may_be_same(&self, a: Type, b: Type) -> bool {
         let is_vague = |ty| {
             ty == Type::UNKNOWN

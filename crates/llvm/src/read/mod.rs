@@ -31,9 +31,10 @@ struct Reader<'a, 's> {
     func: Function<'s>,
     locals: Locals,
     recent_constants: RecentConstants,
-    /// The foreign types that the function has had, by their text. Asking the context takes a lock.
+    /// A cache of the foreign types in this function, by their text, which avoids taking the lock
+    /// of the context.
     types: Option<Scope<Type>>,
-    /// The typed pointers that the short cut has met, by their text.
+    /// A cache of the typed pointers that the short cut has read, by their text.
     pointer_types: Option<Scope<Option<Type>>>,
     /// The block being filled, until its terminator.
     block: Option<Block>,
@@ -41,13 +42,13 @@ struct Reader<'a, 's> {
     filled: usize,
     /// The first of the values that were made between the entry and this block, and their number.
     far_values: (u32, u32),
-    /// What the verifier must look at, because the short cut could not vouch for it.
-    doubtful: Vec<Inst>,
+    /// The instructions that the verifier must check, because the short cut has not done so.
+    unverified: Vec<Inst>,
 
     // The instruction being read.
     flags: Flags,
     align: Option<Align>,
-    /// That of the last global that it named.
+    /// The attributes of the last global that it named.
     callee_behaviour: Behaviour,
     args: Vec<Value>,
     targets: Vec<Block>,
@@ -75,7 +76,7 @@ pub(crate) fn function<'s>(
         block: None,
         filled: 0,
         far_values: (0, 0),
-        doubtful: Vec::new(),
+        unverified: Vec::new(),
         flags: Flags::empty(),
         align: None,
         callee_behaviour: Behaviour::empty(),
@@ -99,7 +100,7 @@ pub(crate) fn function<'s>(
     if symbol.behaviour.contains(Behaviour::STRICT_FLOAT) {
         restrictions::anchor_float_code(&mut reader.func);
     }
-    verify_partly(&reader.func, &reader.doubtful)?;
+    verify_partly(&reader.func, &reader.unverified)?;
     debug_assert!(ssa_opt_ir::internal::verify_function(&reader.func).is_ok());
     Ok(reader.func)
 }
@@ -120,7 +121,7 @@ impl Reader<'_, '_> {
             let ty = self.value_type()?;
             let attributes = self.cursor.at;
             self.skip_argument_attributes()?;
-            // These make the parameter a copy of its argument, or tie it to a register.
+            // These attributes make the parameter a copy of its argument, or tie it to a register.
             let special = ["byval", "inalloca", "preallocated", "swifterror"];
             let written = self.cursor.source.get(attributes..self.cursor.end).unwrap_or_default();
             if written.len() > "noundef".len() && special.iter().any(|word| written.contains(word))
@@ -261,7 +262,7 @@ impl Reader<'_, '_> {
             _ => Some(self.define_value(name, ty)?),
         };
         if !op.is_debug() || result.is_some() {
-            self.doubt();
+            self.defer_to_verifier();
         }
         let details =
             Details { flags: self.flags, position: start as u32, align: self.align, attachments };
@@ -275,12 +276,12 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Has the verifier look at the next instruction.
+    /// Marks the next instruction as one that the verifier must check.
     #[inline(never)]
-    fn doubt(&mut self) {
+    fn defer_to_verifier(&mut self) {
         let next = Inst::new(self.func.inst_count());
-        if self.doubtful.last() != Some(&next) {
-            self.doubtful.push(next);
+        if self.unverified.last() != Some(&next) {
+            self.unverified.push(next);
         }
     }
 

@@ -99,7 +99,7 @@ impl Reader<'_, '_> {
                 step => self.step(step)?,
             }
         }
-        // The template has any alignment.
+        // Any alignment is already part of the template.
         self.align = None;
         Ok((op, ty))
     }
@@ -148,8 +148,8 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// An instruction from some later LLVM. It is taken to fill one line and to do anything.
-    /// A word that is nearly a known opcode, or has no type after it, is a mistake instead.
+    /// Reads an instruction from some later LLVM, which is taken to fill one line and to have any
+    /// effect. A word that is nearly a known opcode, or has no type after it, is an error instead.
     fn unknown(&mut self, start: usize, opcode: &str, is_named: bool) -> Parsed {
         let source = self.cursor.source;
         let line_end = source[start..].find('\n').map_or(source.len() - 1, |end| start + end);

@@ -16,7 +16,7 @@ fn divides(constant: &str) -> bool {
 }
 
 impl Reader<'_, '_> {
-    /// From here on, the instruction keeps its text.
+    /// Makes the instruction keep its text from `at` on.
     #[inline]
     pub(super) fn start_template(&mut self, at: usize) {
         self.piece_start = Some(at);
@@ -61,7 +61,7 @@ impl Reader<'_, '_> {
         })
     }
 
-    /// The type of a value, so not `void`.
+    /// Reads the type of a value, which cannot be `void`.
     #[inline]
     pub(super) fn value_type(&mut self) -> Result<Type, Error> {
         let spelled = self.cursor.ty()?;
@@ -77,7 +77,7 @@ impl Reader<'_, '_> {
         Ok(self.intern_type(spelled))
     }
 
-    /// `type value`. Returns the type.
+    /// Reads `type value`, and returns the type.
     #[inline]
     pub(super) fn typed_operand(&mut self) -> Result<Type, Error> {
         let ty = self.value_type()?;
@@ -116,7 +116,7 @@ impl Reader<'_, '_> {
                     self.func.traits |= Traits::TRAPPING_CONSTANTS;
                 }
                 if self.func.bytes(text).starts_with(b"asm") {
-                    self.outline.note_assembly(self.func.text(text));
+                    self.outline.mark_named_in_assembly(self.func.text(text));
                 }
                 Const::Foreign(text)
             }
@@ -126,14 +126,14 @@ impl Reader<'_, '_> {
             self.func.intern(if ty == Type::UNKNOWN_POINTER { Type::PTR } else { ty }, constant);
         let is_truncated = matches!(self.cursor.mentions.last(), Some(&Mention::Truncated(last, ..)) if last == text);
         if !is_truncated {
-            self.note_spelling(value, text);
+            self.record_spelling(value, text);
         }
         Ok(value)
     }
 
-    /// A constant is written as the source first spelled it.
+    /// Records how the source first spelled `constant`, which is how it will be written.
     #[inline]
-    pub(super) fn note_spelling(&mut self, constant: Value, text: Text) {
+    pub(super) fn record_spelling(&mut self, constant: Value, text: Text) {
         let stem = &mut self.func[constant].name.stem;
         *stem = if stem.is_empty() { text } else { *stem };
     }
@@ -155,7 +155,7 @@ impl Reader<'_, '_> {
         Ok(symbol.shared_name().unwrap_or_else(|| self.func.add_text(&key)))
     }
 
-    /// `label %name`.
+    /// Reads `label %name`.
     #[inline]
     pub(super) fn label(&mut self) -> Result<(), Error> {
         self.cursor.expect_word("label")?;
@@ -172,7 +172,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// `[item, item]` or `(item, item)`.
+    /// Reads `[item, item]` or `(item, item)`.
     #[inline]
     pub(super) fn list(
         &mut self,
@@ -190,7 +190,7 @@ impl Reader<'_, '_> {
         self.cursor.expect(*close)
     }
 
-    /// Takes any `nsw`, `inbounds`, `fast` and the like.
+    /// Reads any poison flags and fast-math flags, and `volatile`.
     #[inline]
     pub(super) fn take_flags(&mut self) {
         // Most often a type comes next, and these two bytes show it.

@@ -23,8 +23,8 @@ pub(super) fn traits(&Symbol { linkage, behaviour, .. }: &Symbol) -> Traits {
     traits
 }
 
-/// In a `strictfp` function any call may read or change the rounding mode, and arithmetic on floats
-/// depends on it.
+/// Keeps the calls and float arithmetic of a `strictfp` function in place. Any call may read or
+/// change the rounding mode, and the arithmetic depends on it.
 pub(super) fn anchor_float_code(func: &mut Function) {
     for inst in func.all_insts().collect::<Vec<_>>() {
         let mut values = func.args(inst).iter().copied().chain(func.result(inst));

@@ -43,7 +43,7 @@ fn starts_expression(word: &str) -> bool {
 }
 
 impl Cursor<'_> {
-    /// A constant of type `ty`.
+    /// Reads a constant of type `ty`.
     #[inline]
     pub fn constant(&mut self, ty: Type) -> Result<Scalar, Error> {
         let start = self.at;
@@ -63,7 +63,7 @@ impl Cursor<'_> {
         if fits { Ok(scalar) } else { Err(self.wrong_type(start, ty)) }
     }
 
-    /// Skips a constant, and notes the global that it names.
+    /// Skips a constant, and records a mention of the global that it names.
     pub fn skip_constant(&mut self, ty: Type) -> Result<(), Error> {
         if let Scalar::Global(name) = self.constant(ty)? {
             self.mentions.push(Mention::Global(name));

@@ -28,7 +28,7 @@ pub(crate) fn is_name_byte(byte: u8) -> bool {
     CLASSES[byte as usize] & NAME != 0
 }
 
-/// Something in text that was skipped, which someone should check.
+/// A name or literal in skipped text, to be checked once all definitions are known.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Mention {
     Global(Ident),
@@ -38,7 +38,7 @@ pub(crate) enum Mention {
     Truncated(Text, Type, u128),
 }
 
-/// It always rests on the first byte of a token.
+/// A position in LLVM text, which is always the first byte of a token.
 #[derive(Clone, Debug)]
 pub(crate) struct Cursor<'s> {
     pub source: &'s str,
@@ -201,15 +201,15 @@ impl<'s> Cursor<'s> {
         Ok(&self.source[start + 1..end - 1])
     }
 
-    /// Drops the globals among the mentions from `first` on. What only debug info names must be
-    /// optimised as if nothing did.
+    /// Drops the globals among the mentions from `first` on. A global that only debug info names
+    /// must be optimised as if it were not named, so that `-g` cannot change the code.
     pub fn forget_globals(&mut self, first: usize) {
         self.mentions
             .extract_if(first.., |mention| matches!(mention, Mention::Global(_)))
             .for_each(drop);
     }
 
-    /// A group that must open with `bracket`.
+    /// Steps over a bracketed group, which must open with `bracket`.
     pub fn expect_group(&mut self, bracket: u8) -> Result<(), Error> {
         if self.peek() == bracket {
             self.skip_group()
@@ -218,7 +218,7 @@ impl<'s> Cursor<'s> {
         }
     }
 
-    /// `!7`, `!"text"`, `!{…}` or `!DIExpression(…)`.
+    /// Steps over `!7`, `!"text"`, `!{…}` or `!DIExpression(…)`.
     #[inline]
     pub fn skip_metadata(&mut self) -> Result<(), Error> {
         if self.peek() != b'!' {

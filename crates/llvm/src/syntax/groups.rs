@@ -6,8 +6,8 @@ use ssa_opt_text::Chunk;
 use super::{Cursor, Mention};
 
 impl Cursor<'_> {
-    /// Steps over the bracket here, its contents and its match, and notes the names inside.
-    /// It needs no recursion, so nesting has no limit.
+    /// Steps over the bracket here, its contents and its match, and records the names inside. It
+    /// needs no recursion, so nesting has no limit.
     pub fn skip_group(&mut self) -> Result<(), Error> {
         let (start, mut at, mut depth) = (self.at, self.at, 0usize);
         let mut label_follows = false;

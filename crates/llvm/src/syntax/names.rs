@@ -15,7 +15,7 @@ use super::{Cursor, is_name_byte};
 pub(crate) struct Ident {
     pub text: Text,
     pub spelling: Spelling,
-    /// For a numbered name.
+    /// The value of the name, if it is a number.
     pub number: u32,
 }
 
@@ -53,7 +53,7 @@ impl Ident {
         }
     }
 
-    /// The same, for a table.
+    /// The [`key`](Self::key), in the form that a name table stores.
     pub fn canonical(self, source: &str) -> Canonical {
         match self.key(source) {
             Cow::Borrowed(_) => Canonical::Source(self.text),
@@ -193,7 +193,7 @@ impl<T: Copy> Numbered<T> {
         self.dense.get(number as usize).copied().unwrap_or_else(|| *self.sparse.get(&number)?)
     }
 
-    /// The entry, unless the number is higher than any so far, or far higher than any should be.
+    /// The entry for `number`, if it lies in the dense part of the map.
     #[inline]
     pub fn get_dense(&self, number: u32) -> Option<&Option<T>> {
         self.dense.get(number as usize)

@@ -63,7 +63,8 @@ impl<'s> Cursor<'s> {
         }
     }
 
-    /// A call's type: its result, or a function type that starts with its result.
+    /// Reads a call's type, which is its result type or a whole function type, and returns the
+    /// result type.
     #[inline]
     pub fn result_type(&mut self) -> Result<Spelled, Error> {
         match self.common_type() {
@@ -72,7 +73,8 @@ impl<'s> Cursor<'s> {
         }
     }
 
-    /// Nine types in ten are one of these, followed by something that cannot extend it.
+    /// Reads `ptr` or a common integer type, if what follows cannot extend it. Nine types in ten
+    /// are one of these.
     #[inline]
     fn common_type(&mut self) -> Option<Spelled> {
         let &[a, b, c, d, e, ..] = self.rest() else { return None };
@@ -95,7 +97,7 @@ impl<'s> Cursor<'s> {
         Some(Spelled { ty, text: Text::span(start, self.end) })
     }
 
-    /// A type and, if it is a function type, its result.
+    /// Reads any type. For a function type it returns the result type as well.
     fn any_type(&mut self) -> Result<(Spelled, Option<Spelled>), Error> {
         let start = self.at;
         let mut ty = self.base_type()?;
@@ -194,7 +196,7 @@ impl<'s> Cursor<'s> {
         Ok(())
     }
 
-    /// `"key"` or `"key"="value"`.
+    /// Steps over `"key"` or `"key"="value"`, and returns both strings.
     pub fn skip_string_attribute(&mut self) -> Result<(&'s str, &'s str), Error> {
         let key = self.string()?;
         Ok((key, if self.eat(b'=') { self.string()? } else { "" }))

@@ -8,7 +8,7 @@ use ssa_opt_ir::internal::{Metadata, Origin, Spelling};
 
 use crate::outline::{Outline, block_addresses};
 
-/// Whole top-level entities, as text that may still need mending.
+/// The text of whole top-level entities, in which some numbers are still to be filled in.
 #[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct Draft {
@@ -28,7 +28,7 @@ impl Draft {
         Self { bytes: buffer, ..Self::default() }
     }
 
-    /// Its text, with what `name` gives in each hole.
+    /// The text, with each hole filled by what `name` gives.
     pub(crate) fn filled(self, mut name: impl FnMut(Metadata) -> String) -> Vec<u8> {
         if self.holes.is_empty() {
             return self.bytes;
@@ -81,7 +81,7 @@ impl<'a> Assembler<'a> {
         ready.into_iter().map(|text| self.renumber_blocks(text)).collect()
     }
 
-    /// What must follow the last draft.
+    /// The declarations and metadata that must follow the last draft.
     pub fn finish(self) -> String {
         let has = |name: &str| self.outline.context.symbol(name.as_bytes()).is_some();
         let source = self.outline.source;
@@ -106,7 +106,7 @@ impl<'a> Assembler<'a> {
         })
     }
 
-    /// Mends each `blockaddress(@f, %7)` in `bytes`.
+    /// Renumbers the block of each `blockaddress(@f, %7)` in `bytes`.
     fn renumber_blocks(&self, bytes: Vec<u8>) -> Vec<u8> {
         if self.block_numbers.is_empty() || memchr::memmem::find(&bytes, b"blockaddress").is_none()
         {

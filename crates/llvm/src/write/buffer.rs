@@ -10,7 +10,8 @@ pub(super) const SHORT: usize = 32;
 
 const CAPACITY: usize = 2048;
 
-/// Up to seven bytes of text, and then their number. An empty one can carry a number instead.
+/// Up to seven bytes of text, with their count in the top byte. An empty word can carry a number
+/// instead.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Word(u64);
 
@@ -76,12 +77,13 @@ impl<'o> Page<'o> {
 
     #[cold]
     #[inline(never)]
-    fn hand_on(&mut self, len: usize) {
+    fn write_out(&mut self, len: usize) {
         self.out.bytes.extend_from_slice(&self.pending[..len]);
     }
 }
 
-/// A page, and how full it is. They are apart so that the second can stay in a register.
+/// A page, and how full it is. The length is kept outside the page so that it can stay in a
+/// register.
 pub(super) struct Buffer<'p, 'o> {
     pub page: &'p mut Page<'o>,
     pub len: usize,
@@ -114,7 +116,7 @@ impl Buffer<'_, '_> {
         self.prefix(&word.0.to_le_bytes(), word.len());
     }
 
-    /// Text of any length.
+    /// Appends text of any length.
     pub fn any(&mut self, bytes: &[u8]) {
         match self.page.pending.get_mut(self.len..self.len + bytes.len()) {
             Some(room) => {
@@ -134,9 +136,9 @@ impl Buffer<'_, '_> {
         draft.holes.push((draft.bytes.len() + self.len, node));
     }
 
-    /// Hands on what is pending.
+    /// Moves the pending text to the draft.
     #[inline]
     pub fn flush(&mut self) {
-        self.page.hand_on(std::mem::take(&mut self.len));
+        self.page.write_out(std::mem::take(&mut self.len));
     }
 }

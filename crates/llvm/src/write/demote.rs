@@ -41,7 +41,8 @@ struct Demotion<'a, 's> {
     func: &'a mut Function<'s>,
     slots: Slots,
     slot_of: Table<Value, Option<Value>>,
-    /// What each variable was last assigned, and where. Debug notes may not add loads.
+    /// What each variable was last assigned, and where. A debug record uses this, since it may not
+    /// add a load.
     last_stored: Table<Value, Option<(Block, Value)>>,
     prologue: Vec<Inst>,
     copies: Substitution,

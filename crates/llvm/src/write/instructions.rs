@@ -30,7 +30,7 @@ static FLOAT_COMPARISONS: &[Word] = &by_operation!(fcmp::ALL);
 static CASTS: &[Word] = &by_operation!(cast::ALL);
 
 impl Writer<'_, '_> {
-    /// Starts a new line, and leaves it open.
+    /// Writes an instruction on a new line, with no newline after it.
     #[inline]
     pub(super) fn instruction(
         &mut self,
@@ -153,7 +153,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// Each flag, and a space after it.
+    /// Writes each flag, and a space after it.
     #[inline(always)]
     fn flags(&mut self, flags: Flags) {
         match flags & (Flags::POISON | Flags::VOLATILE) {
@@ -176,7 +176,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// `word`, and a space.
+    /// Writes `word`, and a space.
     #[inline(always)]
     fn keyword(&mut self, word: Word) {
         self.out.word(word);
@@ -200,7 +200,7 @@ impl Writer<'_, '_> {
         self.block(target);
     }
 
-    /// `type a, b`
+    /// Writes `type a, b`.
     #[inline(always)]
     fn pair(&mut self, a: Value, b: Value) {
         self.typed(a);
@@ -254,7 +254,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// `type a, type b`
+    /// Writes `type a, type b`.
     fn list(&mut self, values: &[Value]) {
         for (index, &value) in values.iter().enumerate() {
             self.put(if index == 0 { "" } else { ", " });
@@ -273,7 +273,8 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// The first so many of `args` are `values`, and the rest indices.
+    /// Writes an extraction or insertion. `args` starts with `values` values, and the rest are
+    /// indices.
     fn part(&mut self, verb: &str, args: &[Value], values: usize) {
         let func = self.func;
         self.put(verb);

@@ -1,4 +1,8 @@
 //! Writes functions as LLVM text, straight into a byte buffer.
+//!
+//! `write_text` is the hot loop. The methods marked `inline(always)` and [`Writer::aside`] keep it
+//! from taking the writer's address, which would turn each append into loads and stores of its
+//! fields.
 
 mod annotations;
 mod assemble;
@@ -80,7 +84,7 @@ impl Writer<'_, '_> {
         self.out.len = copy.out.len;
     }
 
-    /// Up to the first instruction.
+    /// Writes everything before the first instruction.
     #[inline(never)]
     fn header(&mut self) {
         let func = self.func;

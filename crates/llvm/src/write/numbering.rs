@@ -5,8 +5,8 @@ use ssa_opt_ir::{Block, Function, Value};
 
 use super::buffer::Word;
 
-/// What an empty word carries for something that is written by name, and for a long constant or a
-/// value whose definition is gone. For anything else, it is its number.
+/// An empty word carries `NAMED` for something that is written by name, and `UNNUMBERED` for a long
+/// constant or a value whose definition is gone. Otherwise it carries the number to write.
 pub(super) const NAMED: u32 = u32::MAX - 1;
 pub(super) const UNNUMBERED: u32 = u32::MAX;
 

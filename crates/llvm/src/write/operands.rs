@@ -11,7 +11,8 @@ use super::buffer::{SHORT, Word};
 use super::numbering::{NAMED, UNNUMBERED};
 use crate::syntax::{float_bits, is_name_byte, type_name};
 
-/// The simple types, by their [codes](Type::code). A pointer is last, since only a machine's is `ptr`.
+/// The simple types, by their [codes](Type::code). `ptr` is last, so that lowered programs, which
+/// write `i8*`, can leave it out.
 static TYPES: [Word; Type::PTR.code() + 1] = {
     let (mut words, mut bits) = ([Word::new("void"); Type::PTR.code() + 1], 1);
     while bits <= Type::I128.code() {
@@ -79,7 +80,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// `type value`
+    /// Writes `type value`.
     #[inline(always)]
     pub(super) fn typed(&mut self, value: Value) {
         self.ty(self.func.ty(value));
@@ -145,7 +146,8 @@ impl Writer<'_, '_> {
         self.out.prefix(b"\"", quotes);
     }
 
-    /// A constant that the source did not spell; or, in a debug note, a value that was optimised away.
+    /// Writes a constant that the source did not spell; or, in a debug record, a value that was
+    /// optimised away.
     #[inline(never)]
     fn constant(&mut self, value: Value) {
         let (func, ty) = (self.func, self.func.ty(value));
@@ -164,7 +166,8 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// As LLVM does: six decimal places if that is exact, and otherwise the bits.
+    /// Writes a float as LLVM does: with six decimal places if that is exact, and otherwise as its
+    /// bits.
     fn float(&mut self, bits: u64) {
         let value = f64::from_bits(bits);
         let decimal = format!("{value:.6e}");

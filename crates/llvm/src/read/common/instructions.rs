@@ -62,7 +62,7 @@ impl Reader<'_, '_> {
         Some(inst)
     }
 
-    /// With one index or two.
+    /// Reads a `getelementptr` that has one index or two.
     #[inline]
     pub(super) fn common_address(&mut self, line: &mut Line) -> Option<Inst> {
         let name = result_name(line)?;
@@ -91,7 +91,7 @@ impl Reader<'_, '_> {
         Some(inst)
     }
 
-    /// `, i32 7`: the text before the index, and its value.
+    /// Reads an index such as `, i32 7`, and returns the text before it and its value.
     #[inline(always)]
     fn common_index(&mut self, line: &mut Line) -> Option<(Text, Value)> {
         let start = line.here();
@@ -142,7 +142,7 @@ impl Reader<'_, '_> {
         let widens = matches!(op, CastOp::ZExt | CastOp::SExt) & (from.code() < to.code());
         let narrows = (op == CastOp::Trunc) & (from.code() > to.code());
         if !(from.is_int() & to.is_int() & (widens | narrows) | from.is_foreign()) {
-            self.doubt();
+            self.defer_to_verifier();
         }
         self.finish_line(line, Matched::new(Op::Cast(op), Some((name, to)), &[a]))
     }
@@ -188,7 +188,7 @@ impl Reader<'_, '_> {
         self.finish_line(line, Matched { targets, ..Matched::new(Op::Branch, None, &[condition]) })
     }
 
-    /// It has several lines. Returns where the next starts.
+    /// Reads a `switch`, which has several lines, and returns where the next line starts.
     #[inline(never)]
     pub(super) fn common_switch(&mut self, start: usize) -> Option<usize> {
         let (mut args, mut targets) = (Vec::new(), Vec::new());
@@ -206,7 +206,7 @@ impl Reader<'_, '_> {
         }
         line.take(b"\n  ]")?;
         // Whether the cases fit, and differ, is left to the verifier.
-        self.doubt();
+        self.defer_to_verifier();
         let inst = self.finish_line(
             &mut line,
             Matched { targets: &targets, ..Matched::new(Op::Switch, None, &args) },
@@ -226,7 +226,8 @@ impl Reader<'_, '_> {
         self.finish_line(line, Matched::new(Op::Return, None, value.as_slice()))
     }
 
-    /// Not of a debug note, nor of anything that may return twice or must be a tail call.
+    /// Reads a plain call. Debug intrinsics, coroutine intrinsics, tail calls and calls that may
+    /// return twice are left to the full grammar.
     #[inline(always)]
     pub(super) fn common_call(&mut self, line: &mut Line) -> Option<Inst> {
         let mut name = None;
@@ -289,7 +290,7 @@ impl Reader<'_, '_> {
         Some(inst)
     }
 
-    /// `(ptr, ...) `, if it is there.
+    /// Steps over the `(ptr, ...) ` of a variadic call, if it is there.
     #[inline]
     fn skip_variadic_type(&mut self, line: &mut Line) -> Option<()> {
         if line.eat(b"(") {
@@ -317,7 +318,7 @@ fn skip_extension(line: &mut Line) {
     let _ = line.eat(b"zeroext ") || line.eat(b"signext ");
 }
 
-/// `%7`
+/// Reads the name of a result, such as `%7`.
 #[inline(always)]
 fn result_name(line: &mut Line) -> Option<Ident> {
     line.take(b"%")?;

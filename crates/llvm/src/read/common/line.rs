@@ -11,7 +11,8 @@ use crate::syntax::Ident;
 
 const WINDOW: usize = 256;
 
-/// The window may reach past the function, but nothing here steps over a `}` outside a comment.
+/// A position in a window. The window may reach past the function, but no method steps over a `}`
+/// outside a comment.
 #[derive(Clone, Copy)]
 pub(super) struct Line<'s> {
     pub window: Window<'s>,
@@ -112,7 +113,7 @@ impl<'s> Line<'s> {
         self.at += len;
     }
 
-    /// Goes on from where something that was read by other means ends.
+    /// Moves to the end of something that was read by other means, and returns that thing.
     #[inline]
     pub fn after<T>(&mut self, read: Option<(T, usize)>) -> Option<T> {
         let (thing, end) = read?;
@@ -123,7 +124,7 @@ impl<'s> Line<'s> {
     #[inline(always)]
     pub fn take<const N: usize>(&mut self, text: &[u8; N]) -> Option<()> {
         let is_here = if matches!(N, 3 | 5..8) {
-            // One comparison, where the compiler would piece together two.
+            // Padding gives one comparison, where the compiler would use two for these lengths.
             let mut padded = [0; 8];
             padded[..N].copy_from_slice(text);
             (u64::from_le_bytes(self.peek()?) ^ u64::from_le_bytes(padded)) << (64 - 8 * N) == 0
@@ -147,8 +148,8 @@ impl<'s> Line<'s> {
         matches!(self.byte(), b',' | b'(' | b')' | b' ' | b'\n')
     }
 
-    /// A number of up to nine digits, the first four converted at once. What follows it is the
-    /// caller's to check.
+    /// Reads a number of up to nine digits, converting the first four at once. The caller must
+    /// check what follows it.
     #[inline(always)]
     pub fn number(&mut self) -> Option<u32> {
         let digits = u32::from_le_bytes(self.peek()?) ^ 0x3030_3030;
@@ -211,7 +212,7 @@ impl<'s> Line<'s> {
         Some((bytes & ((1 << (8 * len)) - 1), len))
     }
 
-    /// The spaces up to column 50 and the comment that LLVM puts after a label.
+    /// Steps over the spaces up to column 50 and the comment that LLVM puts after a label.
     #[inline]
     pub fn skip_comment(&mut self) -> Option<()> {
         let spaces = |at| Some(u64::from(Chunk::at(self.window.0, at)?.any_of(b" ").bits()));
@@ -237,7 +238,8 @@ impl<'s> Line<'s> {
         Some(meaning)
     }
 
-    /// One of the types that the IR has, unless a `*` follows. What else follows is the caller's to check.
+    /// Reads one of the types that the IR has, unless a `*` follows. The caller must check what
+    /// else follows.
     #[inline(always)]
     pub fn simple_type(&mut self) -> Option<Type> {
         let bytes = u64::from_le_bytes(self.peek()?);
@@ -253,7 +255,7 @@ impl<'s> Line<'s> {
     }
 }
 
-/// Letters, digits, `_` and `.`, if there are any; and where they end.
+/// Reads a run of letters, digits, `_` and `.`, if there is one, and says where it ends.
 #[inline(never)]
 fn word_at(window: Window, at: usize) -> Option<(Text, usize)> {
     let (mut line, start) = (Line { window, at }, window.1 + at);

@@ -8,8 +8,11 @@
 //! 9:                                                ; preds = %2
 //! ```
 //!
-//! A line is matched whole, types and all, so the verifier need not look at it again. If
-//! anything is unusual or wrong, the match just fails, and the full grammar reads the line.
+//! A line is matched whole, types and all, so the verifier need not look at it again. If anything
+//! is unusual or wrong, the match just fails, and the full grammar reads the line.
+//!
+//! This is the reader's hot loop. The parts marked `inline(always)` take a [`Line`] by reference,
+//! and calling one would force its position out of a register and bring back the bounds checks.
 
 mod instructions;
 mod line;
@@ -56,8 +59,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Returns where the next line starts. A result's name is mostly as long as the last, which
-    /// `name_len` holds; then the operation is known without waiting for a search.
+    /// Reads one line, and returns where the next starts. `name_len` is the length of the last
+    /// result's name. The next is usually as long, which saves searching for the opcode.
     #[inline]
     fn common_line(&mut self, line: Line, name_len: &mut u8) -> Option<usize> {
         macro_rules! by {
@@ -96,8 +99,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Each kind of line is read by a function of its own, with every part inlined. All in one,
-    /// they would run out of registers.
+    /// Runs `read` in a function of its own. If every kind of line were inlined into one function,
+    /// that would run out of registers.
     #[inline(never)]
     fn apart(
         &mut self,
@@ -109,7 +112,7 @@ impl Reader<'_, '_> {
         Some(line.here())
     }
 
-    /// What `read` makes of the text at `start`, and where that ends.
+    /// Applies `read` to the text at `start`, and returns its result and where it stopped.
     fn by_full_grammar<T>(
         &mut self,
         start: usize,
@@ -122,7 +125,7 @@ impl Reader<'_, '_> {
         thing.zip(Some(std::mem::replace(&mut self.cursor, own).end))
     }
 
-    /// A label, and any comment after it.
+    /// Reads a label, and any comment after it.
     #[inline]
     fn common_label(&mut self, line: &mut Line) -> Option<()> {
         let label = line.name()?;
@@ -157,7 +160,7 @@ impl Reader<'_, '_> {
         Some(inst)
     }
 
-    /// `, !dbg !7`
+    /// Reads attachments of the common kinds, such as `, !dbg !7`.
     #[inline(always)]
     fn common_attachments(&mut self, line: &mut Line) -> Option<Attachments> {
         let mut list = Attachments::default();
@@ -181,7 +184,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// `, align 4`, if it is there.
+/// Reads `, align 4`, if it is there.
 #[inline(always)]
 fn alignment(line: &mut Line) -> Option<Option<Align>> {
     if !line.eat(b", align ") {
@@ -190,7 +193,8 @@ fn alignment(line: &mut Line) -> Option<Option<Align>> {
     Align::new(line.number()?.into()).map(Some)
 }
 
-/// Whether a line that starts so cannot go on with the one before, as `nounwind` or `addrspace` could.
+/// Whether a line with this first byte must start an instruction. With `n` or `a` it may continue
+/// the last one, as `nounwind` or `addrspace` would.
 #[inline]
 fn starts_instruction([first]: [u8; 1]) -> bool {
     matches!(first, b'%' | b'b'..=b'm' | b'o'..=b'z')

@@ -9,8 +9,8 @@ use crate::read::Reader;
 
 const RECENT: usize = 64;
 
-/// Short constants that the function has had, by their text and type. Each has one place, and
-/// drives out whichever was there.
+/// A direct-mapped cache of short constants, keyed by their text and type, which avoids parsing and
+/// interning them again.
 pub(in crate::read) struct RecentConstants([(u64, Type, Value); RECENT]);
 
 impl Default for RecentConstants {
@@ -50,7 +50,7 @@ impl<'a> Reader<'a, '_> {
         line.after(self.new_constant(start, ty))
     }
 
-    /// `type value`
+    /// Reads `type value`.
     #[inline(always)]
     pub(super) fn common_typed_operand(&mut self, line: &mut Line) -> Option<(Type, Value)> {
         let ty = self.common_type(line)?;
@@ -58,17 +58,18 @@ impl<'a> Reader<'a, '_> {
         Some((ty, self.common_operand(line, ty)?))
     }
 
-    /// A value that has a name, or whose type this is the first to spell; and where it ends.
+    /// Reads a value that has a name, or whose type this use is the first to spell, and says where
+    /// it ends.
     #[inline(never)]
     fn other_value(&mut self, start: usize, ty: Type) -> Option<(Value, usize)> {
         let mut line = Line::new(self.outline.source, start)?;
         let name = line.name()?;
         line.at_delimiter().then_some(())?;
-        Some((self.prompt_value(name, ty)?, line.here()))
+        Some((self.earlier_value(name, ty)?, line.here()))
     }
 
-    /// The constant at `start`, and where it ends. Unlike a line's other parts, it is remembered
-    /// even if the match fails, and so must be just what the full grammar would read.
+    /// Reads the constant at `start`, and says where it ends. It stays cached even if the line then
+    /// fails to match, so it must be exactly what the full grammar would read.
     #[inline(never)]
     fn new_constant(&mut self, start: usize, ty: Type) -> Option<(Value, usize)> {
         let line = Line::new(self.outline.source, start)?;
@@ -81,7 +82,7 @@ impl<'a> Reader<'a, '_> {
         Some((value, end))
     }
 
-    /// A short integer, `null` or a global.
+    /// Reads a short integer, `null` or a global.
     #[inline]
     fn plain_constant(&mut self, mut line: Line, ty: Type) -> Option<(Value, usize)> {
         let constant = if ty.is_int() {
@@ -96,11 +97,11 @@ impl<'a> Reader<'a, '_> {
         };
         line.at_delimiter().then_some(())?;
         let value = self.func.intern(ty, constant);
-        self.note_spelling(value, line.since(line.start()));
+        self.record_spelling(value, line.since(line.start()));
         Some((value, line.here()))
     }
 
-    /// `@name`
+    /// Reads `@name`.
     #[inline(always)]
     pub(super) fn common_global(&mut self, line: &mut Line) -> Option<(Value, &'a Symbol)> {
         let start = line.here();
@@ -109,15 +110,15 @@ impl<'a> Reader<'a, '_> {
         line.at_delimiter().then_some(())?;
         let symbol = self.outline.context.symbol_at(name).filter(|symbol| symbol.is_plain)?;
         let value = self.func.intern_global(symbol.shared_name()?, name);
-        self.note_spelling(value, line.since(start));
+        self.record_spelling(value, line.since(start));
         Some((value, symbol))
     }
 
-    /// `label %7`
+    /// Reads `label %7`.
     #[inline(always)]
     pub(super) fn common_target(&mut self, line: &mut Line) -> Option<Block> {
         line.take(b"label %")?;
-        // A new block is remembered even if the match fails.
+        // A new block stays even if the line then fails to match, so the name must be whole.
         let name = line.name()?;
         line.at_delimiter().then_some(())?;
         self.use_block(name).ok()

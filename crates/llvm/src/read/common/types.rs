@@ -8,7 +8,7 @@ use super::line::Line;
 use crate::read::Reader;
 
 impl Reader<'_, '_> {
-    /// What follows it is the caller's to check.
+    /// Reads the type of a value. The caller must check what follows it.
     #[inline(always)]
     pub(super) fn common_type(&mut self, line: &mut Line) -> Option<Type> {
         match line.simple_type() {
@@ -17,7 +17,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// `, ptr `, or the same with a typed pointer.
+    /// Reads `, ptr `, or the same with a typed pointer.
     #[inline(always)]
     pub(super) fn common_pointer_type(&mut self, line: &mut Line) -> Option<Type> {
         if line.eat(b", ptr ") {
@@ -28,7 +28,7 @@ impl Reader<'_, '_> {
         line.take(b" ").map(|()| ty)
     }
 
-    /// The type of a slot, or what an address counts in.
+    /// Reads the type of an `alloca`, or the element type of a `getelementptr`.
     #[inline(always)]
     pub(super) fn common_sized_type(&mut self, line: &mut Line) -> Option<Type> {
         match self.common_aggregate(line) {
@@ -37,7 +37,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// A named type or an array, if a comma follows. Its elements are named or simple.
+    /// Reads a named type or an array, if a comma follows. The elements must be named or simple.
     #[inline(always)]
     fn common_aggregate(&mut self, line: &mut Line) -> Option<Type> {
         let (mut ahead, mut depth) = (*line, 0);
@@ -88,7 +88,8 @@ impl Reader<'_, '_> {
         Some((ty, end))
     }
 
-    /// Not a function's type, nor one such as `token` that an instruction's meaning depends on.
+    /// Reads a type by the full grammar. It refuses function types, and those such as `token` that
+    /// an instruction's meaning depends on.
     fn unusual_type(&mut self, start: usize) -> Option<(Type, usize)> {
         let (spelled, end) = self.by_full_grammar(start, |reader| reader.cursor.ty())?;
         let text = self.func.bytes(spelled.text);
