@@ -55,3 +55,26 @@ top:
 exit:
   ret i32 %r
 }
+
+define i32 @chosen_index(i1 %c, i32 %x, i32 %y) {
+  %a = alloca [2 x i32]
+  %a.4 = getelementptr i8, ptr %a, i64 4
+  store i32 %x, ptr %a
+  store i32 %y, ptr %a.4
+  %index = select i1 %c, i32 0, i32 1
+  %wide = sext i32 %index to i64
+  %p = getelementptr [2 x i32], ptr %a, i64 0, i64 %wide
+  %r = load i32, ptr %p
+  ret i32 %r
+}
+
+; A branch for the store would take the call out of the entry, so %a stays.
+declare void @llvm.localescape(...)
+define void @before_entry_code(i1 %c, ptr %other) {
+  %a = alloca i32
+  %escaped = alloca i32
+  %p = select i1 %c, ptr %a, ptr %other
+  store i32 1, ptr %p
+  call void (...) @llvm.localescape(ptr %escaped)
+  ret void
+}

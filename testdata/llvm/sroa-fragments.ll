@@ -21,6 +21,17 @@ join:
   ret i32 0
 }
 
+; An array of variable length has no known size, so its first element must not pass for all of it.
+define i32 @unsized(i32 %n) !dbg !13 {
+  %a = alloca i32, i64 3
+    #dbg_declare(ptr %a, !14, !DIExpression(), !15)
+  %last = getelementptr i32, ptr %a, i64 2
+  store i32 %n, ptr %a
+  store i32 0, ptr %last
+  %r = load i32, ptr %a
+  ret i32 %r
+}
+
 !llvm.dbg.cu = !{!1}
 !llvm.module.flags = !{!0}
 !0 = !{i32 2, !"Debug Info Version", i32 3}
@@ -36,3 +47,7 @@ join:
 !10 = !DIDerivedType(tag: DW_TAG_member, name: "sides", baseType: !12, size: 288, offset: 32)
 !11 = !DIBasicType(name: "int", size: 32, encoding: DW_ATE_signed)
 !12 = !DICompositeType(tag: DW_TAG_array_type, baseType: !11, size: 288, elements: !{!DISubrange(count: 9)})
+!13 = distinct !DISubprogram(name: "unsized", file: !2, unit: !1, spFlags: DISPFlagDefinition)
+!14 = !DILocalVariable(name: "a", scope: !13, type: !16)
+!15 = !DILocation(line: 9, scope: !13)
+!16 = !DICompositeType(tag: DW_TAG_array_type, baseType: !11, elements: !{!DISubrange(count: -1)})

@@ -94,3 +94,18 @@ join:
 exit:
   ret i32 %r
 }
+
+define i8 @mask(<8 x i1> %bits) {
+  %u = alloca <8 x i1>
+  store atomic i8 0, ptr %u seq_cst, align 1
+  store <8 x i1> %bits, ptr %u
+  %r = load i8, ptr %u
+  ret i8 %r
+}
+
+define i64 @pointers(<2 x ptr> %v) {
+  %u = alloca <2 x ptr>
+  store <2 x ptr> %v, ptr %u
+  %r = load i64, ptr %u
+  ret i64 %r
+}

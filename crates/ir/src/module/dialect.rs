@@ -46,13 +46,13 @@ pub trait Dialect: Debug + Send + Sync + RefUnwindSafe {
     /// What the debug record `declaration` says lives at its address.
     fn described(&self, func: &Function, declaration: Inst) -> Option<Described>;
 
-    /// Makes `declaration` say that just these `bits` of its variable, or else all, live `offset`
-    /// bytes after its address.
+    /// Makes `declaration` speak of just these `bits` of its variable, or else of all. With an
+    /// `offset`, they stay in memory, so many bytes after its address.
     fn describe(
         &self,
         func: &mut Function,
         declaration: Inst,
-        offset: u64,
+        offset: Option<u64>,
         bits: Option<Range<u64>>,
     );
 

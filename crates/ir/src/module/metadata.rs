@@ -80,9 +80,9 @@ impl Function<'_> {
         self.context().dialect()?.described(self, declaration)
     }
 
-    /// Makes `declaration` say that just these `bits` of its variable, or else all, live `offset`
-    /// bytes after its address.
-    pub fn describe(&mut self, declaration: Inst, offset: u64, bits: Option<Range<u64>>) {
+    /// Makes `declaration` speak of just these `bits` of its variable, or else of all. With an
+    /// `offset`, they stay in memory, so many bytes after its address.
+    pub fn describe(&mut self, declaration: Inst, offset: Option<u64>, bits: Option<Range<u64>>) {
         if let Some(dialect) = self.shared_context().dialect() {
             dialect.describe(self, declaration, offset, bits);
         }

@@ -92,6 +92,7 @@ struct Summary {
     /// The levels of types inside it.
     height: u32,
     is_ordinary: bool,
+    is_just_bytes: bool,
     layout: Option<Layout>,
 }
 
@@ -149,6 +150,17 @@ impl Context<'_> {
         }
     }
 
+    /// As [`is_just_bytes`](Self::is_just_bytes), but for the types inside it.
+    fn has_plain_bits(&self, ty: Type) -> bool {
+        match *self.kind(ty) {
+            TypeKind::Pointer { space } => {
+                self.data_layout.pointers(space).is_some_and(|pointers| pointers.is_integral)
+            }
+            TypeKind::Vector(..) => self.bit_width(ty).is_some_and(|bits| bits % 8 == 0),
+            _ => true,
+        }
+    }
+
     fn summary(&self, ty: Type) -> &Summary {
         let too_deep = || self.types.entry(ty).summary.get_or_init(Summary::default);
         self.summarise(ty, DEEPEST).unwrap_or_else(too_deep)
@@ -161,12 +173,19 @@ impl Context<'_> {
         if cached.get().is_none() {
             let kind = self.kind(ty);
             let (mut height, mut is_ordinary) = (1, *kind != TypeKind::Special);
+            let mut is_just_bytes = self.has_plain_bits(ty);
             for &part in kind.parts() {
                 let part = self.summarise(part, levels.checked_sub(1)?)?;
                 (height, is_ordinary) =
                     (height.max(part.height + 1), is_ordinary && part.is_ordinary);
+                is_just_bytes &= part.is_just_bytes;
             }
-            let _ = cached.set(Summary { height, is_ordinary, layout: Layout::of(self, kind) });
+            let _ = cached.set(Summary {
+                height,
+                is_ordinary,
+                is_just_bytes,
+                layout: Layout::of(self, kind),
+            });
         }
         cached.get().filter(|summary| (1..=levels).contains(&summary.height))
     }
@@ -187,6 +206,12 @@ impl Context<'_> {
     /// The layout of `ty`, even if it [is guessed](Layout::is_guessed).
     pub fn likely_layout(&self, ty: Type) -> Option<&Layout> {
         self.summary(ty).layout.as_ref()
+    }
+
+    /// Whether a `ty` survives being taken for integers. A pointer that a garbage collector may
+    /// move does not.
+    pub fn is_just_bytes(&self, ty: Type) -> bool {
+        self.summary(ty).is_just_bytes
     }
 
     /// The integer type of any width.

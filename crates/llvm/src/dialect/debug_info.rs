@@ -93,8 +93,10 @@ impl<'a> Node<'a> {
 
     /// This type without its typedefs and qualifiers, and its size in bits.
     fn sized(self) -> Option<(Self, u64)> {
-        let mut types =
-            std::iter::successors(Some(self), |ty| ty.node("baseType")).take(MOST_TYPES);
+        // An array of variable length has no size, and that of its elements will not do.
+        let base =
+            |ty: &Self| ty.node("baseType").filter(|_| ty.word("tag") != Some("DW_TAG_array_type"));
+        let mut types = std::iter::successors(Some(self), base).take(MOST_TYPES);
         types.find_map(|ty| ty.number("size").map(|size| (ty, size)))
     }
 
@@ -191,19 +193,20 @@ impl<'a> Decoder<'a> {
 pub(super) fn describe(
     func: &mut Function,
     declaration: Inst,
-    offset: u64,
+    offset: Option<u64>,
     bits: Option<Range<u64>>,
 ) {
     let &[start, rest] = func.template(declaration) else { return };
     let mut rest = func.text(rest).to_owned();
     let Some(place) = expression(&rest) else { return };
-    let step = (offset != 0).then(|| format!("DW_OP_plus_uconst, {offset}"));
+    let step = offset.map(|offset| format!("DW_OP_plus_uconst, {offset}, DW_OP_deref"));
     let fragment =
         bits.map(|bits| format!("DW_OP_LLVM_fragment, {}, {}", bits.start, bits.end - bits.start));
     rest.replace_range(place, &step.into_iter().chain(fragment).collect::<Vec<_>>().join(", "));
     let rest = func.add_text(&rest);
     func.set_template(declaration, &[start, rest]);
-    if offset != 0 {
-        func[declaration].op = Op::Debug(DebugNote::Other);
+    // Beside a declaration, a back end would ignore the values of the other fragments.
+    if offset.is_some() {
+        func[declaration].op = Op::Debug(DebugNote::Assign);
     }
 }

@@ -101,7 +101,7 @@ impl Dialect for Tables {
         &self,
         func: &mut Function,
         declaration: Inst,
-        offset: u64,
+        offset: Option<u64>,
         bits: Option<Range<u64>>,
     ) {
         debug_info::describe(func, declaration, offset, bits);

@@ -8,6 +8,10 @@ use super::instructions::Parsed;
 use crate::outline::{AttributeList, is_function_attribute};
 use crate::syntax::Cursor;
 
+/// Calls to these must be in the entry block.
+const ENTRY_INTRINSICS: [&[u8]; 3] =
+    [b"@llvm.localescape", b"@llvm.gcroot", b"@llvm.experimental.convergence.entry"];
+
 /// Older versions of LLVM mark a coroutine only by its calls to these.
 const COROUTINE_INTRINSICS: [&[u8]; 3] =
     [b"@llvm.coro.id", b"@llvm.coro.begin", b"@llvm.coro.suspend"];
@@ -63,6 +67,9 @@ impl Reader<'_, '_> {
             || callee.starts_with(b"@llvm.eh.sjlj.setjmp")
         {
             self.func.traits |= Traits::REENTERED;
+        }
+        if ENTRY_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
+            self.flags |= Flags::ANCHORED;
         }
         if COROUTINE_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
             self.func.traits |= Traits::FROZEN;

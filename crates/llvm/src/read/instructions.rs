@@ -118,7 +118,7 @@ impl Reader<'_, '_> {
 
     fn alloca(&mut self, start: usize) -> Parsed {
         self.start_template(start);
-        self.cursor.eat_word("inalloca");
+        self.flags.set(Flags::ANCHORED, self.cursor.eat_word("inalloca"));
         self.cursor.eat_word("swifterror");
         let ty = self.value_type()?;
         if self.cursor.peek() == b',' && !self.at_annotations() {

@@ -10,7 +10,8 @@ pub(super) const BYTE: usize = 2;
 pub(super) const LENGTH: usize = 3;
 const IS_VOLATILE: usize = 4;
 
-/// A plain access to a known number of bytes.
+/// An access to a known number of bytes. It may be atomic, as no other thread can see a slot that
+/// does not escape.
 #[derive(Clone, Copy)]
 pub(super) struct Access {
     pub kind: AccessKind,
@@ -46,8 +47,7 @@ impl Access {
             }
             _ => func.bits(args[LENGTH])?.try_into().ok()?,
         };
-        let is_plain =
-            !func[inst].flags.intersects(Flags::VOLATILE | Flags::ATOMIC | Flags::ANCHORED);
+        let is_plain = !func[inst].flags.intersects(Flags::VOLATILE | Flags::ANCHORED);
         is_plain.then_some(Self { kind, size })
     }
 

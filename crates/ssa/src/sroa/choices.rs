@@ -11,8 +11,8 @@
 //!
 //! Only loads from slots can all be done like that. Anything else is done behind a branch.
 
-use hashbrown::HashMap;
-use ssa_opt_ir::internal::{Align, Groups};
+use hashbrown::{HashMap, HashSet};
+use ssa_opt_ir::internal::{Align, Flags, Groups};
 use ssa_opt_ir::{Block, Change, Const, Editor, Function, Inst, Op, Type, Value};
 
 use super::access::{Access, step};
@@ -46,14 +46,6 @@ pub(super) fn unfold(func: &mut Function, trace: &mut Trace) -> usize {
     if chosen.is_empty() {
         return 0;
     }
-    // Splitting the entry must leave its slots there.
-    let mut entry = func.insts(func.entry()).to_vec();
-    entry.sort_by_key(|&inst| {
-        !matches!(func.op(inst), Op::Slot(_))
-            || !func.args(inst).iter().all(|&count| func.is_const(count))
-    });
-    func.set_insts(func.entry(), &entry);
-
     let cfg = func.cfg();
     let code = cfg
         .dominators()
@@ -79,6 +71,14 @@ fn users(func: &Function) -> Groups<Inst> {
     Groups::new(func.value_count(), &uses.collect::<Vec<_>>())
 }
 
+/// The start of the entry, up to the last instruction that must be there. No branch can go in it.
+fn pinned_to_entry(func: &Function) -> HashSet<Inst> {
+    let must_stay = |&inst: &Inst| {
+        matches!(func.op(inst), Op::Slot(_)) || func[inst].flags.contains(Flags::ANCHORED)
+    };
+    func.insts(func.entry()).iter().copied().rev().skip_while(|inst| !must_stay(inst)).collect()
+}
+
 /// Spreads each place along the uses of its address. A slot escapes if one cannot be followed.
 fn find_places(func: &Function, trace: &mut Trace, users: &Groups<Inst>) -> Chosen {
     let choices = trace.users.iter().filter(|&&inst| matches!(func.op(inst), Op::Phi | Op::Select));
@@ -87,6 +87,7 @@ fn find_places(func: &Function, trace: &mut Trace, users: &Groups<Inst>) -> Chos
             func.args(inst).iter().filter_map(|&arg| trace.place(arg)).zip(std::iter::repeat(inst))
         })
         .collect();
+    let pinned = pinned_to_entry(func);
     let (mut chosen, mut copied_by) = (Chosen::new(), HashMap::new());
     while let Some((place, definition)) = pending.pop() {
         let address = func.result(definition).expect("it defines an address");
@@ -106,6 +107,7 @@ fn find_places(func: &Function, trace: &mut Trace, users: &Groups<Inst>) -> Chos
                     && args.iter().filter(|&&arg| arg == address).count() == 1
                     && access.addresses().iter().any(|&index| args[index] == address)
                     && trace.fits(func.context(), place, access)
+                    && !pinned.contains(&user)
             }
             _ => trace.follow(func, user, place).map(|next| pending.push((next, user))).is_some(),
         };

@@ -6,6 +6,9 @@ use ssa_opt_ir::{Const, Editor, Inst, Op, Value};
 use super::pieces::{Home, overlapping};
 use super::rewrite::Split;
 
+/// Each declaration is copied for each piece, so there must be a limit. Later fields are unavailable.
+const MOST_FRAGMENTS: usize = 256;
+
 /// Mends a debug record that names the byte at `offset` of a slot. Returns whether it is replaced.
 pub(super) fn split_record(
     edit: &mut Editor,
@@ -48,12 +51,14 @@ fn declare_fragments(
 ) -> bool {
     let end = offset.saturating_add((bits.end - bits.start).div_ceil(8));
     let mut is_declared = false;
-    for index in overlapping(split.pieces, &(offset..end)) {
+    for index in overlapping(split.pieces, &(offset..end)).take(MOST_FRAGMENTS) {
         let (piece, variable) = (&split.pieces[index], split.variables[index]);
         let bytes = piece.bytes.start.max(offset)..piece.bytes.end.min(end);
         let (address, step) = match variable {
-            Some(variable) if bytes == piece.bytes => (variable, 0),
-            None if piece.home == Home::Memory => (edit.args(declaration)[0], bytes.start - offset),
+            Some(variable) if bytes == piece.bytes => (variable, None),
+            None if piece.home == Home::Memory => {
+                (edit.args(declaration)[0], Some(bytes.start - offset))
+            }
             _ => continue,
         };
         let bit = |byte: u64| bits.start.saturating_add(8 * (byte - offset)).min(bits.end);

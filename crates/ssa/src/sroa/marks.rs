@@ -6,13 +6,16 @@
 use std::ops::Range;
 
 use hashbrown::HashSet;
-use ssa_opt_ir::{Context, Function, Inst, Type, TypeKind};
+use ssa_opt_ir::{Context, Function, Inst, Op, Type, TypeKind};
 
 use super::access::{Access, AccessKind, FROM, TO};
 use super::trace::{Place, Trace};
 
 /// The widest scalar that is cut or joined, in bytes.
 const WIDEST: u64 = 1 << 10;
+
+/// The most fields and elements, at any depth, in an aggregate that is accessed whole.
+const MOST_PARTS: usize = 2048;
 
 /// A stretch of a slot that is loaded or stored as a scalar or a vector. With no type, it is
 /// only a place to cut, and is empty.
@@ -31,7 +34,7 @@ pub(super) struct Marks {
     pub spans: Vec<(Range<u64>, bool)>,
     /// For each copy to or from another slot: the bytes of this one, and where they start in that.
     links: Vec<(Range<u64>, Place)>,
-    /// The number of its lifetime markers and debug records.
+    /// The number of its lifetime markers.
     pub markers: usize,
     /// Whether any copy is from one part of it to another.
     pub moves_within: bool,
@@ -40,11 +43,13 @@ pub(super) struct Marks {
 
 /// Work that is left. One instruction can stand for any amount of it, such as a load of a huge
 /// array, and the total must stay in proportion to the function.
+#[derive(Clone, Copy)]
 pub(super) struct Budget(usize);
 
 impl Budget {
     pub fn new(func: &Function) -> Self {
-        Self(10_000 + 32 * func.inst_count())
+        // Debug records do not count, so that `-g` changes no code.
+        Self(10_000 + 32 * func.all_insts().filter(|&inst| !func.op(inst).is_debug()).count())
     }
 
     /// Takes `steps`, if there are so many left.
@@ -54,15 +59,15 @@ impl Budget {
 }
 
 /// The marks of each slot.
-pub(super) fn collect(func: &Function, trace: &Trace) -> Vec<Marks> {
+pub(super) fn collect(func: &Function, trace: &Trace, allowance: Budget) -> Vec<Marks> {
     let refusals = trace.slots.iter().map(|slot| slot.escapes || slot.is_chosen);
     let mut slots: Vec<_> =
         refusals.map(|is_refused| Marks { is_refused, ..Marks::default() }).collect();
-    let mut budget = Budget::new(func);
+    let mut budget = allowance;
     for &inst in &trace.users {
         mark(func, trace, inst, &mut slots, &mut budget);
     }
-    spread(&mut slots, Budget::new(func));
+    spread(&mut slots, allowance);
     slots
 }
 
@@ -74,7 +79,7 @@ fn mark(func: &Function, trace: &Trace, inst: Inst, slots: &mut [Marks], budget:
     let Some(Access { kind, size }) =
         places.iter().any(Option::is_some).then(|| Access::of(func, inst)).flatten()
     else {
-        let is_marker = func.result(inst).is_none();
+        let is_marker = func.op(inst) == Op::Lifetime;
         return places
             .into_iter()
             .flatten()
@@ -83,8 +88,9 @@ fn mark(func: &Function, trace: &Trace, inst: Inst, slots: &mut [Marks], budget:
     match (kind, places) {
         (AccessKind::Load(ty) | AccessKind::Store(ty), [Some(Place { slot, offset }), ..]) => {
             let slot = &mut slots[slot];
-            slot.is_refused =
-                mark_scalars(func.context(), ty, offset, &mut slot.marks, budget).is_none();
+            let mut steps = Budget(MOST_PARTS);
+            let is_marked = mark_scalars(func.context(), ty, offset, &mut slot.marks, &mut steps);
+            slot.is_refused = is_marked.and_then(|()| budget.spend(MOST_PARTS - steps.0)).is_none();
         }
         (AccessKind::Copy | AccessKind::Fill, [_, to, from]) => {
             for (own, other, is_read) in [(to, from, false), (from, to, true)] {

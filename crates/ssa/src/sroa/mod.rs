@@ -19,6 +19,7 @@ mod bits;
 mod cells;
 mod choices;
 mod debug;
+mod indices;
 mod marks;
 mod pieces;
 mod rewrite;
@@ -77,11 +78,16 @@ fn split_and_promote(
 
 fn split_slots(func: &mut Function, names_fields: bool) -> Tally {
     let Some(mut trace) = Trace::of(func) else { return Tally::default() };
-    let unfolded = choices::unfold(func, &mut trace);
-    if unfolded > 0 {
-        trace = Trace::of(func).expect("the slots are still there");
+    let retrace = |func: &mut Function| Trace::of(func).expect("the slots are still in the entry");
+    let indices = indices::unfold(func, &trace);
+    if indices > 0 {
+        trace = retrace(func);
+    }
+    let addresses = choices::unfold(func, &mut trace);
+    if addresses > 0 {
+        trace = retrace(func);
     }
     let plan = pieces::plan(func, &trace);
     let split = rewrite::apply(func, &trace, &plan, names_fields);
-    Tally::of([("slots split", split), ("chosen addresses unfolded", unfolded)])
+    Tally::of([("slots split", split), ("choices unfolded", indices + addresses)])
 }

@@ -29,7 +29,7 @@ pub(super) type Plan = Vec<Option<Vec<Piece>>>;
 
 pub(super) fn plan(func: &Function, trace: &Trace) -> Plan {
     let mut budget = Budget::new(func);
-    let slots = trace.slots.iter().zip(marks::collect(func, trace));
+    let slots = trace.slots.iter().zip(marks::collect(func, trace, budget));
     slots.map(|(slot, marks)| cut(func.context(), slot, marks, &mut budget)).collect()
 }
 
@@ -79,7 +79,7 @@ fn cut(context: &Context, slot: &Slot, mut all: Marks, budget: &mut Budget) -> O
     }
 
     let is_punned = |usage: &Usage| usage.types.len() > 1 || usage.is_part || usage.is_copied;
-    if usages.iter().any(is_punned) && !are_just_bytes(context, &all.marks) {
+    if usages.iter().any(is_punned) && !is_just_bytes(context, slot, &all.marks) {
         return None;
     }
     for (piece, usage) in pieces.iter_mut().zip(&usages) {
@@ -115,8 +115,11 @@ fn find_cuts(
         cuts.sort_unstable();
         cuts.dedup();
         let is_cut_vector = |mark: &mut Mark| {
-            mark.ty.is_some_and(|ty| matches!(context.kind(ty), TypeKind::Vector(..)))
-                && cuts[cuts.partition_point(|&cut| cut <= mark.start)] < mark.end
+            let is_cut = || cuts[cuts.partition_point(|&cut| cut <= mark.start)] < mark.end;
+            mark.ty.is_some_and(|ty| {
+                matches!(context.kind(ty), TypeKind::Vector(..))
+                    && (is_cut() || is_vector_of_pointers(context, ty))
+            })
         };
         let vectors: Vec<_> = marks.extract_if(.., is_cut_vector).collect();
         if vectors.is_empty() {
@@ -132,18 +135,18 @@ fn find_cuts(
     }
 }
 
-/// Whether the values with these marks can be taken apart into bytes, and be put together again.
-fn are_just_bytes(context: &Context, marks: &[Mark]) -> bool {
+/// Whether all that the slot holds can be taken apart into bytes, and be put together again.
+fn is_just_bytes(context: &Context, slot: &Slot, marks: &[Mark]) -> bool {
     let rules = context.data_layout();
-    let is_plain = |ty| match *context.kind(ty) {
-        TypeKind::Vector(element, _) => {
-            context.address_space(element).is_none() && parts(context, ty).next().is_some()
-        }
-        _ => true,
-    };
+    let mut types = marks.iter().filter_map(|mark| mark.ty).chain([slot.ty]);
     rules.byte_order.is_some()
-        && rules.pointers.iter().all(|pointers| pointers.is_integral)
-        && marks.iter().filter_map(|mark| mark.ty).all(is_plain)
+        && rules.pointers(rules.stack_space).is_none_or(|pointers| pointers.is_integral)
+        && types.all(|ty| context.is_just_bytes(ty))
+}
+
+/// Whether `ty` is a vector that has no cast to an integer, and so is always taken element by element.
+pub(super) fn is_vector_of_pointers(context: &Context, ty: Type) -> bool {
+    matches!(*context.kind(ty), TypeKind::Vector(element, _) if context.address_space(element).is_some())
 }
 
 /// Where a piece goes that is not just loaded and stored as one type.
@@ -154,9 +157,7 @@ fn home(context: &Context, slot: &Slot, bytes: &Range<u64>, usage: &Usage) -> Ho
         || Home::Variable(context.integer(8 * size as u32).expect("slots come with a dialect"));
     if usage.types.is_empty() && !usage.is_part {
         let declared = slot.parts_at(context, bytes.start).last().filter(fills);
-        return match declared
-            .filter(|&ty| are_just_bytes(context, &[Mark { start: 0, end: size, ty: Some(ty) }]))
-        {
+        return match declared.filter(|&ty| !is_vector_of_pointers(context, ty)) {
             _ if !usage.is_copied => Home::Nowhere,
             Some(ty) => Home::Variable(ty),
             None if size <= WIDEST_COPIED => integer(),

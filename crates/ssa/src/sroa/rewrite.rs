@@ -10,7 +10,7 @@ use super::access::{Access, AccessKind, BYTE, FROM, LENGTH, TO};
 use super::bits::Emitter;
 use super::debug;
 use super::marks::parts;
-use super::pieces::{Home, Piece, Plan, overlapping};
+use super::pieces::{Home, Piece, Plan, is_vector_of_pointers, overlapping};
 use super::trace::{Place, Trace, align_at};
 
 /// A slot that is being split.
@@ -218,7 +218,9 @@ impl<'a> Rewriter<'_, 'a, '_> {
         let context = self.out.edit.context();
         match context.kind(ty) {
             TypeKind::Array(..) | TypeKind::Struct { .. } => Some(parts(context, ty).collect()),
-            TypeKind::Vector(..) if pieces > 1 => Some(parts(context, ty).collect()),
+            TypeKind::Vector(..) if pieces > 1 || is_vector_of_pointers(context, ty) => {
+                Some(parts(context, ty).collect::<Vec<_>>()).filter(|parts| !parts.is_empty())
+            }
             _ => None,
         }
     }

@@ -1,6 +1,6 @@
 //! Follows the address of each slot through the function, to find the slots that do not escape.
 
-use ssa_opt_ir::internal::Table;
+use ssa_opt_ir::internal::{Flags, Table};
 use ssa_opt_ir::{Block, Context, Function, Inst, Op, Type, TypeKind, Value};
 
 use super::access::{Access, AccessKind, step};
@@ -32,6 +32,8 @@ pub(super) struct Trace {
     places: Table<Value, Option<(u32, u32)>>,
     /// The instructions that have such an operand, each after those that dominate it.
     pub users: Vec<Inst>,
+    /// The addresses that could not be followed, perhaps because an index is no constant.
+    pub indexed: Vec<Inst>,
 }
 
 impl Trace {
@@ -44,7 +46,8 @@ impl Trace {
             return None;
         }
         func.remove_unreachable_blocks();
-        let mut trace = Self { slots, places: func.value_table(None), users: Vec::new() };
+        let mut trace =
+            Self { slots, places: func.value_table(None), users: Vec::new(), indexed: Vec::new() };
         for (number, slot) in (0..).zip(&trace.slots) {
             trace.places[slot.address] = Some((number, 0));
         }
@@ -108,11 +111,8 @@ impl Trace {
     fn visit(&mut self, func: &Function, inst: Inst) {
         let mut is_user = false;
         for (index, &arg) in func.args(inst).iter().enumerate() {
-            let Some(place) = self.place(arg).filter(|place| !self.slots[place.slot].escapes)
-            else {
-                continue;
-            };
-            self.slots[place.slot].escapes = !self.note_use(func, inst, index, place);
+            let Some(place) = self.place(arg) else { continue };
+            self.slots[place.slot].escapes |= !self.note_use(func, inst, index, place);
             is_user = true;
         }
         self.users.extend(is_user.then_some(inst));
@@ -135,7 +135,10 @@ impl Trace {
                 self.places[result] = Some((next.slot as u32, next.offset as u32));
                 true
             }
-            _ => false,
+            op => {
+                self.indexed.extend(matches!(op, Op::Address(_)).then_some(inst));
+                false
+            }
         }
     }
 }
@@ -143,7 +146,10 @@ impl Trace {
 impl Slot {
     fn of(func: &Function, inst: Inst) -> Option<Self> {
         let Op::Slot(ty) = func.op(inst) else { return None };
-        let layout = func.context().likely_layout(ty)?;
+        let layout = func
+            .context()
+            .likely_layout(ty)
+            .filter(|_| !func[inst].flags.contains(Flags::ANCHORED))?;
         let count = func.args(inst).first().map_or(Some(1), |&count| func.bits(count))?;
         let size = u32::try_from(count.checked_mul(layout.stride().into())?).ok()?;
         Some(Self {

@@ -251,8 +251,7 @@ impl Reader<'_, '_> {
         let (callee, mut attributes) = if line.byte() == b'%' {
             (self.common_operand(line, Type::UNKNOWN_POINTER)?, Behaviour::empty())
         } else {
-            (!line.eat(b"@llvm.dbg") && !line.eat(b"@llvm.e") && !line.eat(b"@llvm.coro"))
-                .then_some(())?;
+            (!may_be_special(*line)).then_some(())?;
             self.common_global(line).map(|(value, symbol)| (value, symbol.behaviour))?
         };
         let (mut args, mut count, mut start) = ([callee; MOST_OPERANDS], 1, line.here());
@@ -301,6 +300,16 @@ impl Reader<'_, '_> {
         }
         Some(())
     }
+}
+
+/// Whether the callee here may be one of the intrinsics that the full grammar looks out for.
+#[inline]
+fn may_be_special(mut line: Line) -> bool {
+    line.eat(b"@llvm.")
+        && matches!(
+            line.peek(),
+            Some([b'e', _] | [b'd', b'b'] | [b'c', b'o'] | [b'l', b'o'] | [b'g', b'c']) | None
+        )
 }
 
 /// Whether the line after a call may hold more of its attributes.
