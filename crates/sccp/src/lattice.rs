@@ -1,81 +1,52 @@
-//! What may be known of a value, and how two such facts meet. The crate's front page draws it.
+//! What the solver may know of a value: any lattice, and the paper's own.
 
-use ssa_opt_ir::{Const, Type};
+/// The facts that may be known of a value, from the most hopeful to none at all.
+///
+/// One fact is *below* another if it allows every value that the other does. The solver only ever
+/// moves a value's fact down, so it stops if no chain of facts falls for ever. A lattice with
+/// endless or very long chains, such as that of ranges, needs [`widen`](crate::Program::widen).
+///
+/// Two facts that say the same must be equal, and a fact must equal itself: keep a float as its bits.
+pub trait Lattice: Clone + PartialEq {
+    /// No definition of the value has been seen to run. Its meet with any fact is that fact.
+    const TOP: Self;
+    /// The value may be anything. Its meet with any fact is itself.
+    const BOTTOM: Self;
 
-use crate::Range;
-
-/// What is known of a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Fact {
-    /// Its definition never runs.
-    Unreached,
-    /// It is always this, where it has a value at all.
-    Const(Const),
-    /// It is an integer in this range, of more than one member and fewer than all.
-    Range(Range),
-    /// It is an address that is not null.
-    NonNull,
-    /// Nothing.
-    Varying,
+    /// What is known of a value of which either fact may hold. The result must be at or below
+    /// both, and must equal `self` if that is already at or below `other`.
+    #[must_use]
+    fn meet(&self, other: &Self) -> Self;
 }
 
-impl Fact {
-    #[inline]
-    pub(crate) fn is_varying(&self) -> bool {
-        matches!(self, Self::Varying)
-    }
+/// The lattice of Wegman and Zadeck, in which a fact can fall only twice:
+///
+/// ```text
+///           Top
+///       /  /   \  \
+///    … -1  0   1  2 …
+///       \  \   /  /
+///          Bottom
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Flat<T> {
+    /// No definition of the value has been seen to run.
+    Top,
+    /// The value is always this one.
+    Const(T),
+    /// The value is not known to be constant.
+    Bottom,
+}
 
-    pub(crate) fn constant(self) -> Option<Const> {
-        if let Self::Const(constant) = self { Some(constant) } else { None }
-    }
+impl<T: Clone + Eq> Lattice for Flat<T> {
+    const TOP: Self = Self::Top;
+    const BOTTOM: Self = Self::Bottom;
 
-    pub(crate) fn bits(self) -> Option<u128> {
-        self.constant()?.bits()
-    }
-
-    #[inline]
-    pub(crate) fn of_range(range: Range) -> Self {
-        match range.as_single() {
-            Some(bits) => Self::Const(Const::Bits(bits)),
-            None if range.is_full() => Self::Varying,
-            None => Self::Range(range),
-        }
-    }
-
-    /// The fact as a range, if values of type `ty` have ranges.
-    #[inline]
-    pub(crate) fn range(self, ty: Type) -> Option<Range> {
-        let bits = range_width(ty)?;
-        Some(match self {
-            Self::Const(Const::Bits(value)) => Range::single(bits, value),
-            Self::Range(range) => range,
-            _ => Range::full(bits),
-        })
-    }
-
-    /// What is known of a value that may be either.
-    pub(crate) fn meet(self, other: Self, ty: Type) -> Self {
+    fn meet(&self, other: &Self) -> Self {
         match (self, other) {
-            (Self::Unreached, fact) | (fact, Self::Unreached) => fact,
-            (Self::Varying, _) | (_, Self::Varying) => Self::Varying,
-            (Self::Const(Const::Undef), fact) | (fact, Self::Const(Const::Undef)) => fact,
-            (Self::Const(Const::Arbitrary), fact) | (fact, Self::Const(Const::Arbitrary)) => {
-                match fact {
-                    Self::Const(constant) if !constant.can_replace_arbitrary() => Self::Varying,
-                    _ => fact,
-                }
-            }
-            _ if self == other => self,
-            _ => self
-                .range(ty)
-                .zip(other.range(ty))
-                .map_or(Self::Varying, |(a, b)| Self::of_range(a.union(b))),
+            (Self::Top, fact) | (fact, Self::Top) => fact.clone(),
+            _ if self == other => self.clone(),
+            _ => Self::Bottom,
         }
     }
-}
-
-#[inline]
-pub(crate) fn range_width(ty: Type) -> Option<u32> {
-    ty.bits().filter(|&bits| ty.is_int() && bits <= 64)
 }

@@ -27,35 +27,49 @@
 //! assert!(ssa_opt_ir::print(&module)?.contains("return 42"));
 //! # Ok::<(), ssa_opt_ir::Error>(())
 //! ```
+//!
+//! # On your own IR
+//!
+//! Implement [`Program`] and call [`solve`], which runs the same solver as [`run`] and
+//! [`run_module`] do. Use [`Flat`] for the paper's constants, or bring your own [`Lattice`].
+//! `examples/foreign_constants.rs` shows how:
+//!
+//! ```text
+//! cargo run -p ssa-opt-sccp --example foreign_constants
+//! ```
+//!
+//! # Reading the source
+//!
+//! | Where | What |
+//! | --- | --- |
+//! | `solver.rs`, `lattice.rs`, `program.rs` | The paper's algorithm and lattice, for any IR. Start here |
+//! | `facts.rs`, `uses.rs`, `fixpoint.rs` | The solver's tables |
+//! | `ranges/` | Our IR as a [`Program`]: the lattice above, branch conditions and widening |
+//! | `interprocedural/` | A solver for each function, and the facts that they send each other |
+//! | `rewrite.rs` | The changes to a function that its solution allows |
 
-mod attributes;
-mod channels;
-mod evaluate;
-mod globals;
-mod guards;
+mod facts;
+mod fixpoint;
 mod interprocedural;
-mod known;
 mod lattice;
-mod range;
+mod program;
+mod ranges;
 mod rewrite;
-mod solution;
 mod solver;
-mod transfer;
+mod uses;
 
+pub use facts::Facts;
+pub use fixpoint::Fixpoint;
 pub use interprocedural::run_module;
-pub use lattice::Fact;
-pub use range::Range;
-pub use solution::Solution;
+pub use lattice::{Flat, Lattice};
+pub use program::{PhiOperand, Program, Successors};
+pub use ranges::{Fact, Range, Solution};
+pub use solver::solve;
 use ssa_opt_ir::{Function, Tally};
 
 /// What is known of each value and block of `func`; nothing if it is not in SSA form.
 pub fn analyze(func: &Function) -> Option<Solution> {
-    func.is_ssa().then(|| {
-        let mut solver = solver::Solver::new(func);
-        solver.enter_from_anywhere();
-        solver.solve();
-        solver.finish()
-    })
+    func.is_ssa().then(|| ranges::analyze(func))
 }
 
 /// Replaces constant values by literals, folds the branches and switches that go one way, and

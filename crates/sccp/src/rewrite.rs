@@ -1,9 +1,8 @@
 //! Changes a function to say what the analysis found.
 
 use ssa_opt_ir::internal::{Flags, Substitution};
-use ssa_opt_ir::{Block, Const, Effect, Function, Inst, Op, Tally};
+use ssa_opt_ir::{Const, Effect, Function, Inst, Op, Tally};
 
-use crate::solution::Flow;
 use crate::{Fact, Solution};
 
 pub(crate) fn apply(func: &mut Function, solution: &Solution) -> Tally {
@@ -14,9 +13,10 @@ pub(crate) fn apply(func: &mut Function, solution: &Solution) -> Tally {
     if !literals.is_empty() {
         func.substitute(&mut literals);
     }
-    let is_decided =
-        |&block: &Block| matches!(solution.flow[block], Flow::Only(_) | Flow::Unreached);
-    let has_dead_edges = func.blocks().iter().any(is_decided)
+    let has_dead_edges = func
+        .blocks()
+        .iter()
+        .any(|&block| !solution.is_executable(block) || solution.only_successor(block).is_some())
         || solution.switches.iter().any(|&switch| possible_cases(func, switch, solution).is_some());
     let (folded, cases, removed) = match has_dead_edges {
         true => func.keeping_loop_metadata(|func| remove_dead_edges(func, solution)),
@@ -35,7 +35,7 @@ fn remove_dead_edges(func: &mut Function, solution: &Solution) -> (usize, usize,
     let (mut folded, mut cases) = (0, 0);
     for index in 0..func.blocks().len() {
         let block = func.blocks()[index];
-        if let Flow::Only(target) = solution.flow[block] {
+        if let Some(target) = solution.only_successor(block) {
             func.morph(func.terminator(block), Op::Jump, &[], &[target]);
             folded += 1;
         }
@@ -49,7 +49,7 @@ fn remove_dead_edges(func: &mut Function, solution: &Solution) -> (usize, usize,
     (folded, cases, func.prune_blocks())
 }
 
-/// Notes the literal for each constant value, and removes what only computed it. Returns their number.
+/// Records the literal for each constant value, and removes what only computed it. Returns their number.
 fn find_literals(func: &mut Function, solution: &Solution, literals: &mut Substitution) -> usize {
     // A parameter or a call's result is there anyway, while a literal might need an instruction.
     let literals_are_free = func.has_rich_output();
@@ -81,7 +81,6 @@ fn find_literals(func: &mut Function, solution: &Solution, literals: &mut Substi
 }
 
 /// The literal that can stand for a value with this fact. An address inside a global has none.
-#[inline]
 pub(crate) fn literal(fact: &Fact) -> Option<Const> {
     match *fact {
         Fact::Const(Const::Symbol { offset, .. }) if offset != 0 => None,

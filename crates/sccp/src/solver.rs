@@ -1,367 +1,242 @@
-//! The worklist algorithm.
+//! Sparse conditional constant propagation (Wegman and Zadeck, "Constant propagation with
+//! conditional branches", 1991), for any [`Program`].
 //!
-//! There are no use lists. When an instruction is first visited it signs up to watch those of
-//! its operands that might still change. Most facts are final from the start, and cost nothing.
+//! Every value starts at the top of the lattice, and every edge as not executable. Two worklists
+//! then drive three kinds of visit until both are empty:
+//!
+//! - The *flow worklist* holds blocks that an executable edge has reached for the first time.
+//!   Their instructions are visited, and then their branches, which mark more edges executable.
+//! - The *SSA worklist* holds values whose facts have fallen. Their uses are visited again.
+//!
+//! The paper meets all the operands of a phi at each visit, which is quadratic in their number.
+//! Facts only fall, so it is enough to meet in the one operand whose edge or fact is new.
+//!
+//! Most visits do less work than a call costs, so the steps of a visit are marked for inlining, here
+//! and in `ranges/`. Together the marks save more than 2% of the instructions of a whole run.
 
-use std::sync::Arc;
+use ssa_opt_dom::{DomTree, FlowGraph, Groups, Node};
 
-use ssa_opt_ir::internal::{PhiInput, PhiInputs, Table};
-use ssa_opt_ir::{Block, Cfg, Function, Inst, Op, Value};
+use crate::fixpoint::Reach;
+use crate::uses::{UserId, Uses};
+use crate::{Facts, Fixpoint, Lattice, PhiOperand, Program, Successors};
 
-use crate::guards::Guards;
-use crate::known::{Kind, Known};
-use crate::solution::{Cell, Flow, State};
-use crate::{Fact, Solution, transfer};
+/// Finds what is known of each value of `program`, and which of its blocks and edges may run.
+///
+/// A phi's operand, an instruction or a branch is visited when it is first reached, and at most
+/// once more for each fall of a fact that it has read.
+///
+/// # Panics
+///
+/// If `program` names a value or a block that is not below its count of them.
+pub fn solve<P: Program>(program: &P) -> Fixpoint<P::Node, P::Fact> {
+    let dominators = DomTree::new(&FlowGraph::new(program));
+    let mut solver = Solver::new(program);
+    solver.run(program, dominators.reverse_postorder());
+    solver.finish()
+}
 
-/// How often a range that others depend on may grow before it is widened.
-const PATIENCE: u8 = 3;
-
-/// Something to work out again when a value's fact changes.
+/// Something that reads values, and is visited again when their facts fall.
 #[derive(Clone, Copy)]
-enum Task {
-    Inst(Inst, Block),
-    PhiOperand(PhiInput),
-    Argument { call: Inst, block: Block, index: u32 },
+enum User<I, B> {
+    Phi(PhiOperand<B>),
+    Instruction { inst: I, result: Option<usize>, block: B },
+    Branch(B),
 }
 
-/// What crosses a call, when the caller of [`Solver`] follows calls. A global variable is like a
-/// function that returns what it has been passed: a store sends, and a load receives.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Link {
-    pub sends_arguments: bool,
-    pub receives_result: bool,
+pub(crate) struct Solver<P: Program> {
+    facts: Facts<P::Fact>,
+    blocks: Vec<Reach<P::Node>>,
+    /// The operands of phis, under the predecessor that supplies them.
+    phi_operands: Groups<PhiOperand<P::Node>>,
+    uses: Uses<User<P::Inst, P::Node>>,
+    flow_worklist: Vec<P::Node>,
+    ssa_worklist: Vec<usize>,
+    is_in_ssa_worklist: Vec<bool>,
 }
 
-/// News for other functions.
-#[derive(Clone, Copy)]
-pub(crate) enum Message {
-    Called(Inst),
-    Argument { call: Inst, index: u32, fact: Fact },
-    Returned(Fact),
-}
-
-pub(crate) struct Solver<'a> {
-    pub func: &'a Function<'a>,
-    cfg: Arc<Cfg>,
-    inputs: PhiInputs,
-    pub guards: Guards,
-    pub solution: Solution,
-    /// Linked lists: a task, and one more than the index of the next.
-    watchers: Vec<(Task, u32)>,
-    /// The values that the task in hand has read, and that may change. Every read adds to it. A
-    /// task watches only what its first run read, so that run must read all that a later one might.
-    /// If it is empty after a run, the result is final.
-    dependencies: Vec<Value>,
-    /// Those of a terminator, while it runs the tasks of phis.
-    terminator_reads: Vec<Value>,
-    changed: Vec<Value>,
-    reached: Vec<Block>,
-    has_swept: bool,
-    pub links: Option<Table<Inst, Link>>,
-    pub outbox: Vec<Message>,
-}
-
-impl<'a> Solver<'a> {
-    pub fn new(func: &'a Function) -> Self {
-        let cfg = func.cfg();
-        Self {
-            func,
-            inputs: PhiInputs::new(func),
-            guards: Guards::new(func, &cfg),
-            cfg,
-            solution: Solution::new(func),
-            watchers: Vec::with_capacity(func.block_count() / 2),
-            dependencies: Vec::with_capacity(8),
-            terminator_reads: Vec::new(),
-            changed: Vec::new(),
-            reached: Vec::with_capacity(func.block_count()),
-            has_swept: false,
-            links: None,
-            outbox: Vec::new(),
-        }
+impl<P: Program> Solver<P> {
+    /// Only the entry is reached, and only the inputs have facts.
+    pub fn new(program: &P) -> Self {
+        let (value_count, block_count) = (program.value_count(), program.node_count());
+        let mut operands = Vec::with_capacity(block_count);
+        program.phi_operands().for_each(|it| operands.push((it.from.to_index() as u32, it)));
+        let mut solver = Self {
+            facts: Facts::new(value_count, program.inputs()),
+            blocks: vec![Reach::Unreached; block_count],
+            phi_operands: Groups::new(block_count, &operands),
+            uses: Uses::new(value_count),
+            flow_worklist: Vec::with_capacity(block_count),
+            ssa_worklist: Vec::new(),
+            is_in_ssa_worklist: vec![false; value_count],
+        };
+        solver.reach(program.entry());
+        solver
     }
 
-    pub fn finish(self) -> Solution {
-        self.solution
-    }
-
-    /// The function is called, with any arguments.
-    pub fn enter_from_anywhere(&mut self) {
-        self.func.params().iter().for_each(|&param| self.vary(param));
-        self.enter();
-    }
-
-    pub fn enter(&mut self) {
-        self.reach(self.func.entry());
-    }
-
-    pub fn solve(&mut self) {
-        // A first sweep in reverse postorder lets each join see its forward edges at once.
-        if !self.reached.is_empty() && !std::mem::replace(&mut self.has_swept, true) {
-            let cfg = Arc::clone(&self.cfg);
-            cfg.dominators()
-                .reverse_postorder()
-                .iter()
-                .for_each(|&block| self.visit_if_queued(block));
+    /// Empties both worklists. The blocks of `order` go first, each if it is reached by its turn.
+    /// In reverse postorder, a join then sees all its forward edges before its first visit.
+    pub fn run(&mut self, program: &P, order: &[P::Node]) {
+        for &block in order {
+            if self.blocks[block.to_index()] == Reach::Queued {
+                self.visit_block(program, block);
+            }
         }
         loop {
-            if let Some(value) = self.changed.pop() {
-                self.notify(value);
-            } else if let Some(block) = self.reached.pop() {
-                self.visit_if_queued(block);
+            if let Some(value) = self.ssa_worklist.pop() {
+                self.visit_uses(program, value);
+            } else if let Some(block) = self.flow_worklist.pop() {
+                if self.blocks[block.to_index()] == Reach::Queued {
+                    self.visit_block(program, block);
+                }
             } else {
                 return;
             }
         }
     }
 
-    #[inline]
-    fn reach(&mut self, block: Block) {
-        if self.solution.flow[block] == Flow::Unreached {
-            self.solution.flow[block] = Flow::Queued;
-            self.reached.push(block);
-        }
+    pub fn finish(self) -> Fixpoint<P::Node, P::Fact> {
+        Fixpoint { facts: self.facts, blocks: self.blocks }
     }
 
-    #[inline(always)]
-    fn visit_if_queued(&mut self, block: Block) {
-        if self.solution.flow[block] == Flow::Queued {
-            self.visit(block);
+    /// Visits the instructions and the branch of `block`, for the first time.
+    fn visit_block(&mut self, program: &P, block: P::Node) {
+        self.blocks[block.to_index()] = Reach::Visited(Successors::None);
+        for (inst, result) in program.instructions(block) {
+            self.visit_instruction(program, inst, result, block, None);
         }
+        self.visit_branch(program, block, None);
     }
 
-    fn visit(&mut self, block: Block) {
-        self.solution.flow[block] = Flow::Stuck;
-        for (inst, data, args) in self.func.code(block) {
-            let is_unknown = match data.op {
-                Op::Phi | Op::Debug(_) => continue,
-                Op::Call { .. } | Op::Load | Op::Store if self.follow_link(inst, block) => continue,
-                Op::Store => continue,
-                Op::Jump => return self.leave(block, Flow::All),
-                Op::Branch
-                    if self.solution.is_varying(args[0])
-                        && !self.guards.may_concern(args[0], block, None) =>
-                {
-                    return self.leave(block, Flow::All);
+    /// Visits again everything that has read `value`.
+    fn visit_uses(&mut self, program: &P, value: usize) {
+        self.is_in_ssa_worklist[value] = false;
+        let mut users = self.uses.users_of(value);
+        while let Some((id, user)) = users.next(&self.uses) {
+            match user {
+                User::Phi(operand) => self.visit_phi(program, operand, Some(id)),
+                User::Instruction { inst, result, block } => {
+                    self.visit_instruction(program, inst, result, block, Some(id))
                 }
-                Op::Switch => {
-                    self.solution.switches.push(inst);
-                    false
-                }
-                Op::Call { .. } | Op::Opaque(_) => !data.op.is_terminator(),
-                Op::PointerCast(_) | Op::Extract | Op::Insert | Op::Freeze => true,
-                Op::Load | Op::Address(_) => self.solution.is_varying(args[0]),
-                Op::Compare(_) => {
-                    self.solution.is_varying(args[0]) && self.func.ty(args[0]).is_pointer()
-                }
-                _ => false,
-            };
-            match data.result.expand() {
-                Some(result) if is_unknown => self.vary(result),
-                None if is_unknown => {}
-                _ => self.start(Task::Inst(inst, block)),
+                User::Branch(block) => self.visit_branch(program, block, Some(id)),
             }
         }
     }
 
-    /// Starts to send what `inst` passes on. Returns whether its result will come from outside.
-    #[inline(always)]
-    fn follow_link(&mut self, inst: Inst, block: Block) -> bool {
-        let link = self.links.as_ref().map_or_else(Link::default, |links| links[inst]);
-        if link.sends_arguments {
-            self.send_arguments(inst, block);
-        }
-        link.receives_result
-    }
-
-    fn send_arguments(&mut self, call: Inst, block: Block) {
-        self.outbox.push(Message::Called(call));
-        (1..self.func.args(call).len() as u32)
-            .for_each(|index| self.start(Task::Argument { call, block, index }));
-    }
-
-    /// Runs `task` for the first time, and has it watch what it read.
-    #[inline(always)]
-    fn start(&mut self, task: Task) {
-        self.dependencies.clear();
-        if !self.run(task) {
-            // Even one that is final by now: the task itself may have changed it since it read it.
-            for &value in &self.dependencies {
-                let first = &mut self.solution.cell(value).watchers;
-                self.watchers.push((task, *first));
-                *first = self.watchers.len() as u32;
-            }
-        }
-    }
-
-    fn notify(&mut self, value: Value) {
-        let mut next = self.solution.announce(value);
-        while let Some(index) = next.checked_sub(1) {
-            let task;
-            (task, next) = self.watchers[index as usize];
-            self.dependencies.clear();
-            self.run(task);
-        }
-    }
-
-    /// Returns whether nothing that `task` affects can change again.
-    #[inline(always)]
-    fn run(&mut self, task: Task) -> bool {
-        match task {
-            Task::Inst(inst, block) if self.func.op(inst).is_terminator() => {
-                self.terminator(inst, block)
-            }
-            Task::Inst(inst, block) => self.update(inst, block),
-            Task::PhiOperand(input) => self.update_phi(input),
-            Task::Argument { call, block, index } => {
-                let fact = self.read_fact(self.func.args(call)[index as usize], block);
-                self.outbox.push(Message::Argument { call, index: index - 1, fact });
-                false
-            }
-        }
-    }
-
-    /// Works out the result of `inst`. Returns whether it is final.
-    #[inline(never)]
-    fn update(&mut self, inst: Inst, block: Block) -> bool {
-        let data = &self.func[inst];
-        let Some(result) = data.result.expand() else { return true };
-        if self.solution.peek(result).is_final {
-            return true;
-        }
-        let known = self.evaluate(inst, data, result, block);
-        let is_final = known.is_varying() | self.dependencies.is_empty();
-        if !self.solution.set_quietly(result, known, is_final) {
-            self.lower_cell(result, known);
-        }
-        is_final
-    }
-
-    /// Meets one operand into its phi. Returns whether that operand has no more to say.
-    #[inline(always)]
-    fn update_phi(&mut self, PhiInput { phi, block, index }: PhiInput) -> bool {
-        let (func, index) = (self.func, index as usize);
-        func.result(phi).filter(|&result| !self.solution.is_varying(result)).is_none_or(
-            #[inline(always)]
-            |result| {
-                let known = self.read(func.args(phi)[index], func.targets(phi)[index], Some(block));
-                self.lower(result, known);
-                known.is_varying()
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn vary(&mut self, value: Value) {
-        self.lower(value, Known::VARYING);
-    }
-
-    /// Lowers what is known of `value` to cover a fact from another function too.
-    pub fn receive(&mut self, value: Value, fact: Fact) {
-        let known = self.solution.constants.pack(fact, self.func.ty(value));
-        self.lower(value, known);
-    }
-
-    /// Lowers what is known of `value` to cover `known` too.
-    #[inline(always)]
-    pub fn lower(&mut self, value: Value, known: Known) {
-        if !self.solution.set_quietly(value, known, false) {
-            self.lower_cell(value, known);
-        }
-    }
-
-    #[inline(never)]
-    fn lower_cell(&mut self, value: Value, known: Known) {
-        let mut cell = *self.solution.peek(value);
-        if cell.is_final {
+    /// Meets into its phi an operand whose edge is executable. In each kind of visit, `id` is the
+    /// user's name in [`Uses`], and is absent the first time.
+    fn visit_phi(&mut self, program: &P, operand: PhiOperand<P::Node>, id: Option<UserId>) {
+        if self.facts.is_final(operand.result) {
             return;
         }
-        cell.may_be_arbitrary |= self.solution.constants.is_arbitrary(known);
-        let mut new = self.solution.constants.meet(cell.known, known);
-        match new.kind {
-            Kind::Integers(_) if new.is_single() => {}
-            Kind::Integers(_) | Kind::NonNull if cell.may_be_arbitrary => new = Known::VARYING,
-            Kind::Integers(bits) if cell.watchers != 0 && new != cell.known => {
-                cell.growth = cell.growth.saturating_add(1);
-                if cell.growth > PATIENCE {
-                    new = Known::of_range(new.range(bits).widened());
-                }
-            }
-            _ => {}
-        }
-        if cell.state == State::Read && new != cell.known {
-            cell.state = State::Queued;
-            self.changed.push(value);
-        }
-        (cell.known, cell.is_final) = (new, new.is_varying());
-        *self.solution.cell(value) = cell;
+        let fact = program.evaluate_phi_operand(operand, &mut self.facts);
+        self.record_uses(User::Phi(operand), id, fact == P::Fact::BOTTOM);
+        self.lower(program, operand.result, fact);
     }
 
-    /// What is known of `value`, on which the task in hand now depends.
+    /// Evaluates an instruction, and lowers its result to what comes out.
     #[inline(always)]
-    pub fn depend_on(&mut self, value: Value) -> Known {
-        let &Cell { known, is_final, .. } = self.solution.peek(value);
-        if !is_final {
-            let state = &mut self.solution.cell(value).state;
-            *state = State::Read.max(*state);
-            self.dependencies.push(value);
+    fn visit_instruction(
+        &mut self,
+        program: &P,
+        inst: P::Inst,
+        result: Option<usize>,
+        block: P::Node,
+        id: Option<UserId>,
+    ) {
+        if id.is_some() && result.is_some_and(|result| self.facts.is_final(result)) {
+            return;
         }
-        known
-    }
-
-    fn terminator(&mut self, inst: Inst, block: Block) -> bool {
-        let (func, old) = (self.func, self.solution.flow[block]);
-        let args = func.args(inst);
-        let flow = match func.op(inst) {
-            _ if old == Flow::All => return true,
-            Op::Return if self.links.is_some() && !args.is_empty() => {
-                let fact = self.read_fact(args[0], block);
-                self.outbox.push(Message::Returned(fact));
-                return false;
+        let fact = program.evaluate(inst, block, &mut self.facts);
+        let user = User::Instruction { inst, result, block };
+        let may_fall = self.record_uses(user, id, fact == P::Fact::BOTTOM);
+        if let Some(result) = result {
+            self.lower(program, result, fact);
+            if !may_fall {
+                self.facts.make_final(result);
             }
-            Op::Branch | Op::Switch => match self.read_fact(args[0], block) {
-                Fact::Unreached => return false,
-                Fact::Varying => Flow::All,
-                fact => transfer::only_target(func, inst, fact).map_or(Flow::All, Flow::Only),
-            },
-            _ => Flow::All,
-        };
-        let new = if old == Flow::Stuck || old == flow { flow } else { Flow::All };
-        if let Some(result) = func.result(inst) {
-            self.vary(result);
         }
-        if new != old {
-            self.leave(block, new);
-        }
-        new == Flow::All
     }
 
-    /// Takes the edges of `block` that `flow` does, and that it did not before.
+    /// Marks as executable the edges that the branch of `block` may take. Each new one reaches its
+    /// target, and brings its operands to the phis there.
     #[inline(always)]
-    fn leave(&mut self, block: Block, flow: Flow) {
-        let old = std::mem::replace(&mut self.solution.flow[block], flow);
-        match flow {
-            Flow::Only(target) => self.reach(target),
-            _ => {
-                for index in 0..self.cfg.successors(block).len() {
-                    self.reach(self.cfg.successors(block)[index]);
-                }
-            }
+    fn visit_branch(&mut self, program: &P, block: P::Node, id: Option<UserId>) {
+        let old = self.blocks[block.to_index()].successors();
+        if old == Successors::All {
+            return;
         }
-        if !self.inputs.from(block).is_empty() {
-            self.feed_phis(block, old, flow);
+        let new = old.union(program.evaluate_branch(block, &mut self.facts));
+        self.record_uses(User::Branch(block), id, new == Successors::All);
+        if new == old {
+            return;
+        }
+        self.blocks[block.to_index()] = Reach::Visited(new);
+        match new {
+            Successors::Only(target) => self.reach(target),
+            _ => program.successors(block).for_each(|target| self.reach(target)),
+        }
+        for index in 0..self.phi_operands.get(block.to_index()).len() {
+            let operand = self.phi_operands.get(block.to_index())[index];
+            if new.contains(operand.to) && !old.contains(operand.to) {
+                self.visit_phi(program, operand, None);
+            }
         }
     }
 
-    /// Meets into their phis the operands that `block` supplies along its newly taken edges.
-    fn feed_phis(&mut self, block: Block, old: Flow, new: Flow) {
-        std::mem::swap(&mut self.dependencies, &mut self.terminator_reads);
-        for index in 0..self.inputs.from(block).len() {
-            let input = self.inputs.from(block)[index];
-            if new.takes(input.block) && !old.takes(input.block) {
-                self.start(Task::PhiOperand(input));
+    /// Puts `block` on the flow worklist, unless it was reached before.
+    #[inline(always)]
+    fn reach(&mut self, block: P::Node) {
+        if self.blocks[block.to_index()] == Reach::Unreached {
+            self.blocks[block.to_index()] = Reach::Queued;
+            self.flow_worklist.push(block);
+        }
+    }
+
+    /// Meets `fact` into that of `value`. Most values get their only fact before anything reads
+    /// them, and then there is nothing to meet and no use to visit.
+    #[inline(always)]
+    pub fn lower(&mut self, program: &P, value: usize, fact: P::Fact) {
+        if self.facts.is_unset(value) && !self.uses.is_used(value) {
+            self.facts.set(value, fact);
+        } else {
+            self.meet_into(program, value, fact);
+        }
+    }
+
+    /// Meets `fact` into that of `value`. If that falls, the value's uses must be visited again.
+    fn meet_into(&mut self, program: &P, value: usize, fact: P::Fact) {
+        let old = self.facts.peek(value);
+        let mut new = old.meet(&fact);
+        if new == *old {
+            return;
+        }
+        if self.uses.is_used(value) {
+            new = program.widen(value, old, new);
+            if !self.is_in_ssa_worklist[value] {
+                self.is_in_ssa_worklist[value] = true;
+                self.ssa_worklist.push(value);
             }
         }
-        std::mem::swap(&mut self.dependencies, &mut self.terminator_reads);
+        self.facts.set(value, new);
+    }
+
+    /// Makes `user` a use of each value that it has just read and that may still fall, unless its
+    /// answer `is_bottom` already. Returns whether it may be visited again.
+    ///
+    /// Every visit calls this before it changes any fact, so no user misses a change: not even a
+    /// branch whose own edge lowers the phi that it tests.
+    #[inline(always)]
+    fn record_uses(
+        &mut self,
+        user: User<P::Inst, P::Node>,
+        id: Option<UserId>,
+        is_bottom: bool,
+    ) -> bool {
+        let may_fall = !is_bottom && !self.facts.reads().is_empty();
+        if may_fall {
+            self.uses.record(user, id, self.facts.reads());
+        }
+        self.facts.forget_reads();
+        may_fall
     }
 }

@@ -1,88 +1,24 @@
-//! Propagation across calls, and through global variables.
-//!
-//! Each function has its own solver. They run in parallel, then trade what they have learnt
-//! through [`Channels`], until none has news. Trading happens in module order, so the outcome
-//! does not depend on the number of threads.
+//! Solves a whole module. Each function has its own solver. They run in parallel, then trade what
+//! they have learnt through [`Channels`], until none has news. Trading happens in module order, so
+//! the outcome does not depend on the number of threads.
 
 use std::cmp::Reverse;
 
 use rayon::prelude::*;
 use ssa_opt_analysis::CallGraph;
-use ssa_opt_ir::internal::{Flags, Traits};
-use ssa_opt_ir::{Const, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::internal::Flags;
+use ssa_opt_ir::{Const, Function, Value};
 
-use crate::attributes::{Correction, correct};
-use crate::channels::{ChannelId, Channels};
-use crate::globals::Globals;
-use crate::solver::{Link, Message, Solver};
-use crate::{Fact, Solution, rewrite};
+use super::channels::{ChannelId, Channels};
+use super::globals::Globals;
+use super::linked::{FunctionSolver, Link, Message};
+use crate::{Fact, Solution};
 
 /// With fewer functions than this to solve, waking other threads costs more than it saves.
 const PARALLEL_FROM: usize = 16;
 
-/// Like [`run`](crate::run) on each function, and through the arguments and results of their calls as well.
-/// `functions` is a whole module. If it has `@main`, nothing else calls the others.
-pub fn run_module(functions: &mut [Function]) -> Tally {
-    if !functions.iter().all(Function::is_ssa) {
-        return Tally::default();
-    }
-    let globals = Globals::new(functions);
-    let calls = CallGraph::new(functions);
-    let (solutions, channels) = solve(functions, &calls, &globals);
-    let correction = |(index, solution): (usize, &Option<Solution>)| {
-        Correction::new(&functions[index], solution.as_ref().filter(|_| !calls.is_open(index))?)
-    };
-    let corrections: Vec<_> = solutions.iter().enumerate().map(correction).collect();
-    let work = functions.par_iter_mut().zip(solutions).zip(&globals.accesses).enumerate();
-    let tallies = work.filter_map(|(index, ((func, solution), accesses))| {
-        correct(func, index, &calls, &corrections);
-        let Some(solution) = solution else { return Some(empty_out(func)) };
-        (func.can_optimize() && !func.traits.contains(Traits::OPTNONE)).then_some(())?;
-        let stores = remove_idle_stores(func, accesses, &channels);
-        let mut tally = rewrite::apply(func, &solution);
-        tally.add("stores removed", stores);
-        Some(tally)
-    });
-    tallies.reduce(Tally::default, |mut all, tally| {
-        all.absorb(&tally);
-        all
-    })
-}
-
-/// A function that is never called needs no body. Only a machine's can do without one.
-fn empty_out(func: &mut Function) -> Tally {
-    let is_emptied = func.traits.contains(Traits::MACHINE);
-    if is_emptied {
-        let end = func.add_inst(Op::Unreachable, None, &[], &[]);
-        func.set_insts(func.entry(), &[end]);
-        func.prune_blocks();
-    }
-    Tally::of([("functions never called", is_emptied.into())])
-}
-
-/// A store to a variable that is only ever one constant changes nothing.
-fn remove_idle_stores(
-    func: &mut Function,
-    accesses: &[(Inst, usize)],
-    channels: &Channels,
-) -> usize {
-    let mut removed = 0;
-    for &(access, variable) in accesses {
-        if func.op(access) == Op::Store
-            && rewrite::literal(&channels.fact(channels.global(variable))).is_some()
-        {
-            func.remove(access);
-            removed += 1;
-        }
-    }
-    if removed > 0 {
-        func.sweep();
-    }
-    removed
-}
-
 /// Returns the solution of each function that is ever called.
-fn solve(
+pub(super) fn solve(
     functions: &[Function],
     calls: &CallGraph,
     globals: &Globals,
@@ -101,7 +37,7 @@ fn solve(
         if awake.len() < PARALLEL_FROM.max(members.len() / 256) {
             awake.iter().for_each(|&index| members[index].work(module, &channels));
         } else {
-            // The largest start first, lest one be left for last with the other threads idle.
+            // The largest functions start first, so that none is left to run alone at the end.
             let mut busy: Vec<_> = members.iter_mut().filter(|member| member.has_work()).collect();
             busy.sort_by_key(|member| Reverse(member.size.checked_ilog(8)));
             busy.into_iter().par_bridge().for_each(|member| member.work(module, &channels));
@@ -123,9 +59,11 @@ fn trade(have_run: &[usize], members: &mut [Member], channels: &mut Channels) ->
     for &index in have_run {
         for news in std::mem::take(&mut members[index].news) {
             match news {
-                News::Called(callee) if std::mem::replace(&mut members[callee].is_called, true) => {
+                News::Called(callee) if members[callee].is_called => {}
+                News::Called(callee) => {
+                    members[callee].is_called = true;
+                    awake.push(callee);
                 }
-                News::Called(callee) => awake.push(callee),
                 News::Sent(channel, fact) => {
                     channels.send(channel, fact, |listener, value, fact| {
                         members[listener].inbox.push((value, fact));
@@ -158,8 +96,8 @@ struct Member<'a> {
     index: usize,
     size: usize,
     is_called: bool,
-    /// Made when the function is first called.
-    solver: Option<Box<Solver<'a>>>,
+    /// The solver is made when the function is first called.
+    solver: Option<Box<FunctionSolver<'a>>>,
     inbox: Vec<(Value, Fact)>,
     /// The values that come from channels, until the channels know of them.
     listens_to: Vec<(ChannelId, Value)>,
@@ -173,13 +111,13 @@ impl<'a> Member<'a> {
 
     fn work(&mut self, module: Module<'a>, channels: &Channels) {
         let mut solver = self.solver.take().unwrap_or_else(|| self.start(module, channels));
-        std::mem::take(&mut self.inbox)
-            .into_iter()
-            .for_each(|(value, fact)| solver.receive(value, fact));
-        solver.solve();
+        for (value, fact) in std::mem::take(&mut self.inbox) {
+            solver.receive(value, fact);
+        }
+        let messages = solver.run();
 
         let (func, index) = (&module.functions[self.index], self.index);
-        self.news.extend(std::mem::take(&mut solver.outbox).into_iter().filter_map(|message| {
+        self.news.extend(messages.into_iter().filter_map(|message| {
             let (channel, fact) = match message {
                 Message::Called(call) => return module.calls.callee(index, call).map(News::Called),
                 Message::Returned(fact) => (channels.result(index), fact),
@@ -196,7 +134,7 @@ impl<'a> Member<'a> {
         self.solver = Some(solver);
     }
 
-    fn start(&mut self, module: Module<'a>, channels: &Channels) -> Box<Solver<'a>> {
+    fn start(&mut self, module: Module<'a>, channels: &Channels) -> Box<FunctionSolver<'a>> {
         let (func, calls) = (&module.functions[self.index], module.calls);
         let mut links = func.inst_table(Link::default());
         for &(call, callee) in calls.sites(self.index) {
@@ -214,16 +152,13 @@ impl<'a> Member<'a> {
             self.listens_to.extend(loaded.map(|loaded| (channels.global(variable), loaded)));
         }
 
-        let mut solver = Box::new(Solver::new(func));
-        solver.links = Some(links);
-        if calls.is_open(self.index) {
-            solver.enter_from_anywhere();
-        } else {
+        let is_open = calls.is_open(self.index);
+        if !is_open {
             let params = func.params().iter().enumerate();
             self.listens_to
                 .extend(params.map(|(param, &value)| (channels.param(self.index, param), value)));
-            solver.enter();
         }
+        let mut solver = Box::new(FunctionSolver::new(func, links, is_open));
         self.listens_to.retain(|&(channel, value)| {
             solver.receive(value, channels.fact(channel));
             !channels.fact(channel).is_varying()
@@ -232,7 +167,8 @@ impl<'a> Member<'a> {
     }
 }
 
-/// `fact`, if it means the same outside `func`: its text is in the shared source.
+/// What `fact` says outside `func`. An undefined value says nothing there, and nor does a constant
+/// whose text is not in the shared source.
 fn portable(func: &Function, fact: Fact) -> Fact {
     match fact {
         Fact::Const(Const::Arbitrary | Const::Undef) => Fact::Varying,

@@ -7,7 +7,7 @@ use ssa_opt_ir::{Const, Function};
 use crate::{Fact, Solution};
 
 /// What has become false of one function, and so of each call to it.
-pub(crate) struct Correction {
+pub(super) struct Correction {
     /// The parameters that a global's address replaces. What the body does through one of them, it
     /// now does to the global by name.
     bypassed: Vec<usize>,
@@ -34,7 +34,7 @@ impl Correction {
 }
 
 /// Corrects the function with this `index`, and its calls.
-pub(crate) fn correct(
+pub(super) fn correct(
     func: &mut Function,
     index: usize,
     calls: &CallGraph,

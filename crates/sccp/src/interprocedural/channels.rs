@@ -2,15 +2,15 @@
 
 use ssa_opt_ir::{Function, Type, Value};
 
+use super::globals::Globals;
 use crate::Fact;
-use crate::globals::Globals;
 
 /// How often a channel may change before its range is widened. Each change costs a visit to
 /// every listener.
 const PATIENCE: u8 = 10;
 
 #[derive(Clone, Copy)]
-pub(crate) struct ChannelId(usize);
+pub(super) struct ChannelId(usize);
 
 struct Channel {
     ty: Type,
@@ -21,7 +21,7 @@ struct Channel {
     listeners: Vec<(usize, Value)>,
 }
 
-pub(crate) struct Channels {
+pub(super) struct Channels {
     /// The globals, and then each function's result and parameters.
     all: Vec<Channel>,
     results: Vec<usize>,

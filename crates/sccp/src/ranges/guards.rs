@@ -3,15 +3,15 @@
 use ssa_opt_ir::internal::{PackedOption, Table};
 use ssa_opt_ir::{Block, Cfg, Comparison, Function, Inst, Op, Value};
 
-use crate::lattice::range_width;
+use super::fact::range_width;
 
 /// A use looks at no more than this many of the conditions above it, which keeps a long chain
 /// of tests linear.
 const NEAREST: usize = 12;
 
-/// `value op other` holds, where `value` is the one asked about.
+/// What holds of the value asked about: that it compares so with another, or has this truth.
 #[derive(Clone, Copy)]
-pub(crate) enum Condition {
+pub(super) enum Condition {
     Compares(Comparison, Value),
     Is(bool),
 }
@@ -23,38 +23,43 @@ struct Guard {
     tested: PackedOption<Value>,
     a: PackedOption<Value>,
     b: PackedOption<Value>,
-    /// Until the truth is applied to it.
+    /// The comparison as the branch tests it. Where `truth` is false, its negation holds.
     op: Comparison,
     truth: bool,
 }
 
-pub(crate) struct Guards {
+pub(super) struct Guards {
     /// Each guard, and the number of the next one up the dominator tree. Guards count from 1, in
     /// preorder, and 0 is none.
     chain: Vec<(Guard, u32)>,
     nearest: Table<Block, u32>,
     /// For a block that ends in a branch, its first target and the guard for that.
     exits: Table<Block, (PackedOption<Block>, Guard)>,
-    /// No guard with a lower number mentions the value.
+    /// For each value, a number below which no guard mentions it.
     earliest: Table<Value, u32>,
+    switches: Vec<(Block, Inst)>,
 }
 
-/// A search for what holds of one value. It does not borrow the guards, so that the solver can
-/// go on working between steps.
-pub(crate) struct Conditions {
+/// What holds of one value at one place, the nearest condition first.
+pub(super) struct Conditions<'a> {
+    guards: &'a Guards,
     value: Value,
     on_edge: Option<Condition>,
+    /// The number of the next guard to look at, and how many more may be looked at.
     next: u32,
     left: usize,
 }
 
-impl Conditions {
-    #[inline]
-    pub fn next(&mut self, guards: &Guards) -> Option<Condition> {
-        let (mut found, earliest) = (self.on_edge.take(), guards.earliest[self.value]);
+impl Iterator for Conditions<'_> {
+    type Item = Condition;
+
+    fn next(&mut self) -> Option<Condition> {
+        let (mut found, earliest) = (self.on_edge.take(), self.guards.earliest[self.value]);
         while found.is_none() && self.next >= earliest && self.left > 0 {
-            let (guard, above) = &guards.chain[self.next as usize - 1];
-            (found, self.next, self.left) = (guard.about(self.value), *above, self.left - 1);
+            let (guard, above) = &self.guards.chain[self.next as usize - 1];
+            found = guard.about(self.value);
+            self.next = *above;
+            self.left -= 1;
         }
         found
     }
@@ -66,7 +71,6 @@ impl Guard {
         Self { tested, a, b, op: Comparison::Eq, truth: true }
     }
 
-    #[inline]
     fn about(&self, value: Value) -> Option<Condition> {
         let op = || if self.truth { self.op } else { self.op.negated() };
         match PackedOption::from(value) {
@@ -85,6 +89,7 @@ impl Guards {
             nearest: func.block_table(0),
             exits: func.block_table((None.into(), Guard::nothing())),
             earliest: func.value_table(u32::MAX),
+            switches: Vec::new(),
         };
         let dominators = cfg.dominators();
         let mut cases: Option<Table<Block, _>> = None;
@@ -106,6 +111,7 @@ impl Guards {
                     guards.exits[block] = (yes.into(), guard);
                 }
                 (Op::Switch, _) => {
+                    guards.switches.push((block, *terminator));
                     let cases = cases.get_or_insert_with(|| func.block_table(None));
                     guards.add_cases(func, *terminator, cases)
                 }
@@ -115,8 +121,12 @@ impl Guards {
         guards
     }
 
-    /// What it proves that `condition` is true at the end of `code`.
-    #[inline]
+    /// The switches that the entry leads to, each with its block.
+    pub fn switches(&self) -> &[(Block, Inst)] {
+        &self.switches
+    }
+
+    /// The guard for the true edge of a branch on `condition`, which follows `code`.
     fn branch(&mut self, func: &Function, code: &[Inst], condition: Value) -> Guard {
         // A condition is nearly always computed just before its branch.
         let code = code.iter().rev().filter(|&&inst| !func.op(inst).is_debug());
@@ -134,7 +144,7 @@ impl Guards {
         guard
     }
 
-    /// A block that only one case leads to knows the value.
+    /// Guards each block that only one case leads to: there, the value switched on equals that case.
     fn add_cases(
         &mut self,
         func: &Function,
@@ -157,27 +167,23 @@ impl Guards {
         }
     }
 
-    #[inline(always)]
     fn on_edge(&self, from: Block, to: Block) -> Option<Guard> {
         let (yes, guard) = self.exits[from];
         yes.map(|yes| Guard { truth: yes == to, ..guard })
     }
 
-    #[inline]
     fn mention(&mut self, value: Value) {
         self.earliest[value] = self.earliest[value].min(self.chain.len() as u32 + 1);
     }
 
     /// Whether it is worth asking for [`conditions`](Self::conditions).
-    #[inline]
     pub fn may_concern(&self, value: Value, block: Block, next: Option<Block>) -> bool {
         self.earliest[value] <= if next.is_some() { u32::MAX - 1 } else { self.nearest[block] }
     }
 
     /// What holds of `value` in `block`, and then on its edge to `next`, if one is given.
-    #[inline]
-    pub fn conditions(&self, value: Value, block: Block, next: Option<Block>) -> Conditions {
+    pub fn conditions(&self, value: Value, block: Block, next: Option<Block>) -> Conditions<'_> {
         let on_edge = next.and_then(|next| self.on_edge(block, next)?.about(value));
-        Conditions { value, on_edge, next: self.nearest[block], left: NEAREST }
+        Conditions { guards: self, value, on_edge, next: self.nearest[block], left: NEAREST }
     }
 }

@@ -7,7 +7,7 @@ use ssa_opt_ir::internal::Flags;
 use ssa_opt_ir::{Const, Function, Inst, Op, Type};
 
 /// Variables are numbered in the order in which the module first mentions them.
-pub(crate) struct Globals {
+pub(super) struct Globals {
     /// The type and first value of each.
     pub initial: Vec<(Type, Const)>,
     /// For each function, its loads and stores of them, sorted.

@@ -49,29 +49,25 @@ impl Range {
     }
 
     /// `first` and the next `span` integers, wrapped to `bits` bits.
-    #[inline(always)]
     pub(crate) fn arc(bits: u32, first: u64, span: u64) -> Self {
         let mask = Self::full(bits).span;
         Self { first: if span < mask { first & mask } else { 0 }, span: span.min(mask), bits }
     }
 
     /// The arguments of [`arc`](Self::arc), the width last.
-    #[inline(always)]
     pub(crate) fn parts(self) -> (u64, u64, u32) {
         (self.first, self.span, self.bits)
     }
 
     /// The least and greatest member once `bias` is added to each. The [`sign`](Self::sign) bit as
     /// a bias turns signed order into unsigned.
-    #[inline(always)]
     fn ends(self, bias: u64) -> (u64, u64) {
         let first = self.first ^ bias;
         if self.span > self.mask() - first { (0, self.mask()) } else { (first, first + self.span) }
     }
 
-    #[inline(always)]
     fn bias(self, is_signed: bool) -> u64 {
-        self.sign() * u64::from(is_signed)
+        if is_signed { self.sign() } else { 0 }
     }
 
     /// The integers from `least` to `greatest`, wrapped to `bits` bits.
@@ -122,7 +118,7 @@ impl Range {
     pub(crate) fn intersect(self, other: Self) -> Option<Self> {
         let tail = |a: Self, b: Self| Self { span: b.span.min(a.span - a.offset(b.first)), ..b };
         match (self.contains(other.first.into()), other.contains(self.first.into())) {
-            // They may meet at both ends, in two pieces.
+            // The two may overlap at both ends. The smaller of them holds both pieces.
             (true, true) => Some(std::cmp::min_by_key(self, other, |range| range.span)),
             (true, false) => Some(tail(self, other)),
             (false, true) => Some(tail(other, self)),
@@ -130,7 +126,7 @@ impl Range {
         }
     }
 
-    /// The next stop for a range that keeps growing: all that are not negative, then all.
+    /// Widens a range that keeps growing: to the integers that are not negative, or else to all.
     pub(crate) fn widened(self) -> Self {
         let greatest =
             if *self.signed().start() >= 0 { self.half() - 1 } else { self.mask().into() };
@@ -157,16 +153,10 @@ impl Range {
     }
 
     /// The answer to `self op other`, if all members agree on it.
-    #[inline(always)]
     pub(crate) fn compare(self, op: Comparison, other: Self) -> Option<bool> {
         use Comparison::*;
         let bias = self.bias(op.is_signed());
         let (ours, theirs) = (self.ends(bias), other.ends(bias));
-        // Nearly always they overlap too far for any answer, and then `op` need not be predicted.
-        let overlaps = self.contains(other.first.into()) | other.contains(self.first.into());
-        if overlaps & (ours.1 > theirs.0) & (theirs.1 > ours.0) {
-            return None;
-        }
         let is_below = |a: (u64, u64), b: (u64, u64)| {
             if a.1 < b.0 { Some(true) } else { (a.0 >= b.1).then_some(false) }
         };
@@ -175,12 +165,11 @@ impl Range {
             Gt | UGt => is_below(theirs, ours),
             Ge | UGe => is_below(ours, theirs).map(|holds| !holds),
             Le | ULe => is_below(theirs, ours).map(|holds| !holds),
-            _ if !overlaps => Some(op == Ne),
+            _ if self.intersect(other).is_none() => Some(op == Ne),
             _ => (self.span == 0 && other.span == 0).then_some(op == Eq),
         }
     }
 
-    #[inline(always)]
     pub(crate) fn cast(self, op: CastOp, bits: u32) -> Self {
         match op {
             CastOp::ZExt | CastOp::SExt => {
@@ -206,7 +195,6 @@ impl Range {
         (least & !unknown, least | unknown)
     }
 
-    #[inline(never)]
     pub(crate) fn binary(self, op: BinaryOp, flags: Flags, other: Self) -> Self {
         let bounds = self.bounds(op, flags, other);
         bounds.map_or(Self::full(self.bits), |(least, greatest)| {
@@ -218,7 +206,7 @@ impl Range {
         let ((a, b), (c, d)) = (self.unsigned().into_inner(), other.unsigned().into_inner());
         let signed = || (self.signed().into_inner(), other.signed().into_inner());
         let ones = || (self.ones(), other.ones());
-        // Where the result may not wrap, what would have is no value at all.
+        // With `nsw`, a result that would wrap is poison, so the range need not hold it.
         let exact = flags.contains(Flags::NSW);
         let clamp =
             |bound: i128| if exact { bound.clamp(-self.half(), self.half() - 1) } else { bound };

@@ -3,13 +3,13 @@
 use ssa_opt_ir::internal::{Flags, Traits, fold, mask};
 use ssa_opt_ir::{BinaryOp, Block, Comparison, Const, Function, Inst, Op, Type};
 
-use crate::lattice::range_width;
+use super::fact::range_width;
 use crate::{Fact, Range};
 
 const NULL: Fact = Fact::Const(Const::Null);
 
 /// The result, of type `to`, of an arithmetic instruction. With one operand, `b` repeats `a`.
-pub(crate) fn arithmetic(func: &Function, inst: Inst, to: Type, a: Fact, b: Fact) -> Fact {
+pub(super) fn arithmetic(func: &Function, inst: Inst, to: Type, a: Fact, b: Fact) -> Fact {
     let (op, from) = (func.op(inst), func.ty(func.args(inst)[0]));
     match (a, b) {
         (Fact::Varying, Fact::Varying) if !matches!(op, Op::Cast(_)) => Fact::Varying,
@@ -42,14 +42,13 @@ pub(crate) fn arithmetic(func: &Function, inst: Inst, to: Type, a: Fact, b: Fact
 }
 
 /// The result that one operand forces, whatever the other is.
-#[inline]
 fn absorbed(func: &Function, op: Op, ty: Type, a: Fact, b: Fact) -> Option<Fact> {
     use BinaryOp::*;
     let (operand, absorbing) = match op {
         Op::Binary(Mul | And) => (a.bits().or(b.bits()), 0),
         Op::Binary(Or) => (a.bits().or(b.bits()), mask(ty)),
         Op::Binary(Shl | Shr | UShr) => (a.bits(), 0),
-        // Elsewhere, dividing by zero is an error that must be kept.
+        // In `.ir` and Bril, dividing by zero is an error that must be kept.
         Op::Binary(Div | UDiv | Rem | URem) if func.traits.contains(Traits::MACHINE) => {
             (a.bits(), 0)
         }
@@ -58,9 +57,9 @@ fn absorbed(func: &Function, op: Op, ty: Type, a: Fact, b: Fact) -> Option<Fact>
     (operand == Some(absorbing)).then_some(Fact::Const(Const::Bits(absorbing)))
 }
 
-/// The same, for operands of which ranges are known.
+/// The range of the result, of type `to`, of an operation on two ranges.
 #[inline(always)]
-pub(crate) fn by_range(op: Op, flags: Flags, to: Type, a: Range, b: Range) -> Option<Range> {
+pub(super) fn by_range(op: Op, flags: Flags, to: Type, a: Range, b: Range) -> Option<Range> {
     match op {
         Op::Compare(op) => a.compare(op, b).map(|holds| Range::single(1, holds.into())),
         Op::Cast(op) => Some(a.cast(op, range_width(to)?)),
@@ -87,15 +86,17 @@ fn is_nonnull(func: &Function, pointer: Fact) -> bool {
 }
 
 /// Whether `ty` is a pointer into memory where no object is at null.
-pub(crate) fn has_nonnull_addresses(func: &Function, ty: Type) -> bool {
+pub(super) fn has_nonnull_addresses(func: &Function, ty: Type) -> bool {
     !func.traits.contains(Traits::NULL_IS_AN_ADDRESS)
         && (ty == Type::PTR || ty.is_foreign() && func.context().address_space(ty) == Some(0))
 }
 
 /// The result of the [`Op::Address`] `inst` on constant operands.
-pub(crate) fn address(func: &Function, inst: Inst, args: &[Const]) -> Option<Const> {
+pub(super) fn address(func: &Function, inst: Inst, args: &[Const]) -> Option<Const> {
     let Op::Address(ty) = func.op(inst) else { return None };
-    (func.ty(func.result(inst)?) == Type::PTR).then_some(())?;
+    if func.ty(func.result(inst)?) != Type::PTR {
+        return None;
+    }
     let index = |(&operand, arg): (_, &Const)| i64::try_from(arg.as_int(func.ty(operand))?).ok();
     let indices = func.args(inst).iter().zip(args).skip(1).map(index);
     let context = func.context();
@@ -104,8 +105,8 @@ pub(crate) fn address(func: &Function, inst: Inst, args: &[Const]) -> Option<Con
     })
 }
 
-/// An address that promises to stay inside the object at `base` is not null unless that is.
-pub(crate) fn inside_object(func: &Function, inst: Inst, ty: Type, base: Fact) -> Fact {
+/// An `inbounds` address stays inside the object at `base`, so it is not null unless `base` is.
+pub(super) fn inside_object(func: &Function, inst: Inst, ty: Type, base: Fact) -> Fact {
     let is_inside =
         matches!(func.op(inst), Op::Address(_)) && func[inst].flags.contains(Flags::INBOUNDS);
     if is_inside && has_nonnull_addresses(func, ty) && is_nonnull(func, base) {
@@ -116,7 +117,7 @@ pub(crate) fn inside_object(func: &Function, inst: Inst, ty: Type, base: Fact) -
 }
 
 /// The one place where a branch or switch on a value with this fact can go.
-pub(crate) fn only_target(func: &Function, inst: Inst, fact: Fact) -> Option<Block> {
+pub(super) fn only_target(func: &Function, inst: Inst, fact: Fact) -> Option<Block> {
     let (args, targets) = (func.args(inst), func.targets(inst));
     let (size, contains): (u128, &dyn Fn(u128) -> bool) = match fact {
         Fact::Const(Const::Bits(bits)) if func.op(inst) == Op::Branch => {
@@ -130,8 +131,10 @@ pub(crate) fn only_target(func: &Function, inst: Inst, fact: Fact) -> Option<Blo
     for (&case, &target) in args.iter().zip(targets).skip(1) {
         if contains(func.bits(case)?) {
             covered += 1;
-            only = Some(*only.get_or_insert(target)).filter(|&only| only == target);
-            only?;
+            if only.is_some_and(|only| only != target) {
+                return None;
+            }
+            only = Some(target);
         }
     }
     let default = targets[0];
