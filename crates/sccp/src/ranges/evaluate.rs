@@ -141,3 +141,32 @@ impl Analysis<'_> {
         self.pack(fact, ty)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ssa_opt_ir::{BinaryOp, Comparison};
+
+    use super::*;
+
+    #[test]
+    fn packed_arithmetic_agrees_with_the_plain_rules() {
+        let arcs = [0, 1, 7, 127, 128, 255]
+            .map(|first| [0, 1, 100, 255].map(|span| Range::arc(8, first, span)));
+        let samples: Vec<_> = arcs.concat().into_iter().map(Known::of_range).collect();
+        let binary = BinaryOp::ALL.iter().filter(|op| !op.is_float()).map(|op| op.name());
+        for op in binary.chain(Comparison::ALL.iter().map(|op| op.name())) {
+            let text = format!("func @f(a: i8, b: i8) {{\n r = {op} a, b\n}}");
+            let module = ssa_opt_ir::parse(&text).unwrap();
+            let func = &module.functions()[0];
+            let (analysis, inst) = (Analysis::new(func), func.insts(func.entry())[0]);
+            for (&a, &b) in samples.iter().flat_map(|a| samples.iter().map(move |b| (a, b))) {
+                let inputs = func.params().iter().map(|param| param.index()).zip([a, b]);
+                let mut facts = Facts::new(func.value_count(), inputs);
+                let packed = analysis.result_of(inst, func.entry(), &mut facts);
+                let (a, b) = (analysis.unpack(a), analysis.unpack(b));
+                let plain = transfer::arithmetic(func, inst, analysis.result_type(inst), a, b);
+                assert_eq!(analysis.unpack(packed), plain, "{op} {a:?}, {b:?}");
+            }
+        }
+    }
+}
