@@ -2,7 +2,8 @@
 //!
 //! A [`Function`] is flat arrays of values, instructions and blocks. Before SSA construction
 //! a value may be a variable with many assignments; after it, each value has one definition.
-//! Make a function with a [`Builder`], or [`parse`] it from `.ir` text.
+//! Make a function with a [`Builder`], or [`parse`] it from `.ir` text, and change it with an
+//! [`Editor`].
 //!
 //! ```
 //! let module = ssa_opt_ir::parse("func @twice(n) -> i64 {\n n = add n, n\n return n\n}")?;
@@ -26,13 +27,14 @@ mod unbranched;
 mod verify;
 
 pub use edit::builder::Builder;
+pub use edit::clone::Clones;
 pub use edit::editor::Editor;
 pub use edit::tally::Tally;
 pub use error::{Error, ErrorKind, Position};
 pub use function::Function;
 pub use function::cfg::Cfg;
 pub use function::constant::Const;
-pub use function::entities::{Block, Inst, Value};
+pub use function::entities::{Block, Inst, Table, Value};
 pub use function::names::Names;
 pub use module::Module;
 pub use module::context::Context;
@@ -54,7 +56,6 @@ pub mod internal {
     pub use ssa_opt_text::{Chunk, EACH, Keywords, Text, first_below, packed, packed_at};
 
     pub use crate::edit::filler::Filler;
-    pub use crate::edit::loop_metadata::LoopMetadata;
     pub use crate::edit::substitution::Substitution;
     pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, NOT_UTF8, check_size, did_you_mean};
     pub use crate::function::attachments::{Align, Attachment, Attachments};
@@ -76,7 +77,7 @@ pub mod internal {
     pub use crate::module::{Signature, Signatures};
     pub use crate::semantics::eval::{Trap, evaluate, fit, float, fold, mask, signed};
     pub use crate::semantics::facts::Role;
-    pub use crate::semantics::op::{CallKind, DebugNote, PointerCast};
+    pub use crate::semantics::op::{CallKind, DebugRecord, DebugRecord as DebugNote, PointerCast};
     pub use crate::syntax::scope::Scope;
     pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
     pub use crate::unbranched::visit_each;

@@ -12,11 +12,3 @@ pub fn visit_each<T: Copy>(items: &[T], mut visit: impl FnMut(T)) {
         items.iter().for_each(|&item| visit(item));
     }
 }
-
-/// Pushes `item`, if it is wanted.
-#[inline(always)]
-pub fn push_if<T: Copy>(items: &mut Vec<T>, is_wanted: bool, item: T) {
-    let len = items.len();
-    items.push(item);
-    items.truncate(len + usize::from(is_wanted));
-}

@@ -8,8 +8,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use ssa_opt_dom::{DomTree, FlowGraph};
-use ssa_opt_ir::internal::{Substitution, Table};
-use ssa_opt_ir::{Block, Cfg, Change, Const, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::{Block, Cfg, Const, Editor, Function, Inst, Op, Table, Tally, Value};
 
 /// Replaces the result of each copy by its operand, and each phi that can only ever be one
 /// value, or that repeats another phi, by that.
@@ -20,14 +19,12 @@ pub fn copy_prop(func: &mut Function) -> Tally {
     let cfg = func.cfg();
     let mut pass = Pass {
         has_unreachable_blocks: func.has_unreachable_blocks(),
-        func,
+        editor: func.edit(),
         cfg: &cfg,
-        replaced: Substitution::default(),
         phis: Vec::new(),
-        homes: None,
+        definitions: None,
     };
-    let copies = pass.remove_copies();
-    pass.find_phis();
+    let copies = pass.remove_copies_and_find_phis();
     let phis = pass.phis.len();
     // Removing local phis can expose more cycles, though hardly ever a third time.
     for _ in 0..2 {
@@ -40,9 +37,6 @@ pub fn copy_prop(func: &mut Function) -> Tally {
         }
     }
     let phis = phis - pass.phis.len();
-    if copies + phis > 0 {
-        pass.func.substitute(&mut pass.replaced);
-    }
     Tally::of([("copies removed", copies), ("phis removed", phis)])
 }
 
@@ -54,68 +48,56 @@ struct Phi {
 }
 
 struct Pass<'a, 's> {
-    func: &'a mut Function<'s>,
+    editor: Editor<'a, 's>,
     cfg: &'a Cfg,
     has_unreachable_blocks: bool,
-    replaced: Substitution,
     /// The reachable phis that are left, in reverse postorder.
     phis: Vec<Phi>,
-    homes: Option<Table<Value, Option<(Inst, Block)>>>,
+    definitions: Option<Table<Value, Option<(Inst, Block)>>>,
 }
 
 impl Pass<'_, '_> {
-    fn remove_copies(&mut self) -> usize {
-        if !self.func.may_have(|op| matches!(op, Op::Copy)) {
-            return 0;
-        }
-        let mut copies = Vec::new();
+    /// Returns the number of copies.
+    fn remove_copies_and_find_phis(&mut self) -> usize {
+        let (func, mut copies) = (&*self.editor, Vec::new());
         for &block in self.cfg.dominators().reverse_postorder() {
-            for &inst in self.func.insts(block) {
-                if let (Op::Copy, Some(result)) = (self.func.op(inst), self.func.result(inst)) {
-                    copies.push((inst, result));
+            for &inst in func.insts(block) {
+                let result = || func.result(inst).expect("a copy or a phi has a result");
+                match func.op(inst) {
+                    Op::Copy => copies.push((inst, result())),
+                    Op::Phi => self.phis.push(Phi { inst, result: result(), block }),
+                    _ => {}
                 }
             }
         }
         for &(inst, result) in &copies {
-            self.replaced.replace(result, self.func.args(inst)[0]);
-            self.func.remove(inst);
+            self.editor.replace(result, self.editor.args(inst)[0]);
+            self.editor.remove(inst);
         }
         copies.len()
     }
 
-    fn find_phis(&mut self) {
-        let blocks = self.func.with_phis(self.cfg.dominators().reverse_postorder());
-        self.phis.reserve(2 * blocks.len());
-        for block in blocks {
-            for &inst in self.func.phis(block) {
-                self.phis.extend(self.func.result(inst).map(|result| Phi { inst, result, block }));
-            }
-        }
-    }
-
     /// Fills `operands` with what `phi` gets along each edge that can be taken.
-    #[inline(always)]
+    #[inline]
     fn operands(&mut self, phi: Phi, operands: &mut Vec<(Block, Value)>) {
         operands.clear();
-        operands.extend(self.func.incoming(phi.inst));
+        operands.extend(self.editor.incoming(phi.inst));
         if self.has_unreachable_blocks {
             operands.retain(|&(pred, _)| self.cfg.dominators().is_reachable(pred));
         }
-        if !self.replaced.is_empty() {
-            operands.iter_mut().for_each(|(_, value)| *value = self.replaced.resolve(*value));
-        }
+        operands.iter_mut().for_each(|(_, value)| *value = self.editor.resolve(*value));
     }
 
     fn replace(&mut self, phi: Phi, value: Value) {
-        self.replaced.replace(phi.result, value);
-        self.func.remove(phi.inst);
+        self.editor.replace(phi.result, value);
+        self.editor.remove(phi.inst);
     }
 
-    /// The phis that might be redundant. One is not if two different values flow into it, and
-    /// neither is such a phi. That settles nearly all, for far less than a dominator tree.
+    /// The phis that might be redundant. A phi is cleared if two different values flow into it, and
+    /// neither is a suspect. That clears nearly all, for far less than a dominator tree costs.
     fn suspects(&mut self) -> Vec<Phi> {
         let (mut suspects, mut operands) = (self.phis.clone(), Vec::new());
-        let mut is_suspect = self.func.value_table(false);
+        let mut is_suspect = self.editor.value_table(false);
         suspects.iter().for_each(|phi| is_suspect[phi.result] = true);
         // The second round sees what the first settled further down a loop.
         for _ in 0..2 {
@@ -137,7 +119,7 @@ impl Pass<'_, '_> {
         // Node 0 is the root, and the suspects come next.
         let mut values: Vec<_> =
             [first].into_iter().chain(&suspects).map(|phi| phi.result).collect();
-        let mut nodes = self.func.value_table(0u32);
+        let mut nodes = self.editor.value_table(0u32);
         (1..).zip(&suspects).for_each(|(node, phi)| nodes[phi.result] = node);
         let (mut edges, mut operands) = (Vec::with_capacity(4 * suspects.len()), Vec::new());
         for &phi in &suspects {
@@ -158,7 +140,7 @@ impl Pass<'_, '_> {
                 self.replace(phi, values[source as usize]);
             }
         }
-        self.phis.retain(|phi| !matches!(self.func.op(phi.inst), Op::Removed));
+        self.phis.retain(|phi| !self.editor.is_removed(phi.inst));
     }
 
     /// Removes the phis that have one defined operand, and those that repeat another.
@@ -173,12 +155,12 @@ impl Pass<'_, '_> {
                 self.replace(phi, value);
                 return false;
             }
-            let is_alone =
-                !matches!(self.func.op(self.func.insts(phi.block)[1]), Op::Phi | Op::Removed);
+            let second = self.editor.insts(phi.block)[1];
+            let is_alone = self.editor.op(second) != Op::Phi && !self.editor.is_removed(second);
             if is_alone {
                 return true;
             }
-            // A sum is the same in any order.
+            // The hash is a sum, so that the order of the operands does not matter.
             let entries = operands.iter().filter(|&&(_, value)| value != phi.result);
             let hash =
                 entries.map(|entry| hasher.hash_one((phi.block, entry))).fold(0, u64::wrapping_add);
@@ -194,8 +176,7 @@ impl Pass<'_, '_> {
                 seen.insert_unique(hash, (hash, phi), |&(hash, _)| hash);
                 return true;
             };
-            self.func.apply_change(twin.inst, Change::Merged, phi.inst);
-            self.replace(phi, twin.result);
+            self.editor.merge(twin.inst, phi.inst);
             false
         });
         self.phis = phis;
@@ -204,7 +185,7 @@ impl Pass<'_, '_> {
 
     /// The one operand that is not undefined, if it can stand for the phi on the other edges too.
     fn only_defined(&mut self, phi: Phi, operands: &[(Block, Value)]) -> Option<Value> {
-        let func = &*self.func;
+        let func = &*self.editor;
         let others =
             || operands.iter().map(|&(_, value)| value).filter(|&value| value != phi.result);
         let mut defined =
@@ -219,7 +200,7 @@ impl Pass<'_, '_> {
         {
             return None;
         }
-        let home = self.homes.get_or_insert_with(|| func.definitions())[only];
+        let home = self.definitions.get_or_insert_with(|| func.definitions())[only];
         let is_available = |(inst, block)| {
             !func.op(inst).is_terminator()
                 && self.cfg.dominators().strictly_dominates(block, phi.block)

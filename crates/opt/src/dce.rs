@@ -4,10 +4,7 @@
 //! through control, when a branch decides whether a live block runs. So dead phi cycles and
 //! pointless branches go too. A loop may never end, and that counts as an effect.
 
-use ssa_opt_ir::internal::{Table, visit_each};
-use ssa_opt_ir::{Block, Cfg, Effect, Function, Inst, Op, Tally, Value};
-
-use crate::notes::retire;
+use ssa_opt_ir::{Block, Cfg, Effect, Function, Inst, Op, Table, Tally, Value};
 
 /// How many empty blocks are looked through, to see where a branch leads.
 const MOST_HOPS: usize = 4;
@@ -17,34 +14,24 @@ pub fn dce(func: &mut Function) -> Tally {
     if !func.can_optimize() {
         return Tally::default();
     }
-    let mut blocks = func.remove_unreachable_blocks();
+    let blocks_before = func.blocks().len();
+    func.remove_unreachable_blocks();
     let cfg = func.cfg();
     let mut marker = Marker::new(func, &cfg);
     marker.sweep_backward();
-    let dead_branches = marker.finish();
+    let mut dead_branches = marker.finish();
 
     let Marker { mut passed_over, wanted, .. } = marker;
     passed_over.retain(|&(inst, _)| !func.result(inst).is_some_and(|result| wanted[result]));
-    for dead in passed_over.chunk_by(|a, b| a.1 == b.1) {
-        dead.iter().for_each(|&(inst, _)| func.remove(inst));
-        func.sweep_block(dead[0].1);
-    }
-    if !dead_branches.is_empty() {
-        retire_notes(func, &dead_branches);
-        blocks += func.keeping_loop_metadata(|func| {
-            for &(block, join) in &dead_branches {
-                // No cycle and nothing live lies between here and the join, so any way there will do.
-                let targets = func.successors(block);
-                let target = if targets.contains(&join) { join } else { targets[0] };
-                func.morph(func.terminator(block), Op::Jump, &[], &[target]);
-            }
-            func.prune_blocks()
-        });
-    }
+    dead_branches.sort_unstable_by_key(|&(block, _)| cfg.dominators().subtree(block).start);
+    let mut editor = func.edit();
+    passed_over.iter().for_each(|&(inst, _)| editor.remove(inst));
+    dead_branches.iter().for_each(|&(block, join)| editor.remove_branch(block, join));
+    drop(editor);
     Tally::of([
         ("instructions removed", passed_over.len()),
         ("branches removed", dead_branches.len()),
-        ("blocks removed", blocks),
+        ("blocks removed", blocks_before - func.blocks().len()),
     ])
 }
 
@@ -76,10 +63,12 @@ impl<'a> Marker<'a> {
             let closes_cycle =
                 targets.iter().any(|&target| dominators.is_retreating(block, target));
             let mut is_needed = closes_cycle;
-            for (inst, data, args) in func.code(block).rev() {
-                match data.op {
-                    _ if data.result.expand().is_some_and(|result| self.wanted[result]) => {}
-                    Op::Jump | Op::Debug(_) => continue,
+            for &inst in func.insts(block).iter().rev() {
+                let op = func.op(inst);
+                match op {
+                    _ if func.result(inst).is_some_and(|result| self.wanted[result]) => {}
+                    Op::Jump => continue,
+                    _ if func.is_debug_record(inst) => continue,
                     Op::Branch | Op::Switch if closes_cycle || self.plainly_decides(targets) => {}
                     Op::Branch | Op::Switch => {
                         self.undecided.push(block);
@@ -92,8 +81,8 @@ impl<'a> Marker<'a> {
                     }
                 }
                 is_needed = true;
-                visit_each(args, |arg| self.wanted[arg] = true);
-                if matches!(data.op, Op::Phi) {
+                func.args(inst).iter().for_each(|&arg| self.wanted[arg] = true);
+                if matches!(op, Op::Phi) {
                     func.targets(inst).iter().for_each(|&pred| self.needed[pred] = true);
                 }
             }
@@ -101,8 +90,8 @@ impl<'a> Marker<'a> {
         }
     }
 
-    /// Nearly every branch is the only way into a needed block, or chooses between two. If they
-    /// all do, there is no need for post-dominators.
+    /// Whether a branch to `targets` is the only way into a needed block, or chooses between two.
+    /// Nearly every branch does, and if they all do, post-dominators need not be computed.
     #[inline]
     fn plainly_decides(&self, targets: &[Block]) -> bool {
         let is_guarded =
@@ -144,17 +133,22 @@ impl<'a> Marker<'a> {
 
         let post_dominators = cfg.post_dominators();
         let mut control = post_dominators.frontiers();
+        // Where the paths of each branch join, for as long as the branch is thought dead.
         let mut joins = func.block_table(None);
         for &block in &self.undecided {
             joins[block] = post_dominators.ipdom(block);
-            work.insts.extend(joins[block].is_none().then(|| (func.terminator(block), block)));
+            if joins[block].is_none() {
+                work.insts.push((func.terminator(block), block));
+            }
         }
         work.run(self);
         work.blocks = func.blocks().iter().copied().filter(|&block| self.needed[block]).collect();
         while let Some(block) = work.blocks.pop() {
             control.discover(block, |decider| {
-                work.insts
-                    .extend(joins[decider].take().map(|_| (func.terminator(decider), decider)));
+                if joins[decider].is_some() {
+                    joins[decider] = None;
+                    work.insts.push((func.terminator(decider), decider));
+                }
             });
             work.run(self);
         }
@@ -166,9 +160,9 @@ impl<'a> Marker<'a> {
 struct Worklist {
     /// The definition of each value that is not yet wanted.
     dormant: Table<Value, Option<(Inst, Block)>>,
-    /// Live, and with operands still to be marked.
+    /// The live instructions whose operands are still to be marked.
     insts: Vec<(Inst, Block)>,
-    /// Needed, and with deciding branches still to be marked.
+    /// The needed blocks whose deciding branches are still to be marked.
     blocks: Vec<Block>,
 }
 
@@ -191,36 +185,16 @@ impl Worklist {
         let func = marker.func;
         while let Some((inst, block)) = self.insts.pop() {
             let preds = if matches!(func.op(inst), Op::Phi) { func.targets(inst) } else { &[] };
-            let is_new = |block: &Block| !std::mem::replace(&mut marker.needed[*block], true);
-            self.blocks.extend(preds.iter().copied().chain([block]).filter(is_new));
+            for &block in preds.iter().chain([&block]) {
+                if !marker.needed[block] {
+                    marker.needed[block] = true;
+                    self.blocks.push(block);
+                }
+            }
             for &arg in func.args(inst) {
                 marker.wanted[arg] = true;
                 self.insts.extend(self.dormant[arg].take());
             }
         }
-    }
-}
-
-/// Which side of a dead branch would have run is lost, so the variables that either side
-/// assigns become unavailable from the branch on.
-fn retire_notes(func: &mut Function, dead_branches: &[(Block, Block)]) {
-    let cfg = func.cfg();
-    let mut outermost_first = dead_branches.to_vec();
-    outermost_first.sort_unstable_by_key(|&(block, _)| cfg.dominators().subtree(block).start);
-    let mut seen = func.block_table(false);
-    for (branch, join) in outermost_first {
-        let (mut pending, mut notes) = (cfg.successors(branch).to_vec(), Vec::new());
-        while let Some(block) = pending.pop() {
-            if block != join && !std::mem::replace(&mut seen[block], true) {
-                notes.extend(func.insts(block).iter().filter(|&&inst| func.op(inst).is_debug()));
-                pending.extend(cfg.successors(block));
-            }
-        }
-        for note in &mut notes {
-            retire(func, *note);
-            let args = func.args(*note).to_vec();
-            *note = func.clone_inst(*note, &args);
-        }
-        func.insert_before_terminator(branch, &notes);
     }
 }

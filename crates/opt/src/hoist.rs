@@ -5,8 +5,7 @@
 //! at the blocks that are certain to run after each of the branch's edges. Branches are taken
 //! from the bottom up, so an expression can rise through several.
 
-use ssa_opt_ir::internal::{Substitution, Table};
-use ssa_opt_ir::{Block, Cfg, Change, Effect, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::{Block, Cfg, Change, Editor, Effect, Function, Inst, Op, Table, Tally, Value};
 
 use crate::expressions::{Expression, Expressions, mirrored};
 use crate::safety::Safety;
@@ -31,12 +30,10 @@ pub fn hoist(func: &mut Function) -> Tally {
         numbers,
         group_of: func.value_table(None),
         groups: Vec::new(),
-        replaced: Substitution::default(),
     };
-    let hoisted =
-        cfg.dominators().preorder().iter().rev().map(|&block| pass.hoist_into(func, block)).sum();
-    if hoisted > 0 {
-        func.substitute(&mut pass.replaced);
+    let (mut editor, mut hoisted) = (func.edit(), 0);
+    for &block in cfg.dominators().preorder().iter().rev() {
+        hoisted += pass.hoist_into(&mut editor, block);
     }
     Tally::of([("expressions hoisted", hoisted)])
 }
@@ -53,16 +50,23 @@ fn number_repeats(
     let (mut numbered, mut any) = (Vec::new(), false);
     for &block in cfg.dominators().preorder() {
         // Until its first write, a block with one predecessor sees the memory that its siblings do.
-        let mut memory =
-            if let &[pred] = cfg.predecessors(block) { Some(pred.as_u32() + 1) } else { None };
-        for (inst, data, args) in func.code(block) {
+        let mut memory = if let &[pred] = cfg.predecessors(block) {
+            Some(pred.index() as u32 + 1)
+        } else {
+            None
+        };
+        for &inst in func.insts(block) {
+            let args = func.args(inst);
             let state = match func.effect(inst) {
-                Effect::Pure | Effect::Partial if !matches!(data.op, Op::Phi) => Some(0),
+                Effect::Pure | Effect::Partial if !matches!(func.op(inst), Op::Phi) => Some(0),
                 Effect::Read => memory,
-                Effect::Write => memory.take().and(None),
+                Effect::Write => {
+                    memory = None;
+                    None
+                }
                 _ => None,
             };
-            let Some(result) = data.result.expand() else { continue };
+            let Some(result) = func.result(inst) else { continue };
             homes[result] = Some(block);
             // Nothing rises out of the entry, nor past an operand that stays in its block.
             let is_free = |&arg: &Value| !is_stuck[arg] || homes[arg] != Some(block);
@@ -103,19 +107,20 @@ struct Pass<'a> {
     /// For each number, the last branch where it was met, and its index in `groups` there.
     group_of: Table<Value, Option<(Block, usize)>>,
     groups: Vec<Group>,
-    replaced: Substitution,
 }
 
 impl Pass<'_> {
-    fn hoist_into(&mut self, func: &mut Function, branch: Block) -> usize {
+    fn hoist_into(&mut self, editor: &mut Editor, branch: Block) -> usize {
         let arms = self.cfg.successors(branch);
-        if arms.len() < 2 || !matches!(func.op(func.terminator(branch)), Op::Branch | Op::Switch) {
+        if arms.len() < 2
+            || !matches!(editor.op(editor.terminator(branch)), Op::Branch | Op::Switch)
+        {
             return 0;
         }
         for &arm in arms.iter().filter(|&&arm| self.cfg.predecessors(arm).len() == 1) {
             let mut next = Some(arm);
             while let Some(block) = next {
-                self.collect(func, branch, Some(arm), block);
+                self.collect(editor, branch, Some(arm), block);
                 next = self.sequel(block);
             }
         }
@@ -127,21 +132,19 @@ impl Pass<'_> {
             return 0;
         }
         if let Some(join) = self.sequel(branch).filter(is_join) {
-            self.collect(func, branch, None, join);
+            self.collect(editor, branch, None, join);
         }
 
-        let mut hoisted = Vec::new();
+        let mut hoisted = 0;
         for group in std::mem::take(&mut self.groups) {
             if (group.arms == arms.len() || group.in_join && group.arms > 0)
-                && self.is_computable(func, &group.insts, branch)
+                && self.is_computable(editor, &group.insts, branch)
             {
-                hoisted.push(self.merge(func, &group.insts, branch));
+                self.merge(editor, &group.insts, branch);
+                hoisted += 1;
             }
         }
-        if !hoisted.is_empty() {
-            func.insert_before_terminator(branch, &hoisted);
-        }
-        hoisted.len()
+        hoisted
     }
 
     /// The next block that runs if and only if `block` does.
@@ -152,14 +155,13 @@ impl Pass<'_> {
             .filter(|&next| self.cfg.dominators().idom(next) == Some(block))
     }
 
-    fn collect(&mut self, func: &Function, branch: Block, arm: Option<Block>, block: Block) {
+    fn collect(&mut self, func: &Editor, branch: Block, arm: Option<Block>, block: Block) {
         // What may trap must not overtake anything that could be seen, or that might not return.
         let mut limit = if arm == Some(block) { Effect::Read } else { Effect::Pure };
         if !self.has_repeats[block] {
             return;
         }
-        for &inst in func.insts(block).iter().filter(|&&inst| !matches!(func.op(inst), Op::Removed))
-        {
+        for &inst in func.insts(block).iter().filter(|&&inst| !func.is_removed(inst)) {
             let effect = self.safety.effect(func, inst);
             limit = if effect >= Effect::Observe { Effect::Pure } else { limit };
             let Some(number) = func
@@ -183,26 +185,25 @@ impl Pass<'_> {
             }
             let group = &mut self.groups[index];
             group.insts.push(inst);
-            group.in_join |= arm.is_none();
-            group.arms +=
-                usize::from(arm.is_some() && std::mem::replace(&mut group.last_arm, arm) != arm);
+            if arm.is_none() {
+                group.in_join = true;
+            } else if group.last_arm != arm {
+                group.last_arm = arm;
+                group.arms += 1;
+            }
         }
     }
 
     /// Whether all have the same operands, at hand in `branch`. Equal numbers are not enough:
-    /// of two such operands, one may promise more, and be poison where the other is not.
+    /// of two such operands, one may have more poison flags, and be poison where the other is not.
     /// Loads must agree on their alignment as well, as none is known to run before the others.
-    fn is_computable(&mut self, func: &Function, insts: &[Inst], branch: Block) -> bool {
-        let mut operands = |inst| -> Vec<_> {
-            func.args(inst).iter().map(|&arg| self.replaced.resolve(arg)).collect()
-        };
-        let first = operands(insts[0]);
+    fn is_computable(&self, editor: &mut Editor, insts: &[Inst], branch: Block) -> bool {
+        let (op, alignment) = (editor.op(insts[0]), editor.alignment(insts[0]));
+        let first = operands(editor, insts[0]);
         let is_alike = |&inst: &Inst| {
-            let own = operands(inst);
-            let is_mirrored =
-                mirrored(func.op(inst)) == Some(func.op(insts[0])) && own.iter().rev().eq(&first);
-            (is_mirrored || func.op(inst) == func.op(insts[0]) && own == first)
-                && func[inst].align == func[insts[0]].align
+            let (own_op, own) = (editor.op(inst), operands(editor, inst));
+            let is_mirrored = mirrored(own_op) == Some(op) && own.iter().rev().eq(&first);
+            (is_mirrored || own_op == op && own == first) && editor.alignment(inst) == alignment
         };
         let is_at_hand = |&arg: &Value| {
             self.homes[arg].is_none_or(|home| self.cfg.dominators().dominates(home, branch))
@@ -210,18 +211,16 @@ impl Pass<'_> {
         insts[1..].iter().all(is_alike) && first.iter().all(is_at_hand)
     }
 
-    /// One instruction to stand for all of `insts`.
-    fn merge(&mut self, func: &mut Function, insts: &[Inst], branch: Block) -> Inst {
-        let args = func.args(insts[0]).to_vec();
-        let merged = func.clone_inst(insts[0], &args);
-        let result = func.result(merged).expect("an expression has a result");
-        for &inst in insts {
-            func.apply_change(merged, Change::Merged, inst);
-            self.replaced.replace(func.result(inst).expect("an expression has a result"), result);
-            func.remove(inst);
-        }
-        func.apply_change(merged, Change::Moved, merged);
+    /// Moves the first of `insts` to the end of `branch`, to stand for them all.
+    fn merge(&mut self, editor: &mut Editor, insts: &[Inst], branch: Block) {
+        let kept = editor.move_to_end(insts[0], branch, Change::Moved);
+        insts[1..].iter().for_each(|&inst| editor.merge(kept, inst));
+        let result = editor.result(kept).expect("an expression has a result");
         (self.homes[result], self.has_repeats[branch]) = (Some(branch), true);
-        merged
     }
+}
+
+/// The operands of `inst`, with replacements made.
+fn operands(editor: &mut Editor, inst: Inst) -> Vec<Value> {
+    (0..editor.args(inst).len()).map(|index| editor.resolve(editor.args(inst)[index])).collect()
 }

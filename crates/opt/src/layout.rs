@@ -5,7 +5,6 @@
 //! its bottom. Outside SSA form, copying code needs no repair.
 
 use ssa_opt_analysis::Frequencies;
-use ssa_opt_ir::internal::{Traits, UnionFind, ValueKind};
 use ssa_opt_ir::{Block, Function, Op, Tally};
 
 /// The most instructions in a block that is copied.
@@ -15,7 +14,7 @@ const LONGEST_COPY: usize = 8;
 /// LLVM IR never falls through, and is left alone.
 pub fn layout(func: &mut Function) -> Tally {
     let has_phis = func.blocks().iter().any(|&block| !func.phis(block).is_empty());
-    if func.is_ssa() || has_phis || func.traits.contains(Traits::MACHINE) {
+    if func.is_ssa() || has_phis || func.has_machine_semantics() {
         return Tally::default();
     }
     share_empty_return(func);
@@ -48,20 +47,24 @@ fn share_empty_return(func: &mut Function) {
     }
     let (empty, mut layout): (Vec<_>, Vec<_>) =
         func.blocks().iter().partition(|&&block| is_empty[block]);
-    let Some((&exit, others)) = empty.split_last() else { return };
+    let Some(&exit) = empty.last() else { return };
+    let mut editor = func.edit();
     for &block in &layout {
-        let targets = func.targets_mut(func.terminator(block));
-        targets.iter_mut().filter(|target| is_empty[**target]).for_each(|target| *target = exit);
+        for index in 0..editor.successors(block).len() {
+            if is_empty[editor.successors(block)[index]] {
+                editor.redirect(block, index, exit);
+            }
+        }
     }
-    others.iter().for_each(|&block| func.set_insts(block, &[]));
 
-    // `simplify-cfg` makes a return of a jump to such a block, even of one that fell through.
+    // `simplify-cfg` turns a jump to such a block into a return, even one that fell through for
+    // free. That one is turned back.
     let before = layout[layout.len() - 1];
-    if returns_nothing(func, before) {
-        func.morph(func.terminator(before), Op::Jump, &[], &[exit]);
+    if returns_nothing(&editor, before) {
+        editor.set_terminator(before, Op::Jump, &[], &[exit]);
     }
     layout.push(exit);
-    *func.layout_mut() = layout;
+    editor.reorder_blocks(&layout);
 }
 
 /// The blocks by which control falls off the end of the function, last first. They keep their
@@ -88,76 +91,68 @@ fn order_blocks(func: &mut Function, ending: &[Block]) {
     jumps.sort_by(|a, b| frequencies.block(b.0).total_cmp(&frequencies.block(a.0)));
     jumps.sort_by_key(|(from, _)| !ending.contains(from));
 
-    let (mut next, mut is_follower) = (func.block_table(None), func.block_table(false));
-    let mut chains = UnionFind::new(func.block_count());
-    for (from, to) in jumps {
-        if !is_follower[to] && to != func.entry() && chains.find(from) != chains.find(to) {
-            (next[from], is_follower[to]) = (Some(to), true);
-            chains.union(from, to);
-        }
-    }
+    let mut chains = chain_blocks(func, &jumps);
 
-    // Returning nothing is free for the last block.
-    let first = chains.find(func.entry());
+    // Returning nothing is free for the last block, so its chain goes last.
+    let mut head_of = func.block_table(func.entry());
+    for chain in &chains {
+        chain.iter().for_each(|&block| head_of[block] = chain[0]);
+    }
     let likeliest_return = (func.blocks().iter().copied())
-        .filter(|&block| returns_nothing(func, block) && chains.find(block) != first)
+        .filter(|&block| returns_nothing(func, block) && head_of[block] != func.entry())
         .max_by(|&a, &b| frequencies.block(a).total_cmp(&frequencies.block(b)));
     let last = (ending.first().copied().or(likeliest_return))
-        .map(|block| chains.find(block))
-        .filter(|&chain| chain != first);
-    let mut heads: Vec<_> =
-        func.blocks().iter().copied().filter(|&block| !is_follower[block]).collect();
-    heads.sort_by_key(|&head| Some(chains.find(head)) == last);
-    *func.layout_mut() = heads
-        .into_iter()
-        .flat_map(|head| std::iter::successors(Some(head), |&block| next[block]))
-        .collect();
+        .map(|block| head_of[block])
+        .filter(|&head| head != func.entry());
+    chains.sort_by_key(|chain| Some(chain[0]) == last);
+    func.edit().reorder_blocks(&chains.concat());
 }
 
-/// Other unreachable blocks stay, as one may hold a variable's only assignment.
+/// Links the blocks into chains, by each of `jumps` in turn that goes from the end of one chain to
+/// the start of another.
+fn chain_blocks(func: &Function, jumps: &[(Block, Block)]) -> Vec<Vec<Block>> {
+    let (mut next, mut is_follower) = (func.block_table(None), func.block_table(false));
+    // For the first and the last block of each chain, the other one.
+    let mut other_end = func.block_table(func.entry());
+    func.blocks().iter().for_each(|&block| other_end[block] = block);
+    for &(from, to) in jumps {
+        if !is_follower[to] && to != func.entry() && other_end[from] != to {
+            (next[from], is_follower[to]) = (Some(to), true);
+            let (first, last) = (other_end[from], other_end[to]);
+            (other_end[first], other_end[last]) = (last, first);
+        }
+    }
+    let heads = func.blocks().iter().filter(|&&block| !is_follower[block]);
+    heads.map(|&head| std::iter::successors(Some(head), |&block| next[block]).collect()).collect()
+}
+
+/// Deletes each of `originals` that nothing leads to any more. Other unreachable blocks stay, as one
+/// may hold a variable's only assignment.
 fn drop_unused(func: &mut Function, originals: &[Block]) {
     let (cfg, mut is_unused) = (func.cfg(), func.block_table(false));
     for &block in originals.iter().filter(|&&block| cfg.predecessors(block).is_empty()) {
         is_unused[block] = block != func.entry();
     }
-    originals
-        .iter()
-        .filter(|&&block| is_unused[block])
-        .for_each(|&block| func.set_insts(block, &[]));
-    func.layout_mut().retain(|&block| !is_unused[block]);
+    let used: Vec<_> = func.blocks().iter().copied().filter(|&block| !is_unused[block]).collect();
+    func.edit().reorder_blocks(&used);
 }
 
 /// Returns the target of each jump that it replaced.
 fn copy_short_targets(func: &mut Function) -> Vec<Block> {
     let layout = func.blocks().to_vec();
-    let mut copied = Vec::new();
+    let (mut editor, mut copied) = (func.edit(), Vec::new());
     for (index, &block) in layout.iter().enumerate() {
-        let Some(target) =
-            jump_target(func, block).filter(|target| layout.get(index + 1) != Some(target))
-        else {
-            continue;
-        };
-        let end = func.terminator(target);
-        let is_free_return = func.falls_through(end, None) && layout.last() == Some(&target);
-        if !matches!(func.op(end), Op::Branch | Op::Return)
-            || is_free_return
-            || func.insts(target).len() > LONGEST_COPY
+        let Some(target) = jump_target(&editor, block) else { continue };
+        let falls_through = layout.get(index + 1) == Some(&target);
+        let is_free_return = returns_nothing(&editor, target) && layout.last() == Some(&target);
+        if matches!(editor.op(editor.terminator(target)), Op::Branch | Op::Return)
+            && editor.insts(target).len() <= LONGEST_COPY
+            && !falls_through
+            && !is_free_return
         {
-            continue;
+            editor.duplicate_target(block);
+            copied.push(target);
         }
-        let mut insts = func.insts(block).to_vec();
-        insts.pop();
-        for inst in func.insts(target).to_vec() {
-            let (args, targets) = (func.args(inst).to_vec(), func.targets(inst).to_vec());
-            let copy = func.clone_inst(inst, &args);
-            func.set_targets(copy, &targets);
-            func.result(copy)
-                .into_iter()
-                .for_each(|result| func[result].kind = ValueKind::Variable);
-            insts.push(copy);
-        }
-        func.set_insts(block, &insts);
-        copied.push(target);
     }
     copied
 }

@@ -1,7 +1,8 @@
 //! Scalar optimisations, a file each.
 //!
 //! A pass takes a function in SSA form, leaves it so, and says what it did. It leaves a
-//! function that is not in SSA form alone. Only [`layout`] is for after SSA.
+//! function that is not in SSA form alone. Only [`layout`] is for after SSA. The passes use
+//! only the documented interface of the IR, so each is also an example of how to write one.
 //!
 //! ```
 //! let text = "func @f(a) -> i64 {\n b = a\n unused = mul b, b\n return b\n}";
@@ -17,11 +18,11 @@
 mod copy_prop;
 mod dce;
 mod expressions;
+mod folding;
 mod gvn;
 mod hoist;
 mod layout;
 mod licm;
-mod notes;
 mod safety;
 mod simplify_cfg;
 

@@ -1,7 +1,7 @@
 //! Whether an instruction may run where it would not have.
 
-use ssa_opt_ir::internal::{Groups, Table, Traits};
-use ssa_opt_ir::{Effect, Function, Inst, Op, Value};
+use ssa_opt_dom::Groups;
+use ssa_opt_ir::{Const, Effect, Function, Inst, Op, Table, Value};
 
 /// In `.ir` and Bril, computing with an undefined value is an error, so even an `add` can trap.
 pub(crate) struct Safety {
@@ -10,40 +10,44 @@ pub(crate) struct Safety {
 
 impl Safety {
     pub fn new(func: &Function) -> Self {
-        let undefined = func
-            .constants()
-            .filter_map(|(value, constant)| constant.is_undefined().then_some(value));
-        let is_machine = func.traits.contains(Traits::MACHINE);
-        let mut pending: Vec<_> = if is_machine { Vec::new() } else { undefined.collect() };
+        let mut pending = Vec::new();
+        if !func.has_machine_semantics() {
+            let is_undefined =
+                |&value: &Value| func.constant(value).is_some_and(Const::is_undefined);
+            pending.extend(func.values().filter(is_undefined));
+        }
         if pending.is_empty() {
             return Self { maybe_undefined: None };
         }
 
-        // Only copies pass it on: a call, a return or a store would have been an error.
+        // Only copies pass an undefined value on. In a call, a return or a store it is an error.
         let copies = func
             .all_insts()
             .filter(|&inst| matches!(func.op(inst), Op::Copy | Op::Phi | Op::Select));
         let flows = copies.flat_map(|inst| {
-            func.args(inst).iter().filter_map(move |arg| Some((arg.as_u32(), func.result(inst)?)))
+            func.args(inst)
+                .iter()
+                .filter_map(move |arg| Some((arg.index() as u32, func.result(inst)?)))
         });
         let flows = Groups::new(func.value_count(), &flows.collect::<Vec<_>>());
         let mut maybe_undefined = func.value_table(false);
         while let Some(value) = pending.pop() {
-            if !std::mem::replace(&mut maybe_undefined[value], true) {
+            if !maybe_undefined[value] {
+                maybe_undefined[value] = true;
                 pending.extend(flows.get(value.index()));
             }
         }
         Self { maybe_undefined: Some(maybe_undefined) }
     }
 
-    /// The effect of `inst`, its operands considered. Phis, notes and terminators stay put.
-    #[inline(always)]
+    /// The effect of `inst`, its operands considered. Phis, debug records and terminators stay put.
+    #[inline]
     pub fn effect(&self, func: &Function, inst: Inst) -> Effect {
         let (op, effect) = (func.op(inst), func.effect(inst));
         if func.result(inst).is_none() || matches!(op, Op::Phi) {
             return effect.max(Effect::Fresh);
         }
-        if func.traits.contains(Traits::TRAPPING_CONSTANTS) {
+        if func.has_trapping_constants() {
             return effect.max(Effect::Partial);
         }
         match &self.maybe_undefined {

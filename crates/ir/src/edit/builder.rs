@@ -203,7 +203,7 @@ impl Builder {
         self.func.add_value(ty, ValueKind::Variable, Name::default())
     }
 
-    #[inline(always)]
+    #[inline]
     fn compute(&mut self, op: Op, ty: Type, args: &[Value]) -> Value {
         let result = self.temporary(ty);
         self.emit(op, Some(result), args, &[]);
@@ -214,7 +214,7 @@ impl Builder {
         self.emit(op, None, args, targets);
     }
 
-    #[inline(always)]
+    #[inline]
     fn emit(&mut self, op: Op, result: Option<Value>, args: &[Value], targets: &[Block]) {
         let inst = self.func.add_inst(op, result, args, targets);
         self.filler.append(&mut self.func, inst, NOWHERE);

@@ -1,20 +1,38 @@
-//! The editor's operations on instructions. Those on blocks and edges are in [`super::graph`].
+//! The editor, and its operations on instructions. Its other operations are in the files beside
+//! this one: `graph` for blocks, `edges`, `choices` and `clone`.
 
+use std::cell::OnceCell;
 use std::ops::Deref;
 
 use ssa_opt_dom::Groups;
 
+use super::debug_records::Doubts;
+use super::edge_index::EdgeIndex;
 use super::graph::GraphEdits;
 use super::substitution::Substitution;
 use crate::semantics::facts::Role;
-use crate::{Change, Const, Function, Inst, Op, Type, Value};
+use crate::{Block, Change, Const, Function, Inst, Op, Table, Type, Value};
 
-/// Changes a function in SSA form, and keeps its phis, flags, metadata and debug records right.
+/// Changes a function, and keeps its phis, poison flags, metadata and debug records right.
 ///
 /// There are no use lists. The editor collects replacements, insertions and removals, and applies
 /// them in one walk when it is dropped, so a pass costs the same however many it makes. Until then
 /// the function, which the editor dereferences to, lists its old instructions with their old
 /// operands; [`resolve`](Self::resolve) and [`is_removed`](Self::is_removed) say what is to come.
+///
+/// Operations on blocks and edges take effect at once, so [`insts`](Function::insts) and
+/// [`successors`](Function::successors) show them. These wait until the editor is dropped:
+///
+/// - Phis get their new operands, in the text order of their predecessors. Until then, ask
+///   [`phi_args`](Self::phi_args).
+/// - New blocks join [`blocks`](Function::blocks). In SSA form, unreachable ones leave it.
+/// - The [`cfg`](Function::cfg) can be asked for again. One from before the edits stays as it was.
+///
+/// An operation that moves or copies a block's contents first makes the insertions that are
+/// waiting, which takes a walk of the function. So a pass should not take turns at the two.
+///
+/// The editor does not check that an edit keeps the program's meaning, and [`verify`](crate::verify)
+/// only that the result is well formed.
 ///
 /// ```
 /// use ssa_opt_ir::{BinaryOp, Op};
@@ -30,12 +48,16 @@ use crate::{Change, Const, Function, Inst, Op, Type, Value};
 #[derive(Debug)]
 pub struct Editor<'a, 's> {
     pub(super) func: &'a mut Function<'s>,
-    replaced: Substitution,
+    pub(super) replaced: Substitution,
     /// Each new instruction, after the index of the one that it goes before.
     inserted: Vec<(u32, Inst)>,
     has_removed: bool,
     /// Present once an edge has changed.
     pub(super) graph: Option<GraphEdits>,
+    pub(super) index: OnceCell<EdgeIndex>,
+    /// Present once a pass has asked for a count.
+    pub(super) uses: Option<Table<Value, u32>>,
+    pub(super) doubts: Doubts,
 }
 
 impl<'s> Function<'s> {
@@ -47,6 +69,9 @@ impl<'s> Function<'s> {
             inserted: Vec::new(),
             has_removed: false,
             graph: None,
+            index: OnceCell::new(),
+            uses: None,
+            doubts: Doubts::default(),
         }
     }
 }
@@ -68,7 +93,10 @@ impl Editor<'_, '_> {
 
     /// Makes every use of `old` a use of `new`, whose definition must dominate them all.
     pub fn replace(&mut self, old: Value, new: Value) {
-        self.replaced.replace(old, new);
+        let moved = if self.uses.is_some() { self.use_count(old) } else { 0 };
+        if self.replaced.replace(old, new) {
+            self.count_use(new, moved as i32);
+        }
     }
 
     /// What `value` will be replaced by; itself, if by nothing.
@@ -79,6 +107,7 @@ impl Editor<'_, '_> {
 
     /// Deletes `inst`, which is no terminator. Only debug records may still use its result.
     pub fn remove(&mut self, inst: Inst) {
+        self.count_operands(inst, -1);
         self.func.remove(inst);
         self.has_removed = true;
     }
@@ -101,9 +130,48 @@ impl Editor<'_, '_> {
         self.add(next, op, None, args)
     }
 
-    /// Makes `inst` another operation, with the same result.
+    /// Makes `inst`, which is no terminator, another operation with the same result.
     pub fn rewrite(&mut self, inst: Inst, op: Op, args: &[Value]) {
+        self.count_operands(inst, -1);
         self.func.morph(inst, op, args, &[]);
+        self.count_operands(inst, 1);
+    }
+
+    /// Replaces one operand of `inst`, which is no phi, at once. The new one must equal the old
+    /// whenever `inst` runs; otherwise, [`rewrite`](Self::rewrite) it.
+    #[inline]
+    pub fn set_arg(&mut self, inst: Inst, index: usize, value: Value) {
+        let old = std::mem::replace(&mut self.func.args_mut(inst)[index], value);
+        if self.uses.is_some() && !self.is_debug_record(inst) {
+            self.count_use(old, -1);
+            self.count_use(value, 1);
+        }
+    }
+
+    /// Moves `inst`, which is no phi or terminator, to just before the terminator of `block`, at once.
+    /// `change` is [`Moved`](Change::Moved) or [`Speculated`](Change::Speculated). The instruction
+    /// keeps its result, but has a new id, which is returned.
+    pub fn move_to_end(&mut self, inst: Inst, block: Block, change: Change) -> Inst {
+        let args = self.args(inst).to_vec();
+        let moved = self.func.clone_inst(inst, &args);
+        self.apply_move(moved, change);
+        self.func.insert_before_terminator(block, &[moved]);
+        self.count_operands(moved, 1);
+        self.remove(inst);
+        moved
+    }
+
+    pub(super) fn apply_move(&mut self, inst: Inst, change: Change) {
+        if self.is_debug_record(inst) {
+            self.func.make_unavailable(inst);
+        } else {
+            self.func.apply_change(inst, change, inst);
+        }
+    }
+
+    /// Suggests that the new `value` be named after `like`.
+    pub fn name_after(&mut self, value: Value, like: Value) {
+        self.func[value].name = self.func[like].name.invented();
     }
 
     /// Deletes `gone`, and lets `keep`, which computes the same and dominates it, stand for both.
@@ -123,6 +191,7 @@ impl Editor<'_, '_> {
             self.result(inst).map(|result| self.func.add_register(self.func.ty(result))).into();
         self.func.apply_change(copy, Change::Cloned, inst);
         self.inserted.push((next.as_u32(), copy));
+        self.count_operands(copy, 1);
         copy
     }
 
@@ -132,15 +201,18 @@ impl Editor<'_, '_> {
         self.func[inst].position = self.func[next].position;
         self.func.set_metadata(inst, Role::Location, location);
         self.inserted.push((next.as_u32(), inst));
+        self.count_operands(inst, 1);
         inst
     }
 
     /// Puts each new instruction in its block. One may be to go before another that is new.
-    fn place_insertions(&mut self) {
-        let before = Groups::new(self.inst_count(), &self.inserted);
+    pub(super) fn place_insertions(&mut self) {
+        if self.inserted.is_empty() {
+            return;
+        }
+        let before = Groups::new(self.inst_count(), &std::mem::take(&mut self.inserted));
         let (mut body, mut pending) = (Vec::new(), Vec::<Inst>::new());
-        for index in 0..self.blocks().len() {
-            let block = self.blocks()[index];
+        for block in self.all_blocks().collect::<Vec<_>>() {
             if self.insts(block).iter().all(|inst| before.get(inst.index()).is_empty()) {
                 continue;
             }
@@ -173,9 +245,11 @@ impl Drop for Editor<'_, '_> {
         if let Some(graph) = &mut self.graph {
             graph.place_blocks(self.func);
         }
-        if !self.inserted.is_empty() {
-            self.place_insertions();
+        self.place_insertions();
+        if let (Some(graph), Some(index)) = (&self.graph, self.index.get()) {
+            graph.write_phis(self.func, index);
         }
+        self.settle_doubts();
         if self.has_removed || !self.replaced.is_empty() {
             self.func.substitute(&mut self.replaced);
         }

@@ -27,7 +27,7 @@ impl Filler {
     }
 
     /// Every instruction must be appended before the next is made.
-    #[inline(always)]
+    #[inline]
     pub fn append(&mut self, func: &mut Function, inst: Inst, position: usize) {
         func[inst].position = position as u32;
         let block = self.block.unwrap_or_else(|| self.start_unlabelled(func));

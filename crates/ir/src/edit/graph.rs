@@ -1,26 +1,37 @@
-//! The editor's operations on blocks and edges. They take effect at once.
+//! The editor's operations on blocks. They take effect at once.
 
+use super::edge_index::EdgeIndex;
 use super::loop_metadata::LoopMetadata;
 use crate::function::names::Name;
-use crate::{Block, Editor, Function, Inst, Op, Type, Value};
+use crate::{Block, Change, Editor, Function, Inst, Op, Type, Value};
 
 /// What is left to do once edges have changed.
 #[derive(Debug)]
 pub(super) struct GraphEdits {
-    loops: Option<LoopMetadata>,
+    pub loops: Option<LoopMetadata>,
     /// Each new block, after the one that it is to follow in the text.
     placed: Vec<(Block, Block)>,
+    /// Outside SSA form, an unreachable block may hold a variable's only assignment.
+    keeps_unreachable: bool,
 }
 
 impl GraphEdits {
     pub fn place_blocks(&mut self, func: &mut Function) {
         // Of the blocks that follow the same one, the newest is nearest.
         self.placed.reverse();
-        func.place_blocks_after(&self.placed);
+        func.place_blocks_after(&std::mem::take(&mut self.placed));
+    }
+
+    pub fn write_phis(&self, func: &mut Function, index: &EdgeIndex) {
+        index.write_phis(func, |block| self.keeps_unreachable || index.edge_counts[block] > 0);
     }
 
     pub fn finish(self, func: &mut Function) {
-        func.prune_blocks();
+        if self.keeps_unreachable {
+            func.drop_stale_phi_operands();
+        } else {
+            func.prune_blocks();
+        }
         if let Some(loops) = self.loops {
             loops.reattach(func);
         }
@@ -28,16 +39,43 @@ impl GraphEdits {
 }
 
 impl Editor<'_, '_> {
-    fn graph_edits(&mut self) -> &mut GraphEdits {
-        let start = || GraphEdits { loops: LoopMetadata::detach(self.func), placed: Vec::new() };
-        self.graph.get_or_insert_with(start)
+    /// Every operation calls this before it changes an edge.
+    pub(super) fn graph_edits(&mut self) -> &mut GraphEdits {
+        self.graph.get_or_insert_with(|| GraphEdits {
+            loops: LoopMetadata::detach(self.func),
+            placed: Vec::new(),
+            keeps_unreachable: !self.func.is_ssa(),
+        })
     }
 
-    fn add_block(&mut self, after: Block) -> Block {
+    /// The old blocks and the new, but not those that have been merged into others.
+    pub(super) fn all_blocks(&self) -> impl Iterator<Item = Block> {
+        let new = self.graph.iter().flat_map(|graph| &graph.placed).map(|&(_, block)| block);
+        self.blocks().iter().copied().chain(new).filter(|&block| !self.insts(block).is_empty())
+    }
+
+    pub(super) fn add_block(&mut self, after: Block) -> Block {
         self.graph_edits();
         let block = self.func.add_block(Name::default());
         self.graph_edits().placed.push((after, block));
+        if let Some(index) = self.index.get_mut() {
+            index.edge_counts.grow(self.func.block_count(), 0);
+        }
         block
+    }
+
+    pub(super) fn add_jumping_block(&mut self, after: Block, to: Block) -> Block {
+        let (block, jump) = (self.add_block(after), self.func.add_jump(to));
+        self.func.set_insts(block, &[jump]);
+        block
+    }
+
+    /// Tells the loop metadata that `from` is about to take over the edges of `via`.
+    pub(super) fn note_shortcuts(&mut self, from: Block, via: Block) {
+        self.graph_edits();
+        if let Some(GraphEdits { loops: Some(loops), .. }) = &mut self.graph {
+            loops.note_shortcuts(from, via, self.func.successors(via));
+        }
     }
 
     /// Moves `first`, which is no phi, and all that follows it in `block` to a new block, which
@@ -49,8 +87,12 @@ impl Editor<'_, '_> {
         let (moved, jump) = (self.insts(block)[place..].to_vec(), self.func.add_jump(tail));
         self.func.truncate_block(block, place, jump);
         self.func.set_insts(tail, &moved);
+        if let Some(index) = self.index.get_mut() {
+            index.edge_counts[tail] = index.edge_counts[block].min(1);
+            return tail;
+        }
         for next in self.successors(tail).to_vec() {
-            for phi in self.phis(next).to_vec() {
+            for phi in self.remaining_phis(next).collect::<Vec<_>>() {
                 let preds = self.func.targets_mut(phi).iter_mut();
                 preds.filter(|pred| **pred == block).for_each(|pred| *pred = tail);
             }
@@ -62,12 +104,8 @@ impl Editor<'_, '_> {
     /// jump on to its target. That target must have no phis yet. Returns the blocks for true and false.
     pub fn fork(&mut self, block: Block, condition: Value) -> [Block; 2] {
         let join = self.successors(block)[0];
-        let [no, yes] = [(); 2].map(|()| {
-            let (side, jump) = (self.add_block(block), self.func.add_jump(join));
-            self.func.set_insts(side, &[jump]);
-            side
-        });
-        self.func.morph(self.terminator(block), Op::Branch, &[condition], &[yes, no]);
+        let [no, yes] = [(); 2].map(|()| self.add_jumping_block(block, join));
+        self.set_terminator(block, Op::Branch, &[condition], &[yes, no]);
         [yes, no]
     }
 
@@ -82,6 +120,82 @@ impl Editor<'_, '_> {
         let result = self.func.add_register(ty);
         let phi = self.func.add_inst(Op::Phi, Some(result), &values, &preds);
         self.func.insert_insts(block, 0, &[phi]);
+        self.index_phi(block, phi);
         (phi, result)
+    }
+
+    /// Replaces each phi of `to` by its one value. The [only edge](Self::edge_count) that leads
+    /// there must be from `from`.
+    pub fn resolve_phis(&mut self, from: Block, to: Block) {
+        self.place_insertions();
+        let phis: Vec<_> = self.remaining_phis(to).collect();
+        let args = self.phi_args(from, to);
+        self.count_phi_uses(self.terminator(from), to, -1);
+        for (phi, arg) in phis.into_iter().zip(args) {
+            self.replace(self.result(phi).expect("a phi has a result"), arg);
+            self.func.remove(phi);
+        }
+        self.func.drop_first_insts(to, self.body_start(to));
+    }
+
+    /// Joins to `block` the block that it jumps to, in time proportional to the shorter of them.
+    ///
+    /// # Panics
+    ///
+    /// If that is `block` itself, [another edge](Self::edge_count) leads there, or its
+    /// [address is taken](Function::is_address_taken).
+    pub fn merge_successor(&mut self, block: Block) {
+        assert_eq!(self.op(self.terminator(block)), Op::Jump);
+        let next = self.successors(block)[0];
+        assert!(self.is_only_way_into(block, next), "the successor is shared");
+        self.resolve_phis(block, next);
+        self.note_shortcuts(block, next);
+        self.func.join_blocks(block, next);
+        self.index.get_mut().expect("counting edges built the index").edge_counts[next] = 0;
+        // An unreachable block may still name the one that is gone.
+        self.graph_edits().keeps_unreachable = false;
+    }
+
+    /// Whether one edge of `block` is the only way into its successor `next`, another block.
+    pub fn is_only_way_into(&self, block: Block, next: Block) -> bool {
+        self.edge_count(next) == 1
+            && self.edge_count(block) > 0
+            && next != block
+            && !self.is_address_taken(next)
+    }
+
+    /// Moves all of `arm` but its terminator to the end of `block`, which must be
+    /// [the only way into it](Self::is_only_way_into). That code must be safe to run on any path.
+    ///
+    /// A [new terminator](Self::set_terminator) of `block` may then have the targets of `arm`. Their
+    /// phis get the same values from `block` as from `arm`, unless it has an edge there already.
+    pub fn speculate(&mut self, block: Block, arm: Block) {
+        self.resolve_phis(block, arm);
+        self.note_shortcuts(block, arm);
+        let mut body = self.insts(arm).to_vec();
+        body.pop();
+        self.func.drop_first_insts(arm, body.len());
+        body.retain(|&inst| !self.is_removed(inst));
+        body.iter().for_each(|&inst| self.apply_move(inst, Change::Speculated));
+        self.func.insert_before_terminator(block, &body);
+        for index in 0..self.successors(arm).len() {
+            let to = self.successors(arm)[index];
+            if self.edges_between(block, to) == 0 {
+                let args = self.phi_args(arm, to);
+                self.set_phi_args(block, to, &args);
+            }
+        }
+    }
+
+    /// Puts the blocks in this order in the text, with the entry still first. Those that are left
+    /// out are deleted, so none that stays may lead to them.
+    pub fn reorder_blocks(&mut self, order: &[Block]) {
+        assert_eq!(order.first(), Some(&self.entry()), "the entry comes first");
+        let mut stays = self.block_table(false);
+        order.iter().for_each(|&block| stays[block] = true);
+        let gone: Vec<_> = self.all_blocks().filter(|&block| !stays[block]).collect();
+        self.graph_edits().placed.clear();
+        *self.func.layout_mut() = order.to_vec();
+        gone.into_iter().for_each(|block| self.func.set_insts(block, &[]));
     }
 }

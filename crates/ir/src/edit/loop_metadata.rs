@@ -1,7 +1,7 @@
 //! Loop metadata, which belongs to a loop.
 //!
 //! LLVM writes it on the branches that close the loop. After edges have moved, such a branch may
-//! close another loop or none, and a promise such as "this loop ends" would then be false. So the
+//! close another loop or none, and a claim such as "this loop ends" would then be false. So the
 //! metadata is taken off before the graph changes. Afterwards, each loop that lies wholly within the
 //! old loop around its header gets that loop's.
 
@@ -14,8 +14,7 @@ use crate::{Block, Cfg, Function};
 
 /// The metadata of a function's loops, while its graph is being changed.
 #[derive(Debug)]
-#[doc(hidden)]
-pub struct LoopMetadata {
+pub(super) struct LoopMetadata {
     old: Arc<Cfg>,
     /// By the old headers.
     nodes: Table<Block, Option<Metadata>>,
@@ -46,18 +45,21 @@ impl LoopMetadata {
         Some(Self { old, nodes })
     }
 
-    /// Notes that `from` now has an edge to `to` that stands for a path through `via`. If that path
-    /// leaves a loop and enters it again, the edge would pass for one of the loop's own.
-    pub fn note_shortcut(&mut self, from: Block, via: Block, to: Block) {
+    /// Notes that `from` now has edges to `targets` that stand for paths through `via`. If such a
+    /// path leaves a loop and enters it again, the edge would pass for one of the loop's own.
+    pub fn note_shortcuts(&mut self, from: Block, via: Block, targets: &[Block]) {
         let loops = self.old.loops();
-        if [from, via, to].iter().any(|&block| self.nodes.get(block).is_none()) {
+        let old_count = self.old.node_count();
+        let is_old = |block: Block| block.index() < old_count;
+        if !is_old(from) || !is_old(via) || !loops.is_exit(from, via) {
             return;
         }
-        let leaves_loop = loops.is_exit(from, via);
-        let around = std::iter::successors(loops.innermost(to), |&inner| loops.parent(inner));
-        for header in around.take_while(|&header| leaves_loop && !loops.contains(header, via)) {
-            if loops.contains(header, from) {
-                self.nodes[header] = None;
+        for &to in targets.iter().filter(|&&to| is_old(to)) {
+            let around = std::iter::successors(loops.innermost(to), |&inner| loops.parent(inner));
+            for header in around.take_while(|&header| !loops.contains(header, via)) {
+                if loops.contains(header, from) {
+                    self.nodes[header] = None;
+                }
             }
         }
     }

@@ -1,6 +1,11 @@
 //! Making and changing functions.
 
 pub(crate) mod builder;
+mod choices;
+pub(crate) mod clone;
+mod debug_records;
+mod edge_index;
+mod edges;
 pub(crate) mod editor;
 pub(crate) mod filler;
 mod graph;
@@ -8,4 +13,5 @@ pub(crate) mod loop_metadata;
 mod primitives;
 pub(crate) mod substitution;
 pub(crate) mod tally;
+mod use_counts;
 mod weights;

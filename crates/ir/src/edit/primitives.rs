@@ -1,5 +1,5 @@
-//! Ways to change a function. Deletions and replacements are batched, so that a pass costs one
-//! walk of the function however many it makes.
+//! The raw changes to a function that the editor, the readers and SSA construction are made of.
+//! They keep nothing consistent by themselves.
 
 use crate::edit::substitution::Substitution;
 use crate::function::InstData;
@@ -8,9 +8,26 @@ use crate::function::make::ValueMaker;
 use crate::function::names::Name;
 use crate::{Block, Change, Function, Inst, Op, Value};
 
+impl Function<'_> {
+    /// Removes the blocks that the entry does not reach, if there are any. Returns their number.
+    pub fn remove_unreachable_blocks(&mut self) -> usize {
+        if self.has_unreachable_blocks() { self.prune_blocks() } else { 0 }
+    }
+
+    /// Lets writers leave out every jump and return that falling through would serve for.
+    pub fn prefer_falling_through(&mut self) {
+        for index in 0..self.layout.len() {
+            let end = self.terminator(self.layout[index]);
+            if matches!((self.op(end), self.args(end)), (Op::Jump | Op::Return, [])) {
+                self.insts[end].flags |= Flags::IMPLICIT;
+            }
+        }
+    }
+}
+
 #[doc(hidden)]
 impl Function<'_> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn forget_cfg(&mut self) {
         if self.cfg.get().is_some() {
             self.cfg.take();
@@ -37,6 +54,21 @@ impl Function<'_> {
         self.forget_cfg();
         self.bodies.resize(&mut self.blocks[block].body, len);
         self.bodies.push(&mut self.blocks[block].body, terminator);
+    }
+
+    /// Takes the first `count` instructions out of `block`, which keeps its terminator.
+    pub(crate) fn drop_first_insts(&mut self, block: Block, count: usize) {
+        self.bodies.drop_first(&mut self.blocks[block].body, count);
+    }
+
+    /// Puts all of `second` in place of the terminator of `first`. Only the shorter is copied.
+    pub(crate) fn join_blocks(&mut self, first: Block, second: Block) {
+        self.forget_cfg();
+        let (mut front, back) =
+            (self.blocks[first].body, std::mem::take(&mut self.blocks[second].body));
+        let len = self.insts(first).len();
+        self.bodies.resize(&mut front, len - 1);
+        self.blocks[first].body = self.bodies.join(front, back);
     }
 
     /// Puts `insts` before the instruction at `index` of `block`.
@@ -83,9 +115,9 @@ impl Function<'_> {
     pub fn morph(&mut self, inst: Inst, op: Op, args: &[Value], targets: &[Block]) {
         self.set_args(inst, args);
         self.set_targets(inst, targets);
-        self.apply_change(inst, Change::Rewritten, inst);
         let data = &mut self.insts[inst];
         (data.op, data.flags, data.align, data.template) = (op, Flags::empty(), None, None.into());
+        self.apply_change(inst, Change::Rewritten, inst);
     }
 
     /// Marks `inst` for the next [`sweep`](Self::sweep).
@@ -107,31 +139,20 @@ impl Function<'_> {
     /// Sweeps one block.
     #[inline]
     pub fn sweep_block(&mut self, block: Block) {
-        self.retain_in_block(block, |_| true);
-    }
-
-    /// Sweeps, and removes the instructions for which `keep` says no as well.
-    pub fn retain_insts(&mut self, mut keep: impl FnMut(Inst) -> bool) {
-        for index in 0..self.layout.len() {
-            self.retain_in_block(self.layout[index], &mut keep);
-        }
-    }
-
-    #[inline(always)]
-    fn retain_in_block(&mut self, block: Block, mut keep: impl FnMut(Inst) -> bool) {
         let (insts, list) = (self.insts.as_values_slice(), &mut self.blocks[block].body);
         let (body, mut kept) = (&mut self.bodies[*list], 0);
-        // No branch depends on which are kept, since none could be predicted.
         for index in 0..body.len() {
             let inst = body[index];
-            body[kept] = inst;
-            kept += usize::from(!matches!(insts[inst.index()].op, Op::Removed) && keep(inst));
+            if !matches!(insts[inst.index()].op, Op::Removed) {
+                body[kept] = inst;
+                kept += 1;
+            }
         }
         self.bodies.resize(list, kept);
     }
 
     /// Lets `edit` change each instruction of `block`, and its operands.
-    #[inline(always)]
+    #[inline]
     pub fn edit_block(
         &mut self,
         block: Block,
@@ -163,11 +184,6 @@ impl Function<'_> {
         self.operands.cells_mut().iter_mut().for_each(|arg| *arg = replace(*arg));
     }
 
-    /// Removes the blocks that the entry does not reach, if there are any. Returns their number.
-    pub fn remove_unreachable_blocks(&mut self) -> usize {
-        if self.has_unreachable_blocks() { self.prune_blocks() } else { 0 }
-    }
-
     /// Removes the blocks that the entry no longer reaches, and the phi operands of every edge
     /// that is gone. Returns the number of blocks removed.
     pub fn prune_blocks(&mut self) -> usize {
@@ -175,8 +191,12 @@ impl Function<'_> {
         let mut pending = vec![self.entry()];
         reached[self.entry()] = true;
         while let Some(block) = pending.pop() {
-            let fresh = |to: &&Block| !std::mem::replace(&mut reached[**to], true);
-            pending.extend(self.successors(block).iter().filter(fresh));
+            for &to in self.successors(block) {
+                if !reached[to] {
+                    reached[to] = true;
+                    pending.push(to);
+                }
+            }
         }
 
         let before = self.layout.len();
@@ -197,7 +217,7 @@ impl Function<'_> {
         before - self.layout.len()
     }
 
-    fn drop_stale_phi_operands(&mut self) {
+    pub(super) fn drop_stale_phi_operands(&mut self) {
         let cfg = self.cfg();
         let mut precedes = self.block_table(None);
         for index in 0..self.layout.len() {
@@ -233,16 +253,6 @@ impl Function<'_> {
         self.edges.resize(targets, kept);
     }
 
-    /// Lets writers leave out every jump and return that falling through would serve for.
-    pub fn prefer_falling_through(&mut self) {
-        for index in 0..self.layout.len() {
-            let end = self.terminator(self.layout[index]);
-            if matches!((self.op(end), self.args(end)), (Op::Jump | Op::Return, [])) {
-                self.insts[end].flags |= Flags::IMPLICIT;
-            }
-        }
-    }
-
     /// Gives the function a new entry block, if anything branches to the present one.
     pub fn isolate_entry(&mut self) {
         let entry = self.entry();
@@ -255,7 +265,7 @@ impl Function<'_> {
     }
 
     /// Puts each new block of `placed` right after its `(anchor, _)`, in the order given.
-    pub fn place_blocks_after(&mut self, placed: &[(Block, Block)]) {
+    pub(super) fn place_blocks_after(&mut self, placed: &[(Block, Block)]) {
         if placed.is_empty() {
             return;
         }

@@ -2,7 +2,7 @@
 
 use crate::module::metadata::BranchWeights;
 use crate::semantics::facts::Role;
-use crate::{Function, Inst, Op};
+use crate::{Block, Function, Inst, Op, Value};
 
 impl Function<'_> {
     /// How often each target of a branch or switch is taken, or each value of a `select` chosen,
@@ -17,6 +17,32 @@ impl Function<'_> {
         let weights = self.context().dialect()?.branch_weights(self.context(), node)?;
         (weights.weights.len() == count).then_some(weights)
     }
+
+    /// If `switch` is to become a switch with only some of its cases, in the same order: the new
+    /// weights, and whether they are the programmer's expectation.
+    pub(super) fn weights_of_fewer_cases(
+        &self,
+        switch: Inst,
+        op: Op,
+        args: &[Value],
+        targets: &[Block],
+    ) -> Option<(Vec<u64>, bool)> {
+        if (self.op(switch), op) != (Op::Switch, Op::Switch)
+            || self.targets(switch)[0] != targets[0]
+            || targets.len() < 2
+        {
+            return None;
+        }
+        let BranchWeights { weights: old, is_expected } = self.branch_weights(switch)?;
+        let (mut new, mut kept) = (vec![old[0].into()], args[1..].iter().peekable());
+        for (case, &weight) in self.args(switch).iter().zip(&old).skip(1) {
+            match kept.next_if_eq(&case) {
+                Some(_) => new.push(weight.into()),
+                None => new[0] += u64::from(weight),
+            }
+        }
+        kept.next().is_none().then_some((new, is_expected))
+    }
 }
 
 #[doc(hidden)]
@@ -30,7 +56,7 @@ impl Function<'_> {
     }
 
     /// Swaps the weights of a branch or a `select`, whose two sides have changed places.
-    pub fn swap_weights(&mut self, inst: Inst) {
+    pub(super) fn swap_weights(&mut self, inst: Inst) {
         match self.branch_weights(inst) {
             Some(BranchWeights { weights, is_expected }) => {
                 self.store_weights(inst, &[weights[1].into(), weights[0].into()], is_expected)
@@ -39,7 +65,7 @@ impl Function<'_> {
         }
     }
 
-    fn store_weights(&mut self, inst: Inst, weights: &[u64], is_expected: bool) {
+    pub(super) fn store_weights(&mut self, inst: Inst, weights: &[u64], is_expected: bool) {
         let scale = weights.iter().max().map_or(1, |most| most.div_ceil(u32::MAX.into()).max(1));
         // An edge that is rare must not become one that is never taken.
         let weights = weights.iter().map(|weight| weight.div_ceil(scale) as u32).collect();

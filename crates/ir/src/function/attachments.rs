@@ -89,7 +89,7 @@ impl Function<'_> {
     /// instruction that `inst` now stands for too.
     pub fn apply_change(&mut self, inst: Inst, change: Change, other: Inst) {
         match Role::PoisonFlag.fate(change) {
-            Fate::Keep | Fate::OnCall => {}
+            Fate::Keep | Fate::OnCall | Fate::OnChoice => {}
             Fate::Drop => self[inst].flags -= Flags::POISON,
             Fate::Shared => {
                 let lacking = Flags::POISON - self[other].flags;
@@ -101,6 +101,7 @@ impl Function<'_> {
             Fate::Drop => false,
             Fate::Shared => func.attached(&func[other]).contains(attachment),
             Fate::OnCall => matches!(func.op(inst), Op::Call { .. }),
+            Fate::OnChoice => matches!(func.op(inst), Op::Branch | Op::Switch | Op::Select),
         };
         if !self.attached(&self[inst]).iter().all(|attachment| stays(self, attachment)) {
             self.rebuild_attachments(inst, stays, None);

@@ -48,12 +48,12 @@ impl Cfg {
         self.dominators.get_or_init(|| DomTree::new(&self.graph))
     }
 
-    #[doc(hidden)]
+    /// The post-dominator tree, computed on first use.
     pub fn post_dominators(&self) -> &PostDomTree<Block> {
         self.post_dominators.get_or_init(|| PostDomTree::new(&self.graph, self.dominators()))
     }
 
-    #[doc(hidden)]
+    /// The natural loops, computed on first use.
     pub fn loops(&self) -> &Loops<Block> {
         self.loops.get_or_init(|| Loops::new(&self.graph, self.dominators()))
     }

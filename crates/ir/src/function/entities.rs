@@ -79,18 +79,34 @@ impl ssa_opt_dom::Node for Block {
     }
 }
 
-/// One entry for each id, allocated at once. Unlike a `SecondaryMap` it never grows by
-/// itself, which keeps a branch out of every write.
-#[derive(Clone, Debug)]
+/// What can index a [`Table`]. It cannot be named, and so not implemented, outside this crate.
+pub trait Key: Copy {
+    #[doc(hidden)]
+    fn position(self) -> usize;
+}
+
 #[doc(hidden)]
+impl<K: EntityRef> Key for K {
+    #[inline]
+    fn position(self) -> usize {
+        self.index()
+    }
+}
+
+/// One entry for each [`Value`], [`Inst`] or [`Block`] that a function had when the table was made,
+/// by [`value_table`](crate::Function::value_table) or the like.
+///
+/// It never grows by itself, so indexing it with a younger id panics.
+#[derive(Clone, Debug)]
 pub struct Table<K, V>(Vec<V>, PhantomData<K>);
 
-impl<K: EntityRef, V: Clone> Table<K, V> {
+impl<K: Key, V: Clone> Table<K, V> {
+    #[doc(hidden)]
     pub fn new(len: usize, initial: V) -> Self {
         Self(vec![initial; len], PhantomData)
     }
 
-    /// Makes room for the ids that were created since the table was.
+    /// Makes room for `len` ids in all, and gives the new ones the entry `initial`.
     pub fn grow(&mut self, len: usize, initial: V) {
         self.0.resize(len, initial);
     }
@@ -98,28 +114,29 @@ impl<K: EntityRef, V: Clone> Table<K, V> {
     /// The entry, unless `key` is younger than the table.
     #[inline]
     pub fn get(&self, key: K) -> Option<&V> {
-        self.0.get(key.index())
+        self.0.get(key.position())
     }
 }
 
-impl<K: EntityRef, V> FromIterator<V> for Table<K, V> {
+#[doc(hidden)]
+impl<K: Key, V> FromIterator<V> for Table<K, V> {
     fn from_iter<I: IntoIterator<Item = V>>(entries: I) -> Self {
         Self(entries.into_iter().collect(), PhantomData)
     }
 }
 
-impl<K: EntityRef, V> Index<K> for Table<K, V> {
+impl<K: Key, V> Index<K> for Table<K, V> {
     type Output = V;
     #[inline]
     fn index(&self, key: K) -> &V {
-        &self.0[key.index()]
+        &self.0[key.position()]
     }
 }
 
-impl<K: EntityRef, V> IndexMut<K> for Table<K, V> {
+impl<K: Key, V> IndexMut<K> for Table<K, V> {
     #[inline]
     fn index_mut(&mut self, key: K) -> &mut V {
-        &mut self.0[key.index()]
+        &mut self.0[key.position()]
     }
 }
 
@@ -145,7 +162,7 @@ impl<K: EntityRef> UnionFind<K> {
     #[inline]
     pub fn find(&mut self, mut key: K) -> K {
         loop {
-            // Most ids are roots or their children, and the two are not told apart.
+            // Most ids are roots or children of roots, and this one test settles both cases.
             let parent = self.0[key.index()];
             let grandparent = self.0[parent.index()];
             if parent == grandparent {

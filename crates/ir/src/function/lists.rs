@@ -23,7 +23,10 @@ impl List {
     }
 }
 
-/// The reserved id marks a free cell, which the list before it may grow into.
+/// An insertion into the first half of a list moves that half, if the list is longer than this.
+const LONG: usize = 32;
+
+/// The reserved id marks a free cell, which a list next to it may grow into.
 #[derive(Clone, Debug)]
 pub(crate) struct Pool<T>(Vec<T>);
 
@@ -46,7 +49,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
         &mut self.0
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn collect(&mut self, items: impl Iterator<Item = T>) -> List {
         let start = self.0.len();
         // Most lists are too short to repay the vector loop that `extend` would make.
@@ -56,7 +59,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
         List { start: start as u32, len: (self.0.len() - start) as u32 }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn add(&mut self, items: &[T]) -> List {
         let list = List { start: self.0.len() as u32, len: items.len() as u32 };
         append(&mut self.0, items);
@@ -66,7 +69,8 @@ impl<T: Copy + ReservedValue> Pool<T> {
     #[inline]
     pub fn set(&mut self, list: &mut List, items: &[T]) {
         if list.len == 0 {
-            return *list = self.add(items);
+            *list = self.add(items);
+            return;
         }
         self.resize(list, items.len());
         match (&mut self[*list], items) {
@@ -78,14 +82,52 @@ impl<T: Copy + ReservedValue> Pool<T> {
     /// Puts `items` before the one at `index`.
     pub fn insert(&mut self, list: &mut List, index: usize, items: &[T]) {
         let len = list.len as usize;
-        self.resize(list, len + items.len());
-        let cells = &mut self[*list];
-        cells.copy_within(index..len, index + items.len());
-        cells[index..index + items.len()].copy_from_slice(items);
+        if len > LONG && index < len / 2 {
+            self.grow_at_front(list, items.len());
+            self[*list].copy_within(items.len()..items.len() + index, 0);
+        } else {
+            self.resize(list, len + items.len());
+            self[*list].copy_within(index..len, index + items.len());
+        }
+        self[*list][index..index + items.len()].copy_from_slice(items);
+    }
+
+    /// One list of the items of both, for which the shorter is copied.
+    pub fn join(&mut self, mut front: List, mut back: List) -> List {
+        if front.len < back.len {
+            let items = self[front].to_vec();
+            self.insert(&mut back, 0, &items);
+            back
+        } else {
+            let (items, end) = (self[back].to_vec(), front.len as usize);
+            self.insert(&mut front, end, &items);
+            front
+        }
+    }
+
+    pub fn drop_first(&mut self, list: &mut List, count: usize) {
+        self[*list][..count].fill(T::reserved_value());
+        *list = List { start: list.start + count as u32, len: list.len - count as u32 };
+    }
+
+    /// Adds `count` cells before the first, for the caller to fill. A list that must move gets room
+    /// on both sides, so that growing it at either end in turn is amortised.
+    fn grow_at_front(&mut self, list: &mut List, count: usize) {
+        let before = &self.0[..list.start as usize];
+        if before.len() < count || !before[before.len() - count..].iter().all(T::is_reserved_value)
+        {
+            let room = count + list.len as usize;
+            let start = self.0.len() + room;
+            self.0.resize(start, T::reserved_value());
+            self.0.extend_from_within(list.range());
+            self.0.resize(self.0.len() + room, T::reserved_value());
+            list.start = start as u32;
+        }
+        *list = List { start: list.start - count as u32, len: list.len + count as u32 };
     }
 
     /// The caller fills any new cells.
-    #[inline(always)]
+    #[inline]
     pub fn resize(&mut self, list: &mut List, len: usize) {
         if len > list.len as usize {
             self.make_room(list, len);
@@ -118,7 +160,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
 }
 
 /// Like `extend_from_slice`, but the common lengths need no call to `memcpy`.
-#[inline(always)]
+#[inline]
 pub(crate) fn append<T: Copy>(all: &mut Vec<T>, items: &[T]) {
     match *items {
         [] => {}
@@ -137,7 +179,7 @@ pub(crate) fn append<T: Copy>(all: &mut Vec<T>, items: &[T]) {
 impl<T: EntityRef> Pool<T> {
     /// The list of the ids in `range`, in a pool whose every cell holds its own index. The cells
     /// are made many at a time, so that a short list costs no loop.
-    #[inline(always)]
+    #[inline]
     pub fn consecutive(&mut self, range: Range<usize>) -> List {
         const AHEAD: usize = 32;
         debug_assert!(self.0.last().is_none_or(|last| last.index() + 1 == self.0.len()));
@@ -179,7 +221,7 @@ mod tests {
                 .collect();
             let (list, twin) = &mut lists[random.usize(..6)];
             let index = random.usize(..=twin.len());
-            match random.u8(..5) {
+            match random.u8(..64) {
                 0 => (*list, *twin) = (pool.add(&items), items),
                 1 => {
                     pool.set(list, &items);
@@ -188,6 +230,15 @@ mod tests {
                 2 => {
                     pool.resize(list, index);
                     twin.truncate(index);
+                }
+                3 => {
+                    pool.drop_first(list, index);
+                    twin.drain(..index);
+                }
+                4..8 => {
+                    let front = pool.add(&items);
+                    *list = pool.join(front, *list);
+                    twin.splice(..0, items);
                 }
                 _ => {
                     pool.insert(list, index, &items);

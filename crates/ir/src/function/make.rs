@@ -32,7 +32,7 @@ impl ValueMaker<'_> {
         self.intern(self.values[like].ty, [constant; 2])
     }
 
-    #[inline(always)]
+    #[inline]
     fn intern(&mut self, ty: Type, twins: [Const; 2]) -> Value {
         self.constants.intern(self.texts, ty, twins, |slot| {
             self.values.push(ValueData { ty, kind: ValueKind::Const(slot), name: Name::default() })
@@ -52,7 +52,7 @@ pub struct Details {
 
 #[doc(hidden)]
 impl Function<'_> {
-    #[inline(always)]
+    #[inline]
     pub fn add_text(&mut self, text: &str) -> Text {
         self.texts.add(text)
     }
@@ -122,7 +122,7 @@ impl Function<'_> {
     }
 
     /// An instruction, not yet in a block.
-    #[inline(always)]
+    #[inline]
     pub fn add_inst(
         &mut self,
         op: Op,
@@ -139,7 +139,7 @@ impl Function<'_> {
         self.add_detailed_inst(op, result, args, targets, details)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn add_detailed_inst(
         &mut self,
         op: Op,
@@ -163,7 +163,7 @@ impl Function<'_> {
 
     /// Fills the empty `block` with all but the first `skipped` instructions ever made. It is for
     /// readers: every block before it must have been filled in this way, and left alone.
-    #[inline(always)]
+    #[inline]
     pub fn fill_block(&mut self, block: Block, skipped: usize) {
         self.forget_cfg();
         self.blocks[block].body = self.bodies.consecutive(skipped..self.insts.len());

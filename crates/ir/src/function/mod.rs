@@ -26,7 +26,6 @@ use crate::function::lists::{List, Pool};
 use crate::function::names::Name;
 use crate::function::templates::Template;
 
-use crate::unbranched::push_if;
 use crate::{
     Block, Cfg, Const, Context, Effect, Error, ErrorKind, Inst, Op, Position, Type, Value,
 };
@@ -130,6 +129,17 @@ impl<'s> Function<'s> {
     /// Whether passes may change it. It must be in SSA form, and no coroutine or the like.
     pub fn can_optimize(&self) -> bool {
         self.is_ssa() && !self.traits.contains(Traits::FROZEN)
+    }
+
+    /// Whether it has a real machine's semantics, as LLVM IR does, and not those of `.ir` and Bril.
+    /// Memory is then bytes, and computing with an undefined value is no error.
+    pub fn has_machine_semantics(&self) -> bool {
+        self.traits.contains(Traits::MACHINE)
+    }
+
+    /// Whether it has a constant expression that divides, so that even naming an operand may trap.
+    pub fn has_trapping_constants(&self) -> bool {
+        self.traits.contains(Traits::TRAPPING_CONSTANTS)
     }
 
     /// Whether the format that it will be written in has `select`, `switch` and literal operands.
@@ -252,6 +262,35 @@ impl<'s> Function<'s> {
         }
     }
 
+    /// Whether `value` is a literal.
+    #[inline]
+    pub fn is_const(&self, value: Value) -> bool {
+        matches!(self.values[value].kind, ValueKind::Const(_))
+    }
+
+    /// The bits of `value`, if it is a literal number, `bool` or character.
+    #[inline]
+    pub fn bits(&self, value: Value) -> Option<u128> {
+        self.constant(value)?.bits()
+    }
+
+    /// Whether `inst` only tells debuggers about a source variable. Its operands keep nothing
+    /// alive, and no pass may let it sway a decision, or `-g` would change the code.
+    #[inline]
+    pub fn is_debug_record(&self, inst: Inst) -> bool {
+        self.op(inst).is_debug()
+    }
+
+    /// The alignment in bytes that a load, a store or a stack slot claims, if it claims any.
+    pub fn alignment(&self, inst: Inst) -> Option<u64> {
+        self.insts[inst].align.map(Align::bytes)
+    }
+
+    /// Whether the program takes the address of `block`, which must then keep its identity.
+    pub fn is_address_taken(&self, block: Block) -> bool {
+        self.blocks[block].pinned
+    }
+
     /// The targets of the terminator of `block`, repeats included.
     #[inline]
     pub fn successors(&self, block: Block) -> &[Block] {
@@ -287,6 +326,40 @@ impl<'s> Function<'s> {
     /// More than the index of any block.
     pub fn block_count(&self) -> usize {
         self.blocks.len()
+    }
+
+    /// A table with the entry `initial` for each value.
+    pub fn value_table<T: Clone>(&self, initial: T) -> Table<Value, T> {
+        Table::new(self.values.len(), initial)
+    }
+
+    /// A table with the entry `initial` for each instruction.
+    pub fn inst_table<T: Clone>(&self, initial: T) -> Table<Inst, T> {
+        Table::new(self.insts.len(), initial)
+    }
+
+    /// A table with the entry `initial` for each block.
+    pub fn block_table<T: Clone>(&self, initial: T) -> Table<Block, T> {
+        Table::new(self.blocks.len(), initial)
+    }
+
+    /// The instruction that defines each value, and its block. Parameters and literals have none.
+    /// It takes a walk of the function.
+    pub fn definitions(&self) -> Table<Value, Option<(Inst, Block)>> {
+        let mut definitions = self.value_table(None);
+        for &block in &self.layout {
+            for &inst in self.insts(block) {
+                if let Some(result) = self.result(inst) {
+                    definitions[result] = Some((inst, block));
+                }
+            }
+        }
+        definitions
+    }
+
+    /// Whether there is a block that the entry does not reach.
+    pub fn has_unreachable_blocks(&self) -> bool {
+        self.cfg().dominators().preorder().len() < self.layout.len()
     }
 
     /// The control-flow graph and its dominators. They are kept until an edge changes.
@@ -364,7 +437,7 @@ impl<'s> Function<'s> {
 
     /// The instructions of `block`, each with its data and operands. In a hot loop this is
     /// cheaper than asking for them one by one.
-    #[inline(always)]
+    #[inline]
     pub fn code(
         &self,
         block: Block,
@@ -376,10 +449,6 @@ impl<'s> Function<'s> {
         })
     }
 
-    pub fn has_unreachable_blocks(&self) -> bool {
-        self.cfg().dominators().preorder().len() < self.layout.len()
-    }
-
     #[inline]
     pub fn has_phis(&self, block: Block) -> bool {
         self.insts(block).first().is_some_and(|&first| matches!(self.op(first), Op::Phi))
@@ -387,9 +456,7 @@ impl<'s> Function<'s> {
 
     /// The blocks among these that start with a phi.
     pub fn with_phis(&self, blocks: &[Block]) -> Vec<Block> {
-        let mut found = Vec::with_capacity(blocks.len());
-        blocks.iter().for_each(|&block| push_if(&mut found, self.has_phis(block), block));
-        found
+        blocks.iter().copied().filter(|&block| self.has_phis(block)).collect()
     }
 
     /// Whether any instruction ever made passes `test`, whether or not it is still in a block.
@@ -405,57 +472,21 @@ impl<'s> Function<'s> {
         self.constants.iter()
     }
 
-    pub fn value_table<T: Clone>(&self, initial: T) -> Table<Value, T> {
-        Table::new(self.values.len(), initial)
-    }
-
-    pub fn inst_table<T: Clone>(&self, initial: T) -> Table<Inst, T> {
-        Table::new(self.insts.len(), initial)
-    }
-
-    pub fn block_table<T: Clone>(&self, initial: T) -> Table<Block, T> {
-        Table::new(self.blocks.len(), initial)
-    }
-
-    #[inline]
-    pub fn is_const(&self, value: Value) -> bool {
-        matches!(self.values[value].kind, ValueKind::Const(_))
-    }
-
     #[inline]
     pub fn is_variable(&self, value: Value) -> bool {
         matches!(self.values[value].kind, ValueKind::Variable | ValueKind::Promoted)
-    }
-
-    /// The bits of a literal number, `bool` or character.
-    #[inline]
-    pub fn bits(&self, value: Value) -> Option<u128> {
-        self.constant(value)?.bits()
     }
 
     /// The index in `block` before which nothing new may go: after its phis and its pad.
     /// A block that ends in a pad has no such place.
     pub fn first_insertion_point(&self, block: Block) -> Option<usize> {
         let (insts, phis) = (self.insts(block), self.phis(block).len());
-        let notes = insts[phis..].iter().take_while(|&&inst| self.op(inst).is_debug()).count();
-        match self.op(insts[phis + notes]) {
+        let records = insts[phis..].iter().take_while(|&&inst| self.op(inst).is_debug()).count();
+        match self.op(insts[phis + records]) {
             Op::Exit { is_pad: true } => None,
-            Op::Pad => Some(phis + notes + 1),
+            Op::Pad => Some(phis + records + 1),
             _ => Some(phis),
         }
-    }
-
-    /// The instruction that defines each value, and its block. Parameters and constants have none.
-    pub fn definitions(&self) -> Table<Value, Option<(Inst, Block)>> {
-        let mut definitions = self.value_table(None);
-        for &block in &self.layout {
-            for &inst in self.insts(block) {
-                if let Some(result) = self.result(inst) {
-                    definitions[result] = Some((inst, block));
-                }
-            }
-        }
-        definitions
     }
 
     /// An error that points at `inst`, or at the function if `inst` was not in the source.

@@ -82,8 +82,8 @@ impl Names {
             values: func.value_table(Text::EMPTY),
             blocks: func.block_table(Text::EMPTY),
         };
-        Scope::new(func, legalise, &mut names.buffer).assign(&values, &mut names.values);
-        Scope::new(func, legalise, &mut names.buffer).assign(&blocks, &mut names.blocks);
+        Namespace::new(func, legalise, &mut names.buffer).assign(&values, &mut names.values);
+        Namespace::new(func, legalise, &mut names.buffer).assign(&blocks, &mut names.blocks);
         names
     }
 
@@ -98,8 +98,8 @@ impl Names {
     }
 }
 
-/// One namespace being filled.
-struct Scope<'a> {
+/// The names of values, or those of blocks, while they are being chosen.
+struct Namespace<'a> {
     func: &'a Function<'a>,
     legalise: fn(&str) -> Cow<str>,
     buffer: &'a mut String,
@@ -107,7 +107,7 @@ struct Scope<'a> {
     hasher: DefaultHashBuilder,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> Namespace<'a> {
     fn new(func: &'a Function, legalise: fn(&str) -> Cow<str>, buffer: &'a mut String) -> Self {
         Self { func, legalise, buffer, taken: HashTable::new(), hasher: Default::default() }
     }

@@ -20,7 +20,7 @@ impl Function<'_> {
     }
 
     /// Records the text around the operands, and then the targets, of `inst`.
-    #[inline(always)]
+    #[inline]
     pub fn set_template(&mut self, inst: Inst, pieces: &[Text]) {
         debug_assert_eq!(pieces.len(), self.args(inst).len() + self.targets(inst).len() + 1);
         self.insts[inst].template = Template::new(self.pieces.len()).into();
@@ -34,7 +34,7 @@ impl Function<'_> {
     }
 
     /// The same, from the instruction's data.
-    #[inline(always)]
+    #[inline]
     pub fn pieces(&self, data: &InstData) -> &[Text] {
         let Some(first) = data.template.expand() else { return &[] };
         let holes = data.args.range().len() + data.targets.range().len();

@@ -31,7 +31,7 @@ impl Function<'_> {
         let effect = match data.op {
             Op::Binary(op) if op.is_division() => self.division_effect(op, self.args(inst)[1]),
             Op::Cast(CastOp::IntToChar) => Effect::Partial,
-            Op::Load if !data.flags.intersects(Flags::VOLATILE | Flags::ATOMIC) => Effect::Read,
+            Op::Load if !self.is_volatile_or_atomic(inst) => Effect::Read,
             Op::Slot(_) | Op::Freeze => Effect::Fresh,
             Op::Call { effect, .. } | Op::Opaque(effect) => effect,
             Op::Print | Op::Alloc | Op::Return | Op::Unreachable => Effect::Observe,
@@ -41,6 +41,23 @@ impl Function<'_> {
             _ => Effect::Pure,
         };
         if data.flags.contains(Flags::ANCHORED) { effect.max(Effect::Fresh) } else { effect }
+    }
+
+    /// Whether `inst` is a load or store that must happen as written, or that other threads may see.
+    #[inline]
+    pub fn is_volatile_or_atomic(&self, inst: Inst) -> bool {
+        self.insts[inst].flags.intersects(Flags::VOLATILE | Flags::ATOMIC)
+    }
+
+    /// Whether `inst` is likely to cost nothing, because the machine that the function is for can
+    /// make it part of another instruction, as it can an address or a cast. It is only a guess.
+    pub fn is_likely_free(&self, inst: Inst) -> bool {
+        use Op::*;
+        self.has_machine_semantics()
+            && matches!(
+                self.op(inst),
+                Address(_) | Cast(_) | PointerCast(_) | Extract | Insert | Opaque(_)
+            )
     }
 
     fn division_effect(&self, op: BinaryOp, divisor: Value) -> Effect {

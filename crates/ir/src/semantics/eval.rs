@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 
 use crate::function::flags::Traits;
-use crate::{BinaryOp, CastOp, Comparison, FloatComparison, Function, Op, Type, UnaryOp};
+use crate::{
+    BinaryOp, CastOp, Comparison, Const, FloatComparison, Function, Op, Type, UnaryOp, Value,
+};
 
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -78,6 +80,15 @@ pub fn fold(func: &Function, op: Op, from: Type, to: Type, a: u128, b: u128) -> 
         _ => to.is_float() && float(to, bits).is_nan(),
     };
     (!is_doubtful || !func.traits.contains(Traits::MACHINE)).then_some(bits)
+}
+
+impl Function<'_> {
+    /// The `ty` that an [arithmetic](Op::is_arithmetic) `op` yields, if its operands are literals and
+    /// the result is certain. It is not if the operation traps, or if the hardware picks the result.
+    pub fn fold(&self, op: Op, ty: Type, args: &[Value]) -> Option<Const> {
+        let (&a, &b) = args.first().zip(args.last()).filter(|_| op.is_arithmetic())?;
+        fold(self, op, self.ty(a), ty, self.bits(a)?, self.bits(b)?).map(Const::Bits)
+    }
 }
 
 #[inline]

@@ -22,6 +22,8 @@ pub enum Change {
     Cloned,
     /// It is another operation, or has operands that mean something else.
     Rewritten,
+    /// It is a copy in another function, perhaps one of several there.
+    Inlined,
 }
 
 /// What kind of fact a flag or a piece of metadata is.
@@ -62,6 +64,8 @@ pub(crate) enum Fate {
     /// It is dropped, as it would mislead a debugger, unless the instruction is a call. A call
     /// must have a location.
     OnCall,
+    /// It stays if the instruction is still a branch, a switch or a `select`.
+    OnChoice,
 }
 
 impl Role {
@@ -69,18 +73,18 @@ impl Role {
     pub(crate) fn fate(self, change: Change) -> Fate {
         use Fate::*;
         let row = match self {
-            //                      moved   speculated  merged  cloned  rewritten
-            Self::PoisonFlag    => [Keep,   Keep,       Shared, Keep,   Drop],
-            Self::Location      => [OnCall, OnCall,     Keep,   Keep,   Keep],
-            Self::Loop          => [Keep,   Keep,       Keep,   Drop,   Keep],
-            Self::Weights       => [Keep,   Keep,       Shared, Keep,   Drop],
-            Self::Unpredictable => [Keep,   Keep,       Shared, Keep,   Drop],
-            Self::AccessType    => [Keep,   Drop,       Shared, Keep,   Drop],
-            Self::Result        => [Keep,   Drop,       Shared, Keep,   Drop],
-            Self::Scope         => [Drop,   Drop,       Shared, Keep,   Drop],
-            Self::Hint          => [Keep,   Keep,       Shared, Keep,   Drop],
-            Self::Required      => [Keep,   Keep,       Keep,   Keep,   Keep],
-            Self::Unknown       => [Drop,   Drop,       Shared, Keep,   Drop],
+            //                      moved   speculated  merged  cloned  rewritten   inlined
+            Self::PoisonFlag    => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],
+            Self::Location      => [OnCall, OnCall,     Keep,   Keep,   Keep,       Drop],
+            Self::Loop          => [Keep,   Keep,       Keep,   Drop,   Keep,       Drop],
+            Self::Weights       => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],
+            Self::Unpredictable => [Keep,   Keep,       Shared, Keep,   OnChoice,   Keep],
+            Self::AccessType    => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
+            Self::Result        => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
+            Self::Scope         => [Drop,   Drop,       Shared, Keep,   Drop,       Drop],
+            Self::Hint          => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],
+            Self::Required      => [Keep,   Keep,       Keep,   Keep,   Keep,       Keep],
+            Self::Unknown       => [Drop,   Drop,       Shared, Keep,   Drop,       Drop],
         };
         row[change as usize]
     }

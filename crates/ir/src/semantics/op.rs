@@ -162,6 +162,10 @@ pub enum Op {
     Return,
     /// Control never gets here.
     Unreachable,
+    /// `whole, indices…`: a part of an aggregate, or an element of a vector.
+    Extract,
+    /// `whole, part, indices…`: the same whole, with one part changed.
+    Insert,
 
     /// A stack slot that holds this type. Its operand, if any, is a number of elements.
     #[doc(hidden)]
@@ -175,19 +179,13 @@ pub enum Op {
     /// `value`, from or to a pointer.
     #[doc(hidden)]
     PointerCast(PointerCast),
-    /// `whole, indices…`: a part of an aggregate, or an element of a vector.
-    #[doc(hidden)]
-    Extract,
-    /// `whole, part, indices…`: the same whole, with one part changed.
-    #[doc(hidden)]
-    Insert,
     /// `value`, with any bits in place of those that are undefined or poison.
     #[doc(hidden)]
     Freeze,
-    /// A note for debuggers. Its operands are weak: they keep nothing alive, and one whose
+    /// A debug record. Its operands are weak: they keep nothing alive, and one whose
     /// definition is gone reads as unavailable.
     #[doc(hidden)]
-    Debug(DebugNote),
+    Debug(DebugRecord),
     /// A foreign instruction, known only by its operands and effect.
     #[doc(hidden)]
     Opaque(Effect),
@@ -227,10 +225,10 @@ pub enum PointerCast {
     Space,
 }
 
-/// What a debug note says.
+/// What a debug record says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[doc(hidden)]
-pub enum DebugNote {
+pub enum DebugRecord {
     /// A source variable lives at this address.
     Declare,
     /// The variable of a former `Declare` now has this value.
@@ -281,6 +279,18 @@ impl Op {
         matches!(self, Self::Exit { .. } | Self::Call { kind: CallKind::Unwinding, .. })
     }
 
+    /// Whether it makes a stack slot, and yields its address.
+    #[inline]
+    pub const fn is_stack_slot(self) -> bool {
+        matches!(self, Self::Slot(_))
+    }
+
+    /// Whether it adds multiples of its other operands to its first, a pointer.
+    #[inline]
+    pub const fn is_pointer_offset(self) -> bool {
+        matches!(self, Self::PtrAdd | Self::Address(_))
+    }
+
     /// The operation's name in `.ir`, where a copy is written without one.
     #[inline]
     pub const fn name(self) -> &'static str {
@@ -325,8 +335,7 @@ impl Op {
         matches!(self, Self::Debug(_))
     }
 
-    /// Whether [`evaluate`](crate::internal::evaluate) defines the operation.
-    #[doc(hidden)]
+    /// Whether it is a unary or binary operator, a comparison or a cast.
     #[inline]
     pub const fn is_arithmetic(self) -> bool {
         use Op::*;

@@ -1,36 +1,40 @@
 //! Algebraic identities on integers. Floats have almost none that hold for NaN and -0.0 too.
 
-use ssa_opt_ir::internal::{Table, fold, mask, signed};
-use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Const, Function, Inst, Op, Type, UnaryOp, Value};
+use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Const, Editor, Function, Inst, Op, UnaryOp};
+use ssa_opt_ir::{Block, Table, Type, Value};
+
+use crate::folding::{self, fold_literals};
+
+/// How many insertions into an aggregate are looked through, to find the part that is extracted.
+const MOST_INSERTIONS: usize = 32;
 
 pub(super) enum Simpler {
     /// The instruction's result is this value.
     Value(Value),
-    /// The instruction now computes its result from further up, so rewriting must end.
+    /// The instruction has been rewritten to use values from further up, so this cannot go on for ever.
     Rewritten,
 }
 
 pub(super) struct Identities {
-    definitions: Table<Value, Option<Inst>>,
+    definitions: Table<Value, Option<(Inst, Block)>>,
     /// Whether new literals and any comparison come free.
     is_rich: bool,
 }
 
 impl Identities {
     pub fn new(func: &Function) -> Self {
-        let is_rich = func.has_rich_output();
-        Self { definitions: func.value_table(None), is_rich }
+        Self { definitions: func.definitions(), is_rich: func.has_rich_output() }
     }
 
     #[inline]
-    pub fn define(&mut self, value: Value, inst: Inst) {
-        self.definitions[value] = Some(inst);
+    fn definition(&self, value: Value) -> Option<Inst> {
+        self.definitions.get(value)?.map(|(inst, _)| inst)
     }
 
     /// The operation that computes `value`, with its first and last operands.
     #[inline]
     fn source(&self, func: &Function, value: Value) -> Option<(Op, Value, Value)> {
-        let inst = (*self.definitions.get(value)?)?;
+        let inst = self.definition(value)?;
         Some((func.op(inst), *func.args(inst).first()?, *func.args(inst).last()?))
     }
 
@@ -38,70 +42,68 @@ impl Identities {
     fn complement(&self, func: &Function, value: Value) -> Option<Value> {
         match self.source(func, value)? {
             (Op::Unary(UnaryOp::Not), x, _) => Some(x),
-            (Op::Binary(BinaryOp::Xor), x, ones) if func.bits(ones) == Some(mask(func.ty(x))) => {
-                Some(x)
-            }
+            (Op::Binary(BinaryOp::Xor), x, ones) if is_all_ones(func, ones) => Some(x),
             _ => None,
         }
     }
 
     /// Whether `a` is a stack slot and `b` is in a global, so that they cannot be equal.
     fn are_slot_and_global(&self, func: &Function, a: Value, b: Value) -> bool {
-        let definition = self.definitions.get(a).copied().flatten();
-        definition.is_some_and(|inst| matches!(func.op(inst), Op::Slot(_)))
+        self.definition(a).is_some_and(|inst| func.op(inst).is_stack_slot())
             && func.constant(b).is_some_and(|b| func.is_inside_global(b))
     }
 
     /// A branch on `not c` is a branch on `c` the other way.
-    pub fn simplify_branch(&self, func: &mut Function, branch: Inst) -> bool {
-        let Some(condition) = self.complement(func, func.args(branch)[0]) else { return false };
-        let swapped = [func.targets(branch)[1], func.targets(branch)[0]];
-        func.set_args(branch, &[condition]);
-        func.set_targets(branch, &swapped);
-        func.swap_weights(branch);
+    pub fn simplify_branch(&self, editor: &mut Editor, branch: Inst) -> bool {
+        let Some(condition) = self.complement(editor, editor.args(branch)[0]) else { return false };
+        editor.swap_sides(branch, condition);
         true
     }
 
     #[inline]
-    pub fn simplify(&self, func: &mut Function, inst: Inst) -> Option<Simpler> {
-        let (op, args, ty) = (func.op(inst), func.args(inst), func.ty(func.result(inst)?));
+    pub fn simplify(&self, editor: &mut Editor, inst: Inst) -> Option<Simpler> {
+        let (op, args, ty) = (editor.op(inst), editor.args(inst), editor.ty(editor.result(inst)?));
         let (a, b) = (*args.first()?, *args.last()?);
         let same = |value| Some(Simpler::Value(value));
         match op {
             Op::Copy => same(a),
-            Op::Address(_) | Op::PtrAdd
-                if func.ty(a) == ty
-                    && args[1..].iter().rev().all(|&index| func.bits(index) == Some(0)) =>
+            _ if op.is_pointer_offset()
+                && editor.ty(a) == ty
+                && args[1..].iter().rev().all(|&index| editor.bits(index) == Some(0)) =>
             {
                 same(a)
             }
-            Op::Select => self.select(func, inst, ty),
+            Op::Extract => self
+                .inserted_part(editor, inst)
+                .filter(|&part| editor.ty(part) == ty)
+                .and_then(same),
+            Op::Select => self.select(editor, inst, ty),
             _ if !op.is_arithmetic() => None,
-            _ if let Some((x, y)) = func.bits(a).zip(func.bits(b)) => {
-                literal(func, ty, fold(func, op, func.ty(a), ty, x, y)?)
+            _ if editor.bits(a).is_some() && editor.bits(b).is_some() => {
+                same(fold_literals(editor, inst)?)
             }
-            Op::Cast(CastOp::Bitcast) if func.ty(a) == ty => same(a),
+            Op::Cast(CastOp::Bitcast) if editor.ty(a) == ty => same(a),
             Op::Compare(test @ (Comparison::Eq | Comparison::Ne))
-                if func.ty(a) == Type::PTR
-                    && (self.are_slot_and_global(func, a, b)
-                        || self.are_slot_and_global(func, b, a)) =>
+                if editor.ty(a) == Type::PTR
+                    && (self.are_slot_and_global(editor, a, b)
+                        || self.are_slot_and_global(editor, b, a)) =>
             {
-                literal(func, ty, (test == Comparison::Ne).into())
+                literal(editor, ty, (test == Comparison::Ne).into())
             }
-            _ if !func.ty(a).is_int() && a != b => None,
-            Op::Unary(UnaryOp::Not) => self.not(func, inst, a),
+            _ if !editor.ty(a).is_int() && a != b => None,
+            Op::Unary(UnaryOp::Not) => self.not(editor, inst, a),
             Op::Unary(UnaryOp::Neg) => {
-                self.source(func, a).filter(|source| source.0 == op).and_then(|(_, x, _)| same(x))
+                self.source(editor, a).filter(|source| source.0 == op).and_then(|(_, x, _)| same(x))
             }
-            Op::Binary(op) if ty.is_int() && op.is_commutative() && func.is_const(a) => {
-                self.binary(func, inst, op, b, a)
+            Op::Binary(op) if ty.is_int() && op.is_commutative() && editor.is_const(a) => {
+                self.binary(editor, inst, op, b, a)
             }
-            Op::Binary(op) if ty.is_int() => self.binary(func, inst, op, a, b),
-            Op::Compare(op) if ty == Type::BOOL && func.is_const(a) => {
-                self.compare(func, inst, op.swapped(), b, a)
+            Op::Binary(op) if ty.is_int() => self.binary(editor, inst, op, a, b),
+            Op::Compare(op) if ty == Type::BOOL && editor.is_const(a) => {
+                self.compare(editor, inst, op.swapped(), b, a)
             }
-            Op::Compare(op) if ty == Type::BOOL => self.compare(func, inst, op, a, b),
-            Op::Cast(op) if ty.is_int() => self.cast(func, inst, op, a, ty),
+            Op::Compare(op) if ty == Type::BOOL => self.compare(editor, inst, op, a, b),
+            Op::Cast(op) if ty.is_int() => self.cast(editor, inst, op, a, ty),
             _ => None,
         }
     }
@@ -109,48 +111,48 @@ impl Identities {
     /// If just one operand is a literal and the operator commutes, that is `b`.
     fn binary(
         &self,
-        func: &mut Function,
+        editor: &mut Editor,
         inst: Inst,
         op: BinaryOp,
         a: Value,
         b: Value,
     ) -> Option<Simpler> {
         use BinaryOp::*;
-        let (ty, constant) = (func.ty(a), func.bits(b));
-        let (is_ones, same) = (constant == Some(mask(ty)), |value| Some(Simpler::Value(value)));
-        match (op, constant, self.source(func, a)) {
+        let (ty, constant) = (editor.ty(a), editor.bits(b));
+        let (is_ones, same) = (is_all_ones(editor, b), |value| Some(Simpler::Value(value)));
+        match (op, constant, self.source(editor, a)) {
             (Add | Sub | Or | Xor | Shl | Shr | UShr, Some(0), _)
             | (Mul | Div | UDiv, Some(1), _) => same(a),
             (Mul | And, Some(0), _) => same(b),
             (And, ..) if is_ones || a == b => same(a),
             (Or, ..) if is_ones || a == b => same(b),
-            (Rem | URem, Some(1), _) => literal(func, ty, 0),
-            (Sub | Xor, ..) if a == b => literal(func, ty, 0),
-            (Xor, ..) if is_ones && ty == Type::BOOL => self.not(func, inst, a),
+            (Rem | URem, Some(1), _) => literal(editor, ty, 0),
+            (Sub | Xor, ..) if a == b => literal(editor, ty, 0),
+            (Xor, ..) if is_ones && ty == Type::BOOL => self.not(editor, inst, a),
             (Sub, _, Some((Op::Binary(Add), x, y))) | (Xor, _, Some((Op::Binary(Xor), x, y)))
                 if b == x || b == y =>
             {
                 same(if b == y { x } else { y })
             }
             (Add, _, Some((Op::Binary(Sub), x, y))) if b == y => same(x),
-            (Add | Mul | And | Or | Xor, Some(second), Some((Op::Binary(inner), x, y)))
+            (Add | Mul | And | Or | Xor, Some(_), Some((Op::Binary(inner), x, y)))
                 if inner == op && self.is_rich =>
             {
-                let both = fold(func, Op::Binary(op), ty, ty, func.bits(y)?, second)?;
-                let both = func.intern(ty, Const::Bits(both));
-                rewrite(func, inst, Op::Binary(op), &[x, both])
+                let both = editor.fold(Op::Binary(op), ty, &[y, b])?;
+                let both = editor.literal(ty, both);
+                rewrite(editor, inst, Op::Binary(op), &[x, both])
             }
             _ => None,
         }
     }
 
-    fn not(&self, func: &mut Function, inst: Inst, a: Value) -> Option<Simpler> {
-        if let Some(x) = self.complement(func, a) {
+    fn not(&self, editor: &mut Editor, inst: Inst, a: Value) -> Option<Simpler> {
+        if let Some(x) = self.complement(editor, a) {
             return Some(Simpler::Value(x));
         }
-        match self.source(func, a)? {
+        match self.source(editor, a)? {
             (Op::Compare(op), x, y) if self.is_rich || op != Comparison::Eq => {
-                rewrite(func, inst, Op::Compare(op.negated()), &[x, y])
+                rewrite(editor, inst, Op::Compare(op.negated()), &[x, y])
             }
             _ => None,
         }
@@ -159,43 +161,43 @@ impl Identities {
     /// If just one operand is a literal, that is `b`.
     fn compare(
         &self,
-        func: &mut Function,
+        editor: &mut Editor,
         inst: Inst,
         op: Comparison,
         a: Value,
         b: Value,
     ) -> Option<Simpler> {
         use Comparison::*;
-        let (ty, is_equality) = (func.ty(a), matches!(op, Eq | Ne));
+        let (ty, is_equality) = (editor.ty(a), matches!(op, Eq | Ne));
         if a == b {
-            return literal(func, Type::BOOL, matches!(op, Eq | Le | Ge | ULe | UGe).into());
+            return literal(editor, Type::BOOL, matches!(op, Eq | Le | Ge | ULe | UGe).into());
         }
-        if let (Type::BOOL, true, Some(bits)) = (ty, is_equality, func.bits(b)) {
+        if let (Type::BOOL, true, Some(bits)) = (ty, is_equality, editor.bits(b)) {
             let is_itself = (op == Eq) == (bits == 1);
             return if is_itself {
                 Some(Simpler::Value(a))
             } else {
-                rewrite(func, inst, Op::Unary(UnaryOp::Not), &[a])
+                rewrite(editor, inst, Op::Unary(UnaryOp::Not), &[a])
             };
         }
 
         // Widened values compare as the narrow ones do.
-        let (extension @ Op::Cast(CastOp::ZExt | CastOp::SExt), x, _) = self.source(func, a)?
+        let (extension @ Op::Cast(CastOp::ZExt | CastOp::SExt), x, _) = self.source(editor, a)?
         else {
             return None;
         };
-        let (narrow, is_signed) = (func.ty(x), extension == Op::Cast(CastOp::SExt));
+        let (narrow, is_signed) = (editor.ty(x), extension == Op::Cast(CastOp::SExt));
         if !narrow.is_int() || narrow == Type::BOOL && !is_equality {
             return None;
         }
-        let y = match (func.bits(b), self.source(func, b)) {
+        let y = match (editor.bits(b), self.source(editor, b)) {
             (Some(bits), _) => {
-                let low = bits & mask(narrow);
+                let (wide, low) = (Const::Bits(bits), Const::int(narrow, bits as i128));
                 let fits =
-                    if is_signed { signed(narrow, low) == signed(ty, bits) } else { low == bits };
-                fits.then(|| func.intern(narrow, Const::Bits(low)))?
+                    if is_signed { low.as_int(narrow) == wide.as_int(ty) } else { low == wide };
+                fits.then(|| editor.literal(narrow, low))?
             }
-            (_, Some((other, y, _))) if other == extension && func.ty(y) == narrow => y,
+            (_, Some((other, y, _))) if other == extension && editor.ty(y) == narrow => y,
             _ => return None,
         };
         let op = match op {
@@ -206,20 +208,20 @@ impl Identities {
             Ge => UGe,
             _ => op,
         };
-        rewrite(func, inst, Op::Compare(op), &[x, y])
+        rewrite(editor, inst, Op::Compare(op), &[x, y])
     }
 
     fn cast(
         &self,
-        func: &mut Function,
+        editor: &mut Editor,
         inst: Inst,
         outer: CastOp,
         a: Value,
         to: Type,
     ) -> Option<Simpler> {
         use CastOp::*;
-        let (Op::Cast(inner), x, _) = self.source(func, a)? else { return None };
-        let from = Some(func.ty(x)).filter(|from| from.is_int())?;
+        let (Op::Cast(inner), x, _) = self.source(editor, a)? else { return None };
+        let from = Some(editor.ty(x)).filter(|from| from.is_int())?;
         let op = match (inner, outer) {
             (ZExt | SExt, Trunc) if from == to => return Some(Simpler::Value(x)),
             (ZExt | SExt, Trunc) if from.bits() < to.bits() => inner,
@@ -227,38 +229,58 @@ impl Identities {
             (ZExt, ZExt | SExt) | (SExt, SExt) => inner,
             _ => return None,
         };
-        rewrite(func, inst, Op::Cast(op), &[x])
+        rewrite(editor, inst, Op::Cast(op), &[x])
     }
 
-    fn select(&self, func: &mut Function, inst: Inst, ty: Type) -> Option<Simpler> {
-        let &[condition, yes, no] = func.args(inst) else { return None };
-        match (func.bits(condition), func.bits(yes).zip(func.bits(no))) {
+    /// The part that `extract` takes out, if an insertion with the same literal indices put it in.
+    fn inserted_part(&self, func: &Function, extract: Inst) -> Option<Value> {
+        let (mut whole, wanted) = (func.args(extract)[0], &func.args(extract)[1..]);
+        for _ in 0..MOST_INSERTIONS {
+            let insert = self.definition(whole).filter(|&inst| func.op(inst) == Op::Insert)?;
+            let (&[before, part], indices) = func.args(insert).split_first_chunk()?;
+            let mut is_elsewhere = false;
+            for (&a, &b) in wanted.iter().zip(indices) {
+                is_elsewhere |= func.bits(a)? != func.bits(b)?;
+            }
+            if !is_elsewhere {
+                // If one list of indices is the longer, then one part is inside the other.
+                return (wanted.len() == indices.len()).then_some(part);
+            }
+            whole = before;
+        }
+        None
+    }
+
+    fn select(&self, editor: &mut Editor, inst: Inst, ty: Type) -> Option<Simpler> {
+        let &[condition, yes, no] = editor.args(inst) else { return None };
+        match (editor.bits(condition), editor.bits(yes).zip(editor.bits(no))) {
             (Some(bits), _) => Some(Simpler::Value(if bits != 0 { yes } else { no })),
             _ if yes == no => Some(Simpler::Value(yes)),
             (_, Some((1, 0))) if ty == Type::BOOL => Some(Simpler::Value(condition)),
             (_, Some((0, 1))) if ty == Type::BOOL => {
-                rewrite(func, inst, Op::Unary(UnaryOp::Not), &[condition])
+                rewrite(editor, inst, Op::Unary(UnaryOp::Not), &[condition])
             }
             (_, Some((1, 0))) if ty.is_int() && self.is_rich => {
-                rewrite(func, inst, Op::Cast(CastOp::ZExt), &[condition])
+                rewrite(editor, inst, Op::Cast(CastOp::ZExt), &[condition])
             }
             _ => {
-                let condition = self.complement(func, condition)?;
-                func.set_args(inst, &[condition, no, yes]);
-                func.swap_weights(inst);
+                let condition = self.complement(editor, condition)?;
+                editor.swap_sides(inst, condition);
                 Some(Simpler::Rewritten)
             }
         }
     }
 }
 
-fn literal(func: &mut Function, ty: Type, bits: u128) -> Option<Simpler> {
-    let constant = Const::Bits(bits);
-    func.is_cheap_literal(ty, constant).then(|| Simpler::Value(func.intern(ty, constant)))
+fn is_all_ones(func: &Function, value: Value) -> bool {
+    func.constant(value).and_then(|constant| constant.as_int(func.ty(value))) == Some(-1)
 }
 
-/// The new operation makes none of the old one's promises.
-fn rewrite(func: &mut Function, inst: Inst, op: Op, args: &[Value]) -> Option<Simpler> {
-    func.morph(inst, op, args, &[]);
+fn literal(editor: &mut Editor, ty: Type, bits: u128) -> Option<Simpler> {
+    folding::literal(editor, ty, Const::Bits(bits)).map(Simpler::Value)
+}
+
+fn rewrite(editor: &mut Editor, inst: Inst, op: Op, args: &[Value]) -> Option<Simpler> {
+    editor.rewrite(inst, op, args);
     Some(Simpler::Rewritten)
 }

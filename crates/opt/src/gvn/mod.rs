@@ -8,8 +8,9 @@ mod identities;
 
 use identities::{Identities, Simpler};
 use ssa_opt_dom::{DomTree, Frontiers};
-use ssa_opt_ir::internal::{Flags, Substitution, Table};
-use ssa_opt_ir::{Block, Cfg, Change, Const, Effect, Function, Inst, Op, Tally, Type, Value};
+use ssa_opt_ir::{
+    Block, Cfg, Const, Editor, Effect, Function, Inst, Op, Table, Tally, Type, Value,
+};
 
 use crate::expressions::{Expression, Expressions};
 
@@ -21,33 +22,32 @@ pub fn gvn(func: &mut Function) -> Tally {
     }
     let cfg = func.cfg();
     let merges_memory = memory_merges(func, &cfg);
-    let booleans = [false, true].map(|truth| func.intern(Type::BOOL, Const::bool(truth)));
+    let editor = &mut func.edit();
+    let booleans = [false, true].map(|truth| editor.literal(Type::BOOL, Const::bool(truth)));
     let mut numbering = Numbering {
         dominators: cfg.dominators(),
-        available: Expressions::with_capacity(func.inst_count() * 2 / 3),
-        identities: Identities::new(func),
-        truths: func.value_table(None),
+        available: Expressions::with_capacity(editor.inst_count() * 2 / 3),
+        identities: Identities::new(editor),
+        truths: editor.value_table(None),
         booleans,
-        replaced: Substitution::default(),
         memory: 0,
         versions: 0,
         counts: Counts::default(),
     };
-    let mut memory_at_end = func.block_table(0);
+    let mut memory_at_end = editor.block_table(0);
     for &block in cfg.dominators().preorder() {
         match cfg.dominators().idom(block).filter(|_| !merges_memory[block]) {
             Some(idom) => numbering.memory = memory_at_end[idom],
             None => numbering.clobber(),
         }
         if let &[pred] = cfg.predecessors(block) {
-            numbering.learn_condition(func, pred, block);
+            numbering.learn_condition(editor, pred, block);
         }
-        for index in 0..func.insts(block).len() {
-            numbering.visit(func, func.insts(block)[index], block);
+        for index in 0..editor.insts(block).len() {
+            numbering.visit(editor, editor.insts(block)[index], block);
         }
         memory_at_end[block] = numbering.memory;
     }
-    func.substitute(&mut numbering.replaced);
     let Counts { simplified, computations, loads, stores } = numbering.counts;
     Tally::of([
         ("instructions simplified", simplified),
@@ -101,7 +101,6 @@ struct Numbering<'a> {
     truths: Table<Value, Option<(Block, bool)>>,
     /// `false` and `true`.
     booleans: [Value; 2],
-    replaced: Substitution,
     memory: u32,
     versions: u32,
     counts: Counts,
@@ -132,35 +131,36 @@ impl Numbering<'_> {
     }
 
     #[inline]
-    fn visit(&mut self, func: &mut Function, inst: Inst, block: Block) {
-        if matches!(func.op(inst), Op::Phi | Op::Debug(_) | Op::Jump) {
+    fn visit(&mut self, editor: &mut Editor, inst: Inst, block: Block) {
+        if matches!(editor.op(inst), Op::Phi | Op::Jump) || editor.is_debug_record(inst) {
             return;
         }
-        for arg in func.args_mut(inst) {
-            let value = self.replaced.resolve(*arg);
-            *arg =
+        for index in 0..editor.args(inst).len() {
+            let old = editor.args(inst)[index];
+            let value = editor.resolve(old);
+            let new =
                 self.truth(value, block).map_or(value, |truth| self.booleans[usize::from(truth)]);
+            if new != old {
+                editor.set_arg(inst, index, new);
+            }
         }
-        match (func.op(inst), func.result(inst), func.effect(inst)) {
-            (Op::Store, ..) if !func[inst].flags.intersects(Flags::VOLATILE | Flags::ATOMIC) => {
-                self.store(func, inst, block)
+        match (editor.op(inst), editor.result(inst), editor.effect(inst)) {
+            (Op::Store, ..) if !editor.is_volatile_or_atomic(inst) => {
+                self.store(editor, inst, block)
             }
             (_, _, Effect::Write) => self.clobber(),
-            (Op::Slot(_), Some(result), _) => self.identities.define(result, inst),
             (Op::Branch, ..) => {
-                self.counts.simplified += usize::from(self.identities.simplify_branch(func, inst))
+                let is_simpler = self.identities.simplify_branch(editor, inst);
+                self.counts.simplified += usize::from(is_simpler);
             }
-            (_, Some(result), effect @ (Effect::Pure | Effect::Partial | Effect::Read)) => {
-                let memory = if effect == Effect::Read { self.memory } else { 0 };
-                if let Some(value) = (effect != Effect::Read)
-                    .then(|| self.simplify(func, inst, block))
-                    .flatten()
-                    .or_else(|| self.reuse(func, inst, result, memory, block))
-                {
-                    self.replaced.replace(result, value);
-                    func.remove(inst);
-                } else {
-                    self.identities.define(result, inst);
+            (_, Some(result), Effect::Read) => self.reuse(editor, inst, result, self.memory, block),
+            (_, Some(result), Effect::Pure | Effect::Partial) => {
+                match self.simplify(editor, inst, block) {
+                    Some(value) => {
+                        editor.replace(result, value);
+                        editor.remove(inst);
+                    }
+                    None => self.reuse(editor, inst, result, 0, block),
                 }
             }
             _ => {}
@@ -168,15 +168,15 @@ impl Numbering<'_> {
     }
 
     #[inline]
-    fn simplify(&mut self, func: &mut Function, inst: Inst, block: Block) -> Option<Value> {
+    fn simplify(&mut self, editor: &mut Editor, inst: Inst, block: Block) -> Option<Value> {
         loop {
-            match self.identities.simplify(func, inst) {
+            match self.identities.simplify(editor, inst) {
                 Some(Simpler::Value(value)) => {
                     self.counts.simplified += 1;
                     return Some(value);
                 }
                 Some(Simpler::Rewritten) => self.counts.simplified += 1,
-                None => return self.opposite_of_known(func, inst, block),
+                None => return self.opposite_of_known(editor, inst, block),
             }
         }
     }
@@ -185,63 +185,69 @@ impl Numbering<'_> {
     #[inline]
     fn opposite_of_known(
         &mut self,
-        func: &mut Function,
+        editor: &mut Editor,
         inst: Inst,
         block: Block,
     ) -> Option<Value> {
-        let (Op::Compare(comparison), ty) = (func.op(inst), func.ty(func.result(inst)?)) else {
+        let (Op::Compare(comparison), ty) = (editor.op(inst), editor.ty(editor.result(inst)?))
+        else {
             return None;
         };
         let opposite = Expression {
             op: Op::Compare(comparison.negated()),
-            ..Expression::of(func, inst, ty, func.args(inst), 0)
+            ..Expression::of(editor, inst, ty, editor.args(inst), 0)
         };
-        let opposite = self.available.get(func, opposite)?.value;
+        let opposite = self.available.get(editor, opposite)?.value;
         let truth = self.truth(opposite, block)?;
         self.counts.simplified += 1;
-        Some(func.intern(ty, Const::bool(!truth)))
+        Some(editor.literal(ty, Const::bool(!truth)))
     }
 
+    /// Replaces `inst` by an equal value that is available, or else makes its own result available.
     #[inline]
-    fn reuse(
-        &mut self,
-        func: &mut Function,
-        inst: Inst,
-        result: Value,
-        memory: u32,
-        block: Block,
-    ) -> Option<Value> {
-        let entry = self
-            .available
-            .entry(func, Expression::of(func, inst, func.ty(result), func.args(inst), memory));
+    fn reuse(&mut self, editor: &mut Editor, inst: Inst, result: Value, memory: u32, block: Block) {
+        let entry = self.available.entry(
+            editor,
+            Expression::of(editor, inst, editor.ty(result), editor.args(inst), memory),
+        );
         let Some(earlier) = entry.filter(|earlier| self.dominators.dominates(earlier.block, block))
         else {
             *entry = Some(Available { value: result, block, inst: Some(inst) });
-            return None;
+            return;
         };
-        earlier.inst.into_iter().for_each(|keep| func.apply_change(keep, Change::Merged, inst));
-        *if memory == 0 { &mut self.counts.computations } else { &mut self.counts.loads } += 1;
-        Some(earlier.value)
+        match earlier.inst {
+            Some(keep) => editor.merge(keep, inst),
+            None => {
+                editor.replace(result, earlier.value);
+                editor.remove(inst);
+            }
+        }
+        if memory == 0 {
+            self.counts.computations += 1;
+        } else {
+            self.counts.loads += 1;
+        }
     }
 
-    fn store(&mut self, func: &mut Function, inst: Inst, block: Block) {
-        let (address, value) = (func.args(inst)[0], func.args(inst)[1]);
+    fn store(&mut self, editor: &mut Editor, inst: Inst, block: Block) {
+        let (address, value) = (editor.args(inst)[0], editor.args(inst)[1]);
         let load = |memory| Expression {
             op: Op::Load,
-            ty: func.ty(value),
+            ty: editor.ty(value),
             args: std::slice::from_ref(&address),
             memory,
-            text: None,
+            inst: None,
         };
-        let there = self.available.get(func, load(self.memory));
+        let there = self.available.get(editor, load(self.memory));
         if there.is_some_and(|there| {
             there.value == value && self.dominators.dominates(there.block, block)
         }) {
             self.counts.stores += 1;
-            return func.remove(inst);
+            editor.remove(inst);
+            return;
         }
         self.clobber();
-        *self.available.entry(func, load(self.memory)) =
+        *self.available.entry(editor, load(self.memory)) =
             Some(Available { value, block, inst: None });
     }
 }

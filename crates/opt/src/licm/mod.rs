@@ -8,8 +8,7 @@ mod preheaders;
 mod rotate;
 
 use ssa_opt_dom::Loops;
-use ssa_opt_ir::internal::{Table, Traits};
-use ssa_opt_ir::{Block, Cfg, Change, Effect, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::{Block, Cfg, Change, Effect, Function, Inst, Table, Tally, Value};
 
 use crate::safety::Safety;
 
@@ -23,7 +22,7 @@ pub fn licm(func: &mut Function) -> Tally {
     }
     let (mut moved, worth_rotating) = move_invariants(func);
     if !worth_rotating.is_empty() {
-        func.keeping_loop_metadata(|func| rotate::rotate(func, &worth_rotating));
+        rotate::rotate(func, &worth_rotating);
         moved += move_invariants(func).0;
     }
     Tally::of([("instructions moved", moved), ("loops rotated", worth_rotating.len())])
@@ -46,20 +45,17 @@ fn move_invariants(func: &mut Function) -> (usize, Vec<Block>) {
     }
 
     moves.sort_by_key(|&(header, _)| header);
-    let headers = moves.iter().map(|&(header, _)| header);
-    let preheaders = func.keeping_loop_metadata(|func| preheaders::provide(func, loops, headers));
-    let mut is_moved = func.inst_table(false);
-    moves.iter().for_each(|&(_, inst)| is_moved[inst] = true);
-    func.retain_insts(|inst| !is_moved[inst]);
-    for group in moves.chunk_by(|a, b| a.0 == b.0) {
-        let insts: Vec<_> = group.iter().map(|&(_, inst)| inst).collect();
-        for &inst in &insts {
-            // What cannot trap may have been behind a call that does not return.
-            let change =
-                if func.effect(inst) == Effect::Pure { Change::Speculated } else { Change::Moved };
-            func.apply_change(inst, change, inst);
+    let mut headers: Vec<_> = moves.iter().map(|&(header, _)| header).collect();
+    headers.dedup();
+    let mut editor = func.edit();
+    let preheaders = preheaders::provide(&mut editor, &cfg, &headers);
+    for (group, preheader) in moves.chunk_by(|a, b| a.0 == b.0).zip(preheaders) {
+        for &(_, inst) in group {
+            // An instruction that cannot trap may have been behind a call that does not return.
+            let is_pure = editor.effect(inst) == Effect::Pure;
+            let change = if is_pure { Change::Speculated } else { Change::Moved };
+            editor.move_to_end(inst, preheader, change);
         }
-        func.insert_before_terminator(preheaders[group[0].0].expect("it was provided"), &insts);
     }
     (moves.len(), worth_rotating)
 }
@@ -140,7 +136,8 @@ impl<'a> Plan<'a> {
             {
                 self.homes[result] = self.loops.parent(outermost);
                 self.moves.push((outermost, inst));
-            } else if facts.body.is_some_and(follows) && self.is_costly(inst) {
+            } else if facts.body.is_some_and(follows) && !func.is_likely_free(inst) {
+                // Rotation copies the loop's test, which only a real saving repays.
                 self.worth_rotating.push(header);
             }
         }
@@ -150,19 +147,5 @@ impl<'a> Plan<'a> {
         let is_outside =
             |&arg: &Value| self.homes[arg].is_none_or(|home| !self.loops.contains(header, home));
         self.func.args(inst).iter().all(is_outside) && self.facts[header].can_have_preheader
-    }
-
-    /// Rotation copies the loop's test, which a machine would not repay for an address or a cast.
-    fn is_costly(&self, inst: Inst) -> bool {
-        !self.func.traits.contains(Traits::MACHINE)
-            || !matches!(
-                self.func.op(inst),
-                Op::Address(_)
-                    | Op::Cast(_)
-                    | Op::PointerCast(_)
-                    | Op::Extract
-                    | Op::Insert
-                    | Op::Opaque(_)
-            )
     }
 }

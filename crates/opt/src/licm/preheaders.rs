@@ -1,69 +1,37 @@
 //! A loop's preheader is the one block outside it that leads to its header, and leads nowhere else.
 
-use ssa_opt_dom::Loops;
-use ssa_opt_ir::internal::{Name, Table, ValueKind};
-use ssa_opt_ir::{Block, Cfg, Function, Op};
-
-fn entries(cfg: &Cfg, loops: &Loops<Block>, header: Block) -> impl Iterator<Item = Block> {
-    cfg.predecessors(header).iter().copied().filter(move |&pred| !loops.contains(header, pred))
-}
+use ssa_opt_dom::{Groups, Loops};
+use ssa_opt_ir::{Block, Cfg, Editor, Function, Op};
 
 /// Whether every edge into the loop can be moved.
 pub(super) fn is_possible(func: &Function, cfg: &Cfg, loops: &Loops<Block>, header: Block) -> bool {
-    entries(cfg, loops, header).all(|pred| !func.op(func.terminator(pred)).has_fixed_edges())
+    let mut entries =
+        cfg.predecessors(header).iter().filter(|&&pred| !loops.contains(header, pred));
+    entries.all(|&pred| !func.op(func.terminator(pred)).has_fixed_edges())
 }
 
-/// Finds or makes the preheader of each of `headers`, and returns them by header.
-pub(super) fn provide(
-    func: &mut Function,
-    loops: &Loops<Block>,
-    headers: impl Iterator<Item = Block>,
-) -> Table<Block, Option<Block>> {
-    let cfg = func.cfg();
-    let (mut preheaders, mut created) = (func.block_table(None), func.block_table(None));
-    for header in headers {
-        if preheaders[header].is_none() {
-            let mut entries = entries(&cfg, loops, header);
-            let only = entries.next().filter(|&pred| {
-                entries.next().is_none() && func.op(func.terminator(pred)) == Op::Jump
-            });
-            created[header] = only.is_none().then(|| create(func, loops, header));
-            preheaders[header] = only.or(created[header]);
-        }
-    }
-
-    let layout = func.blocks().to_vec();
-    let placed: Vec<_> =
-        layout.windows(2).filter_map(|pair| Some((pair[0], created[pair[1]]?))).collect();
-    for &block in layout.iter().filter(|_| !placed.is_empty()) {
-        for target in func.targets_mut(func.terminator(block)) {
-            *target =
-                created[*target].filter(|_| !loops.contains(*target, block)).unwrap_or(*target);
-        }
-    }
-    func.place_blocks_after(&placed);
-    preheaders
+/// Finds or makes the preheader of each of `headers`, which are distinct.
+pub(super) fn provide(editor: &mut Editor, cfg: &Cfg, headers: &[Block]) -> Vec<Block> {
+    // A new preheader goes just before its header in the text.
+    let mut previous = editor.block_table(editor.entry());
+    editor.blocks().windows(2).for_each(|pair| previous[pair[1]] = pair[0]);
+    let entries = entry_edges(editor, cfg.loops());
+    let provide = |&header: &Block| match entries.get(header.index()) {
+        &[(only, _)] if editor.op(editor.terminator(only)) == Op::Jump => only,
+        edges => editor.split_edges(edges, previous[header], "preheader"),
+    };
+    headers.iter().map(provide).collect()
 }
 
-/// A block that takes over the header's phi operands from outside the loop.
-fn create(func: &mut Function, loops: &Loops<Block>, header: Block) -> Block {
-    let name = Name::plain(func.add_text("preheader")).invented();
-    let (preheader, mut insts) = (func.add_block(name), Vec::new());
-    for phi in func.phis(header).to_vec() {
-        let (preds, values): (Vec<_>, Vec<_>) =
-            func.incoming(phi).filter(|&(pred, _)| !loops.contains(header, pred)).unzip();
-        let mut initial = values[0];
-        if let Some(result) =
-            func.result(phi).filter(|_| values.iter().any(|&value| value != initial))
-        {
-            initial =
-                func.add_value(func.ty(result), ValueKind::Register, func[result].name.invented());
-            insts.push(func.add_inst(Op::Phi, Some(initial), &values, &preds));
+/// The edges into each loop from outside it, by the index of its header.
+fn entry_edges(func: &Function, loops: &Loops<Block>) -> Groups<(Block, usize)> {
+    let mut edges = Vec::new();
+    for &from in func.blocks() {
+        for (index, &to) in func.successors(from).iter().enumerate() {
+            if loops.innermost(to) == Some(to) && !loops.contains(to, from) {
+                edges.push((to.index() as u32, (from, index)));
+            }
         }
-        func.retain_incoming(phi, |pred| loops.contains(header, pred));
-        func.add_incoming(phi, preheader, initial);
     }
-    insts.push(func.add_jump(header));
-    func.set_insts(preheader, &insts);
-    preheader
+    Groups::new(func.block_count(), &edges)
 }

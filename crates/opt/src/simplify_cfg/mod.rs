@@ -1,17 +1,13 @@
 //! Simplifies the control-flow graph.
 //!
-//! The rules work on a [`Graph`] in which edges carry arguments and blocks take parameters.
-//! There each rule is local and takes constant time, where mending phis would mean searching them.
-//! Blocks are taken in postorder, so inner diamonds collapse before the ones around them.
+//! Each rule looks at the end of one block and at its successors. Blocks are taken in postorder, so
+//! inner diamonds collapse before the ones around them.
 
 mod edges;
-mod graph;
 mod speculation;
 mod switches;
 
-use graph::Graph;
-use ssa_opt_ir::internal::{LoopMetadata, Traits};
-use ssa_opt_ir::{Block, Function, Op, Tally};
+use ssa_opt_ir::{Block, Editor, Function, Inst, Op, Table, Tally, Value};
 
 use crate::safety::Safety;
 
@@ -24,36 +20,30 @@ pub fn simplify_cfg(func: &mut Function) -> Tally {
     if !func.can_optimize() || func.blocks().len() == 1 {
         return Tally::default();
     }
-    let mut tally = Tally::of([("blocks removed", func.remove_unreachable_blocks())]);
-    let (cfg, before) = (func.cfg(), func.blocks().len());
+    let blocks_before = func.blocks().len();
+    func.remove_unreachable_blocks();
+    let cfg = func.cfg();
     let postorder = cfg.dominators().reverse_postorder().iter().rev().copied();
 
-    let may_speculate = func.has_rich_output() && !func.traits.contains(Traits::TRAPPING_CONSTANTS);
-    let safety = may_speculate.then(|| Safety::new(func));
-    let loops = LoopMetadata::detach(func);
-    let mut pass = Pass { graph: Graph::new(func, &cfg), safety, loops, counts: Counts::default() };
+    let mut pass = Pass::new(func);
     for _ in 0..MOST_SWEEPS {
         let before = pass.counts;
-        postorder.clone().for_each(|block| pass.visit(block));
+        postorder.clone().for_each(|block| pass.apply_rules(block));
         if pass.counts == before {
             break;
         }
     }
     postorder.for_each(|block| pass.return_early(block));
 
-    let Pass { graph, counts, loops, .. } = pass;
-    if counts != Counts::default() {
-        graph.write_back();
-    }
-    loops.into_iter().for_each(|loops| loops.reattach(func));
-    tally.absorb(&Tally::of([
-        ("blocks removed", before - func.blocks().len()),
+    let counts = pass.counts;
+    drop(pass);
+    Tally::of([
+        ("blocks removed", blocks_before - func.blocks().len()),
         ("edges threaded", counts.threaded),
         ("branches folded", counts.folded),
         ("branches made selects", counts.selects),
         ("conditions combined", counts.combined),
-    ]));
-    tally
+    ])
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -66,27 +56,37 @@ struct Counts {
 }
 
 struct Pass<'a, 's> {
-    graph: Graph<'a, 's>,
+    editor: Editor<'a, 's>,
     /// Absent if nothing may be speculated, or the output format has no `select` to make of it.
     safety: Option<Safety>,
-    loops: Option<LoopMetadata>,
+    /// As they were at the start. The instructions stay the same, but may change blocks.
+    definitions: Table<Value, Option<(Inst, Block)>>,
+    is_loop_header: Table<Block, bool>,
     counts: Counts,
 }
 
-impl Pass<'_, '_> {
-    /// Applies rules to the end of `block` until none is left.
-    fn visit(&mut self, block: Block) {
-        // In a cycle that has been cut off, a block could otherwise vanish under its own rules.
-        if self.graph.is_alive(block) {
-            self.graph.pin(block);
-            self.apply_rules(block);
-            self.graph.unpin(block);
+impl<'a, 's> Pass<'a, 's> {
+    fn new(func: &'a mut Function<'s>) -> Self {
+        let (cfg, mut is_loop_header) = (func.cfg(), func.block_table(false));
+        for &block in func.blocks() {
+            for &target in cfg.successors(block) {
+                is_loop_header[target] |= cfg.dominators().is_retreating(block, target);
+            }
+        }
+        let may_speculate = func.has_rich_output() && !func.has_trapping_constants();
+        Self {
+            safety: may_speculate.then(|| Safety::new(func)),
+            definitions: func.definitions(),
+            is_loop_header,
+            counts: Counts::default(),
+            editor: func.edit(),
         }
     }
 
+    /// Applies rules to the end of `block` until none is left.
     fn apply_rules(&mut self, block: Block) {
-        // A switch that comes with a merged block has been seen to, and may be large.
-        if self.graph.op(block) == Op::Switch {
+        // A switch may be large, so these two rules are not tried again on one that a merge brings.
+        if self.ending(block) == Some(Op::Switch) {
             self.thread_edges(block);
             self.fold_switch(block);
         }
@@ -96,38 +96,78 @@ impl Pass<'_, '_> {
             hops += usize::from(threaded);
             threaded
         };
-        while match self.graph.op(block) {
-            Op::Jump => self.merge_successor(block) || thread(self),
-            Op::Branch => {
-                self.fold_branch(block)
-                    || self.make_selects(block)
-                    || thread(self)
-                    || self.join_cases(block)
-                    || self.combine_conditions(block)
+        loop {
+            let has_changed = match self.ending(block) {
+                Some(Op::Jump) => self.merge_successor(block) || thread(self),
+                Some(Op::Branch) => {
+                    self.fold_branch(block)
+                        || self.make_selects(block)
+                        || thread(self)
+                        || self.join_cases(block)
+                        || self.combine_conditions(block)
+                }
+                Some(Op::Switch) => self.join_cases(block),
+                _ => false,
+            };
+            if !has_changed {
+                break;
             }
-            Op::Switch => self.join_cases(block),
-            _ => false,
-        } {}
-    }
-
-    /// `block` is about to take over the edges of `via`.
-    fn take_over(&mut self, block: Block, via: Block) {
-        if let Some(loops) = &mut self.loops {
-            self.graph
-                .edges(via)
-                .iter()
-                .for_each(|edge| loops.note_shortcut(block, via, edge.target));
         }
     }
 
     fn merge_successor(&mut self, block: Block) -> bool {
-        let edge = self.graph.edges(block)[0];
-        let can_merge = self.graph.is_private(block, edge.target);
+        let can_merge = self.editor.is_only_way_into(block, self.editor.successors(block)[0]);
         if can_merge {
-            self.take_over(block, edge.target);
-            self.graph.merge(block, edge);
+            self.editor.merge_successor(block);
             self.counts.merged += 1;
         }
         can_merge
+    }
+
+    /// The operation that ends `block`, unless the block has been merged away or cut off.
+    fn ending(&self, block: Block) -> Option<Op> {
+        (self.editor.edge_count(block) > 0).then(|| self.editor.op(self.editor.terminator(block)))
+    }
+
+    /// What the terminator of `block` tests or returns.
+    fn operand(&mut self, block: Block) -> Value {
+        self.editor.resolve(self.editor.args(self.editor.terminator(block))[0])
+    }
+
+    /// The two targets of the branch that ends `block`.
+    fn sides(&self, block: Block) -> [Block; 2] {
+        self.editor.successors(block).try_into().expect("a branch has two targets")
+    }
+
+    /// The instructions between the phis and the terminator of `block`, last first, and without
+    /// debug records.
+    fn body(&self, block: Block) -> impl Iterator<Item = Inst> {
+        let editor = &self.editor;
+        let insts = editor.insts(block).iter().rev().skip(1).copied();
+        insts
+            .take_while(|&inst| !matches!(editor.op(inst), Op::Phi))
+            .filter(|&inst| !editor.is_debug_record(inst) && !editor.is_removed(inst))
+    }
+
+    /// Whether the [body](Self::body) of `block` has no more than `limit` instructions.
+    fn is_within(&self, block: Block, limit: usize) -> bool {
+        self.body(block).nth(limit).is_none()
+    }
+
+    fn definition(&self, value: Value) -> Option<Inst> {
+        self.definitions.get(value)?.map(|(inst, _)| inst)
+    }
+
+    /// The instruction that computes what `block` branches on, if the block does nothing else and
+    /// nothing else uses it.
+    fn private_test(&mut self, block: Block) -> Option<Inst> {
+        let condition = self.operand(block);
+        let test = self.definition(condition)?;
+        (self.body(block).eq([test]) && self.editor.use_count(condition) == 1).then_some(test)
+    }
+
+    /// Whether the phis of `to` get the same values from `a` as from `b`.
+    fn agree(&mut self, a: Block, b: Block, to: Block) -> bool {
+        self.editor.phi_args(a, to) == self.editor.phi_args(b, to)
     }
 }

@@ -1,179 +1,135 @@
 //! The rules that trade a branch for a `select`, by running a little code that might not have run.
 
-use ssa_opt_ir::{Block, Change, Const, Effect, Op, Type, Value};
-
-use ssa_opt_ir::internal::Role;
+use ssa_opt_ir::{Block, Const, Effect, Op, Type};
 
 use super::Pass;
-use super::graph::Edge;
-use crate::notes::retire;
 
 /// The most instructions that are run ahead of time for one branch, and the most selects made.
-const MOST_SPECULATED: u32 = 3;
+const MOST_SPECULATED: usize = 3;
 const MOST_SELECTS: usize = 3;
 
+/// What the weights of a new terminator add up to. It is as fine as 32 bits allow.
+const TOTAL_WEIGHT: f64 = 2e9;
+
 impl Pass<'_, '_> {
-    /// Whether the target of `edge` belongs to `block` alone, is short and harmless, and ends in `op`.
-    fn is_speculable(&mut self, block: Block, edge: Edge, op: Op) -> bool {
-        let (graph, arm) = (&self.graph, edge.target);
+    /// Whether `arm` belongs to `block` alone, is short and harmless, and ends in `op`.
+    fn is_speculable(&self, block: Block, arm: Block, op: Op) -> bool {
         let Some(safety) = &self.safety else { return false };
-        let is_harmless = |inst| {
-            graph.func.op(inst).is_debug() || safety.effect(graph.func, inst) == Effect::Pure
-        };
-        graph.is_private(block, arm)
-            && graph.size(arm) <= MOST_SPECULATED
-            && graph.op(arm) == op
-            && graph.body(arm).all(is_harmless)
+        self.editor.is_only_way_into(block, arm)
+            && self.ending(arm) == Some(op)
+            && self.is_within(arm, MOST_SPECULATED)
+            && self.body(arm).all(|inst| safety.effect(&self.editor, inst) == Effect::Pure)
     }
 
-    /// Runs the body of `arm` at the end of `block`.
-    pub(super) fn speculate(&mut self, block: Block, arm: Block) {
-        for inst in self.graph.body(arm).collect::<Vec<_>>() {
-            match self.graph.func.op(inst) {
-                Op::Debug(_) => retire(self.graph.func, inst),
-                _ => self.graph.func.apply_change(inst, Change::Speculated, inst),
-            }
+    /// The weights of the edges of `block` and of its successor at `index`, on one scale. If only
+    /// one of the two has weights, the other's edges are taken as equally likely.
+    pub(super) fn chained_weights(&self, block: Block, index: usize) -> Option<[Vec<u64>; 2]> {
+        let editor = &self.editor;
+        let ends = [block, editor.successors(block)[index]].map(|block| editor.terminator(block));
+        let known = ends.map(|end| editor.weights(end));
+        if known.iter().all(Option::is_none) {
+            return None;
         }
-        self.graph.move_body(arm, block);
-        self.take_over(block, arm);
-    }
-
-    /// The weights of the edges of `block` and of `next`, on one scale, for when the edge of `block`
-    /// at `index` leads to `next`. If only one of them has weights, the other's are taken as equal.
-    pub(super) fn chained_weights(
-        &self,
-        block: Block,
-        index: usize,
-        next: Block,
-    ) -> Option<[Vec<u64>; 2]> {
-        let known = [block, next].map(|block| self.graph.weights(block));
-        known.iter().any(Option::is_some).then_some(())?;
-        let shares = |block, weights: &Option<Vec<u64>>| {
-            let weights = weights.clone().unwrap_or_else(|| vec![1; self.graph.edges(block).len()]);
+        let [first, second] = [0, 1].map(|which| {
+            let equal = || vec![1; editor.targets(ends[which]).len()];
+            let weights = known[which].clone().unwrap_or_else(equal);
             let total = weights.iter().sum::<u64>().max(1) as f64;
             weights.into_iter().map(|weight| weight as f64 / total).collect::<Vec<_>>()
-        };
-        let (first, second) = (shares(block, &known[0]), shares(next, &known[1]));
+        });
         let scaled = |shares: &[f64], factor: f64| {
-            shares.iter().map(|share| (share * factor * 2e9).ceil() as u64).collect()
+            shares.iter().map(|share| (share * factor * TOTAL_WEIGHT).ceil() as u64).collect()
         };
         Some([scaled(&first, 1.0), scaled(&second, first[index])])
     }
 
-    fn select(&mut self, block: Block, condition: Value, yes: Value, no: Value) -> Value {
-        let (func, branch) = (&mut *self.graph.func, self.graph.nodes[block].terminator);
-        let (select, result) =
-            func.add_computation(branch, Op::Select, func.ty(yes), &[condition, yes, no]);
-        for role in [Role::Location, Role::Unpredictable] {
-            func.set_metadata(select, role, func.metadata(branch, role));
-        }
-        let weights = self.graph.weights(block);
-        self.graph.func.set_weights(select, weights.as_deref());
-        self.graph.append(block, select);
-        result
-    }
-
     /// A diamond or triangle with short arms becomes straight code.
     pub(super) fn make_selects(&mut self, block: Block) -> bool {
-        let edges = [0, 1].map(|index| self.graph.edges(block)[index]);
-        let can_run = edges.map(|edge| self.is_speculable(block, edge, Op::Jump));
-        let end = |pass: &Self, side: usize, runs: bool| {
-            if runs { pass.graph.edges(edges[side].target)[0] } else { edges[side] }
-        };
-        let choices = [[true, true], [true, false], [false, true]].into_iter();
-        let mut possible = choices.filter(|runs| (0..2).all(|side| can_run[side] || !runs[side]));
-        let Some(runs) =
-            possible.find(|runs| end(self, 0, runs[0]).target == end(self, 1, runs[1]).target)
-        else {
-            return false;
-        };
-        let arms = || (0..2).filter(|&side| runs[side]).map(|side| edges[side]);
-        if arms().map(|arm| self.graph.size(arm.target)).sum::<u32>() > MOST_SPECULATED {
+        let Some((last, join)) = self.find_diamond(block) else { return false };
+        let arms = last.into_iter().filter(|&arm| arm != block);
+        if arms.clone().map(|arm| self.body(arm).count()).sum::<usize>() > MOST_SPECULATED {
             return false;
         }
 
-        arms().for_each(|arm| self.graph.bind_params(arm));
-        let (yes, no) = (end(self, 0, runs[0]), end(self, 1, runs[1]));
-        let pairs = (0..self.graph.nodes[yes.target].params)
-            .map(|index| (self.graph.arg(yes, index), self.graph.arg(no, index)));
-        let pairs: Vec<_> = pairs.collect();
-        let func = &self.graph.func;
-        let choices = || pairs.iter().filter(|(a, b)| a != b);
-        if choices().count() > MOST_SELECTS
-            || !choices().all(|&(a, _)| func.context().is_ordinary(func.ty(a)))
+        let editor = &mut self.editor;
+        arms.clone().for_each(|arm| editor.resolve_phis(block, arm));
+        let [mut args, others] = last.map(|pred| editor.phi_args(pred, join));
+        let differing: Vec<_> = (0..args.len()).filter(|&phi| args[phi] != others[phi]).collect();
+        if differing.len() > MOST_SELECTS
+            || !differing.iter().all(|&phi| editor.context().is_ordinary(editor.ty(args[phi])))
         {
             return false;
         }
 
-        arms().for_each(|arm| self.speculate(block, arm.target));
-        let condition = self.graph.operand(block);
-        let choose = |(index, (a, b))| {
-            if a == b {
-                return a;
-            }
-            let (chosen, param) =
-                (self.select(block, condition, a, b), self.graph.param(yes.target, index));
-            self.graph.func[chosen].name = self.graph.func[param].name.invented();
-            chosen
-        };
-        let args: Vec<_> = pairs.into_iter().enumerate().map(choose).collect();
-        let joined = self.graph.new_edge(yes.target, &args);
-        self.graph.terminate(block, Op::Jump, &[], &[joined]);
+        arms.for_each(|arm| editor.speculate(block, arm));
+        for phi in differing {
+            args[phi] = editor.add_select(block, args[phi], others[phi]);
+            let result = editor.result(editor.insts(join)[phi]).expect("a phi has a result");
+            editor.name_after(args[phi], result);
+        }
+        editor.set_phi_args(block, join, &args);
+        editor.set_terminator(block, Op::Jump, &[], &[join]);
         self.counts.selects += 1;
         true
     }
 
+    /// If the two sides of the branch of `block` meet with only speculable arms between: the last
+    /// block of each side, which is `block` for a side with no arm, and the block where they meet.
+    fn find_diamond(&self, block: Block) -> Option<([Block; 2], Block)> {
+        let [yes, no] = self.sides(block);
+        let [after_yes, after_no] = [yes, no].map(|arm| {
+            self.is_speculable(block, arm, Op::Jump).then(|| self.editor.successors(arm)[0])
+        });
+        match (after_yes, after_no) {
+            (Some(join), Some(other)) if join == other => Some(([yes, no], join)),
+            (Some(join), _) if join == no => Some(([yes, block], join)),
+            (_, Some(join)) if join == yes => Some(([block, no], join)),
+            _ => None,
+        }
+    }
+
     /// `if (a) if (b) x` is `if (a && b) x`, where both failures go to one place; likewise `||`.
     pub(super) fn combine_conditions(&mut self, block: Block) -> bool {
-        (0..2).any(|side| self.combine_on(block, side))
+        self.combine_on(block, 0) || self.combine_on(block, 1)
     }
 
+    /// Combines the branch of `block` with the one that it leads to on `side`.
     fn combine_on(&mut self, block: Block, side: usize) -> bool {
-        let (edge, shared) = (self.graph.edges(block)[side], self.graph.edges(block)[1 - side]);
-        let second = edge.target;
-        if self.graph.size(second) > 1 || !self.is_speculable(block, edge, Op::Branch) {
+        let (second, shared) = (self.sides(block)[side], self.sides(block)[1 - side]);
+        if !self.is_speculable(block, second, Op::Branch) || !self.is_within(second, 1) {
             return false;
         }
-        self.graph.bind_params(edge);
-        let mut edges = [0, 1].map(|index| self.graph.edges(second)[index]);
-        let mut weights = self.chained_weights(block, side, second);
-        if !self.graph.same(edges[1 - side], shared) {
-            if !self.graph.same(edges[side], shared) || !self.negate_condition(second) {
+        self.editor.resolve_phis(block, second);
+        let mut targets = self.sides(second);
+        if !targets.contains(&shared) || !self.agree(block, second, shared) {
+            return false;
+        }
+        let mut weights = self.chained_weights(block, side);
+        if targets[1 - side] != shared {
+            let test = self.private_test(second);
+            let Some(test) = test.filter(|&test| matches!(self.editor.op(test), Op::Compare(_)))
+            else {
                 return false;
+            };
+            self.editor.negate_comparison(test);
+            targets.swap(0, 1);
+            if let Some([_, second]) = &mut weights {
+                second.swap(0, 1);
             }
-            edges.swap(0, 1);
-            weights.iter_mut().for_each(|[_, second]| second.swap(0, 1));
         }
 
-        self.speculate(block, second);
-        let (first, rest) = (self.graph.operand(block), self.graph.operand(second));
+        let rest = self.operand(second);
+        let editor = &mut self.editor;
+        editor.speculate(block, second);
         // Unlike `and`, a select hides the second condition when that has no value.
-        let settled = self.graph.func.intern(Type::BOOL, Const::bool(side == 1));
+        let settled = editor.literal(Type::BOOL, Const::bool(side == 1));
         let (yes, no) = if side == 0 { (rest, settled) } else { (settled, rest) };
-        let both = self.select(block, first, yes, no);
-        self.graph.terminate(block, Op::Branch, &[both], &edges);
-        self.graph.set_weights(
-            block,
-            weights.map(|[first, mut second]| {
-                second[1 - side] += first[1 - side];
-                second
-            }),
-        );
+        let both = editor.add_select(block, yes, no);
+        editor.set_terminator(block, Op::Branch, &[both], &targets);
+        if let Some([first, mut second]) = weights {
+            second[1 - side] += first[1 - side];
+            editor.set_weights(editor.terminator(block), &second);
+        }
         self.counts.combined += 1;
-        true
-    }
-
-    /// Flips the comparison that `block` makes only to branch on.
-    fn negate_condition(&mut self, block: Block) -> bool {
-        let condition = self.graph.operand(block);
-        let is_private =
-            self.graph.computes_only(block, condition) && self.graph.uses(condition) == 1;
-        let Some(inst) = self.graph.definition(condition).filter(|_| is_private) else {
-            return false;
-        };
-        let Op::Compare(comparison) = self.graph.func.op(inst) else { return false };
-        self.graph.func[inst].op = Op::Compare(comparison.negated());
-        self.graph.forget_in_notes(condition);
         true
     }
 }

@@ -3,122 +3,110 @@
 use ssa_opt_ir::{Block, Comparison, Op, Type, Value};
 
 use super::Pass;
-use super::graph::Edge;
 
 /// Each step copies the cases so far, so a longer chain becomes several switches.
 const MOST_CASES: usize = 128;
 
-/// A terminator that compares one value with literals.
+/// A terminator that compares one value with literals. Each edge is given by its index.
 struct Cases {
     value: Value,
-    default: Edge,
-    cases: Vec<(Value, Edge)>,
-    /// Whether the terminator lists the default last.
-    is_reversed: bool,
+    default: usize,
+    cases: Vec<(Value, usize)>,
 }
 
 impl Pass<'_, '_> {
-    /// If `block` tests a value, and on failing goes to a block that only tests it again, joins the tests.
+    /// If `block` tests a value, and on failing goes to a block that only tests it again, joins the
+    /// tests.
     pub(super) fn join_cases(&mut self, block: Block) -> bool {
-        self.safety.is_some() && self.try_joining(block).is_some()
-    }
-
-    fn try_joining(&mut self, block: Block) -> Option<()> {
-        let is_short = |next| {
-            self.graph.is_private(block, next)
-                && self.graph.size(next) <= 1
-                && self.graph.edges(next).len() > 1
-        };
-        self.graph.edges(block).iter().take(2).any(|edge| is_short(edge.target)).then_some(())?;
-        let mut first = self.cases(block)?;
-        let next = first.default.target;
-        (self.graph.is_private(block, next) && self.graph.size(next) <= 1).then_some(())?;
-        self.graph.bind_params(first.default);
-        let second = self.cases(next).filter(|second| second.value == first.value)?;
-        let tested = self.graph.operand(next);
-        let only_tests = self.graph.op(next) == Op::Branch
-            && self.graph.uses(tested) == 1
-            && self.graph.computes_only(next, tested);
-        (self.graph.size(next) == 0 || only_tests).then_some(())?;
-
-        let earlier = first.cases.len();
-        let mut chained = self.chained_weights(block, usize::from(first.is_reversed), next);
-        for (weights, is_reversed) in
-            chained.iter_mut().flatten().zip([first.is_reversed, second.is_reversed])
-        {
-            if is_reversed {
-                weights.reverse();
-            }
+        let Some((first, mut second)) = self.find_chain(block) else { return false };
+        let next = self.editor.successors(block)[first.default];
+        let is_branch = |pass: &Self, block| pass.ending(block) == Some(Op::Branch);
+        let test = if is_branch(self, next) { self.private_test(next) } else { None };
+        if test.is_none() && !self.is_within(next, 0) {
+            return false;
         }
-        let mut weights =
-            chained.as_ref().map(|[first, second]| [&second[..1], &first[1..]].concat());
-        for (index, (case, edge)) in second.cases.into_iter().enumerate() {
-            if first.cases[..earlier].iter().all(|&(other, _)| other != case) {
-                first.cases.push((case, edge));
-                weights
-                    .iter_mut()
-                    .zip(&chained)
-                    .for_each(|(weights, [_, second])| weights.push(second[index + 1]));
-            }
-        }
+
+        // Of two equal cases, the first wins.
+        second.cases.retain(|&(case, _)| first.cases.iter().all(|&(other, _)| other != case));
+        // The edges of the new switch, each as which of the two blocks it is from, and its index.
+        let cases = [&first, &second].into_iter().enumerate().flat_map(|(which, test)| {
+            test.cases.iter().map(move |&(case, index)| (case, (which, index)))
+        });
         let (args, edges): (Vec<_>, Vec<_>) =
-            [(first.value, second.default)].into_iter().chain(first.cases).unzip();
-        for &edge in &edges[1..=earlier] {
-            edges
-                .iter()
-                .all(|&other| other.target != edge.target || self.graph.same(edge, other))
-                .then_some(())?;
+            [(first.value, (1, second.default))].into_iter().chain(cases).unzip();
+        let old_targets = [block, next].map(|block| self.editor.successors(block).to_vec());
+        let targets: Vec<_> = edges.iter().map(|&(which, at)| old_targets[which][at]).collect();
+        for (&(which, _), &to) in edges.iter().zip(&targets) {
+            if which == 1 && old_targets[0].contains(&to) && !self.agree(block, next, to) {
+                return false;
+            }
         }
 
-        let condition = (self.graph.op(block) == Op::Branch).then(|| self.graph.operand(block));
-        if only_tests {
-            self.graph.remove(next, tested);
+        let weights = self.chained_weights(block, first.default);
+        let condition = is_branch(self, block).then(|| self.operand(block));
+        if let Some(test) = test {
+            self.editor.remove(test);
         }
-        self.speculate(block, next);
-        self.graph.terminate(block, Op::Switch, &args, &edges);
-        self.graph.set_weights(block, weights);
-        if let Some(condition) = condition.filter(|&condition| self.graph.uses(condition) == 0) {
-            self.graph.remove(block, condition);
+        self.editor.speculate(block, next);
+        self.editor.set_terminator(block, Op::Switch, &args, &targets);
+        if let Some(weights) = weights {
+            let weights: Vec<_> = edges.iter().map(|&(which, at)| weights[which][at]).collect();
+            self.editor.set_weights(self.editor.terminator(block), &weights);
+        }
+        if let Some(condition) = condition
+            && self.editor.use_count(condition) == 0
+            && let Some(test) = self.definition(condition)
+        {
+            self.editor.remove(test);
         }
         self.counts.combined += 1;
-        Some(())
+        true
+    }
+
+    /// The cases of `block` and of its default, if that is short, is its own, and tests the same value.
+    fn find_chain(&mut self, block: Block) -> Option<(Cases, Cases)> {
+        let is_short = |pass: &Self, next| {
+            pass.editor.is_only_way_into(block, next) && pass.is_within(next, 1)
+        };
+        // This first look is cheap, and turns away nearly every block.
+        let may_test =
+            |&next: &Block| is_short(self, next) && self.editor.successors(next).len() > 1;
+        if self.safety.is_none() || !self.editor.successors(block).iter().take(2).any(may_test) {
+            return None;
+        }
+        let first = self.cases(block)?;
+        let next = self.editor.successors(block)[first.default];
+        if !is_short(self, next) {
+            return None;
+        }
+        self.editor.resolve_phis(block, next);
+        let second = self.cases(next)?;
+        (second.value == first.value).then_some((first, second))
     }
 
     fn cases(&mut self, block: Block) -> Option<Cases> {
-        let (op, terminator) = (self.graph.op(block), self.graph.nodes[block].terminator);
-        let operand = matches!(op, Op::Branch | Op::Switch).then(|| self.graph.operand(block))?;
-        let cases = if op == Op::Switch {
-            let edges = Some(self.graph.edges(block)).filter(|edges| edges.len() < MOST_CASES)?;
-            let cases = self
-                .graph
-                .func
-                .args(terminator)
-                .iter()
-                .copied()
-                .zip(edges.iter().copied())
-                .skip(1)
-                .collect();
-            Cases { value: operand, default: edges[0], cases, is_reversed: false }
-        } else {
-            let test = self.graph.definition(operand)?;
-            let (Op::Compare(op @ (Comparison::Eq | Comparison::Ne)), &[a, b]) =
-                (self.graph.func.op(test), self.graph.func.args(test))
-            else {
-                return None;
-            };
-            let [value, case] = [a, b].map(|arg| self.graph.resolve(arg));
-            let (edges, hit) = (self.graph.edges(block), usize::from(op == Comparison::Ne));
-            Cases {
-                value,
-                default: edges[1 - hit],
-                cases: vec![(case, edges[hit])],
-                is_reversed: hit == 0,
+        let cases = match self.ending(block)? {
+            Op::Switch if self.editor.successors(block).len() < MOST_CASES => {
+                let args = self.editor.args(self.editor.terminator(block));
+                let cases = args.iter().copied().zip(0..).skip(1).collect();
+                Cases { value: self.operand(block), default: 0, cases }
             }
+            Op::Branch => {
+                let condition = self.operand(block);
+                let test = self.definition(condition)?;
+                let (Op::Compare(op @ (Comparison::Eq | Comparison::Ne)), &[a, b]) =
+                    (self.editor.op(test), self.editor.args(test))
+                else {
+                    return None;
+                };
+                let [value, case] = [a, b].map(|arg| self.editor.resolve(arg));
+                let hit = usize::from(op == Comparison::Ne);
+                Cases { value, default: 1 - hit, cases: vec![(case, hit)] }
+            }
+            _ => return None,
         };
-        let (func, ty) = (&self.graph.func, self.graph.func.ty(cases.value));
-        (ty.is_int()
-            && ty != Type::BOOL
-            && cases.cases.iter().all(|&(case, _)| func.bits(case).is_some()))
-        .then_some(cases)
+        let ty = self.editor.ty(cases.value);
+        let are_literals = cases.cases.iter().all(|&(case, _)| self.editor.bits(case).is_some());
+        (ty.is_int() && ty != Type::BOOL && are_literals).then_some(cases)
     }
 }

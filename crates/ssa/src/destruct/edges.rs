@@ -1,7 +1,7 @@
 //! Finds the copies that each edge needs, and a place for them.
 
 use ssa_opt_dom::Loops;
-use ssa_opt_ir::internal::{Name, PhiInput, PhiInputs};
+use ssa_opt_ir::internal::{PhiInput, PhiInputs};
 use ssa_opt_ir::{Block, Const, Function, Tally, Value};
 
 use super::coalesce::Classes;
@@ -92,34 +92,39 @@ fn is_harmless_before_terminator(
 
 /// Writes the copies into `func`, whose phis are gone.
 pub(super) fn insert(func: &mut Function, edges: Vec<EdgeCopies>) -> Tally {
-    let (mut inserted, mut new_blocks) = (0, Vec::new());
-    let mut detour = func.block_table(None);
-    for edges in edges.chunk_by(|a, b| a.from == b.from) {
-        let from = edges[0].from;
-        let terminator = func.terminator(from);
-        for edge in edges {
-            let mut insts = sequence(func, &edge.copies);
-            inserted += insts.len();
-            insts.iter().for_each(|&copy| func[copy].position = func[terminator].position);
-            match edge.place {
-                Place::EndOfSource => func.insert_before_terminator(from, &insts),
-                Place::StartOfTarget => func.insert_insts(edge.to, 0, &insts),
-                Place::NewBlock => {
-                    let name = Name::plain(func.add_text("edge")).invented();
-                    let block = func.add_block(name);
-                    insts.push(func.add_jump(edge.to));
-                    func.set_insts(block, &insts);
-                    new_blocks.push((from, block));
-                    detour[edge.to] = Some((from, block));
-                }
+    let (new_blocks, mut inserted) = (split(func, &edges), 0);
+    let mut unfilled = new_blocks.iter();
+    for edge in &edges {
+        let (insts, terminator) = (sequence(func, &edge.copies), func.terminator(edge.from));
+        inserted += insts.len();
+        insts.iter().for_each(|&copy| func[copy].position = func[terminator].position);
+        match edge.place {
+            Place::EndOfSource => func.insert_before_terminator(edge.from, &insts),
+            Place::StartOfTarget => func.insert_insts(edge.to, 0, &insts),
+            Place::NewBlock => {
+                func.insert_insts(*unfilled.next().expect("the edge was split"), 0, &insts)
             }
         }
-        for target in func.targets_mut(terminator) {
-            *target = detour[*target]
-                .filter(|&(source, _)| source == from)
-                .map_or(*target, |(_, block)| block);
+    }
+    Tally::of([("copies inserted", inserted), ("edges split", new_blocks.len())])
+}
+
+/// Makes a block on each of `edges` that needs one, and returns them in order.
+fn split(func: &mut Function, edges: &[EdgeCopies]) -> Vec<Block> {
+    let edges: Vec<_> = edges.iter().filter(|edge| edge.place == Place::NewBlock).collect();
+    let (mut editor, mut new_blocks) = (func.edit(), Vec::new());
+    for edges in edges.chunk_by(|a, b| a.from == b.from) {
+        let (from, mut after) = (edges[0].from, edges[0].from);
+        // A switch may have several cases for one target, and too many to search for each.
+        let mut by_target: Vec<_> = editor.successors(from).iter().copied().zip(0..).collect();
+        by_target.sort_unstable();
+        for edge in edges {
+            let rest = &by_target[by_target.partition_point(|&(to, _)| to < edge.to)..];
+            let cases = rest.iter().take_while(|&&(to, _)| to == edge.to);
+            let cases: Vec<_> = cases.map(|&(_, index)| (from, index)).collect();
+            after = editor.split_edges(&cases, after, "edge");
+            new_blocks.push(after);
         }
     }
-    func.place_blocks_after(&new_blocks);
-    Tally::of([("copies inserted", inserted), ("edges split", new_blocks.len())])
+    new_blocks
 }

@@ -2,16 +2,15 @@
 //! assigns and the phi's block reads (Sreedhar et al., 1999, method I). Nothing else touches
 //! that variable, so its copies are harmless on any other edge, seen or unseen.
 
-use ssa_opt_ir::internal::{Name, ValueKind};
+use ssa_opt_ir::internal::ValueKind;
 use ssa_opt_ir::{Block, Function, Inst, Op, Tally};
 
 pub(super) fn isolate_phis(func: &mut Function) -> Tally {
     let blocks = func.blocks().iter().copied().filter(|&block| !must_keep_phis(func, block));
-    let (mut inserted, mut new_blocks) = (0, Vec::new());
-    for block in blocks.collect::<Vec<_>>() {
+    let blocks: Vec<_> = blocks.collect();
+    let (split, mut inserted) = (split_result_edges(func, &blocks), 0);
+    for block in blocks {
         let phis = func.phis(block).to_vec();
-        new_blocks.extend(split_result_edges(func, block, &phis));
-
         let start = func.first_insertion_point(block).expect("the block has room");
         for &phi in &phis {
             let result = func.result(phi).expect("a phi has a result");
@@ -28,8 +27,7 @@ pub(super) fn isolate_phis(func: &mut Function) -> Tally {
         insts[..start].rotate_left(phis.len());
         func.set_insts(block, &insts);
     }
-    func.place_blocks_after(&new_blocks);
-    Tally::of([("copies inserted", inserted), ("edges split", new_blocks.len())])
+    Tally::of([("copies inserted", inserted), ("edges split", split)])
 }
 
 /// Windows' `catchswitch` blocks have no room for a copy, and some types fit in no variable.
@@ -43,28 +41,24 @@ pub(super) fn must_keep_phis(func: &Function, block: Block) -> bool {
 }
 
 /// A terminator's result can only be copied after the terminator, in a block on its edge.
-fn split_result_edges(func: &mut Function, block: Block, phis: &[Inst]) -> Vec<(Block, Block)> {
-    let incoming = phis.iter().flat_map(|&phi| func.incoming(phi));
-    let own_results =
-        incoming.filter(|&(pred, value)| func.result(func.terminator(pred)) == Some(value));
-    let mut preds: Vec<_> = own_results.map(|(pred, _)| pred).collect();
-    preds.sort_unstable();
-    preds.dedup();
+/// Returns the number of edges into `blocks` that needed one.
+fn split_result_edges(func: &mut Function, blocks: &[Block]) -> usize {
+    let mut edges = Vec::new();
+    for &block in blocks {
+        let incoming = func.phis(block).iter().flat_map(|&phi| func.incoming(phi));
+        let own_results =
+            incoming.filter(|&(pred, value)| func.result(func.terminator(pred)) == Some(value));
+        edges.extend(own_results.map(|(pred, _)| (pred, block)));
+    }
+    edges.sort_unstable();
+    edges.dedup();
 
-    let mut detours = Vec::new();
-    for pred in preds {
-        let (detour, jump) = (func.add_block(Name::default()), func.add_jump(block));
-        func.set_insts(detour, &[jump]);
-        let edges = func.targets_mut(func.terminator(pred));
-        edges.iter_mut().filter(|target| **target == block).for_each(|target| *target = detour);
-        detours.push((pred, detour));
+    let mut editor = func.edit();
+    for &(from, to) in &edges {
+        let targets = editor.successors(from);
+        let indices = (0..targets.len()).filter(|&index| targets[index] == to);
+        let parallel: Vec<_> = indices.map(|index| (from, index)).collect();
+        editor.split_edges(&parallel, from, "");
     }
-    for &phi in phis {
-        for pred in func.targets_mut(phi) {
-            if let Ok(found) = detours.binary_search_by_key(pred, |&(pred, _)| pred) {
-                *pred = detours[found].1;
-            }
-        }
-    }
-    detours
+    edges.len()
 }

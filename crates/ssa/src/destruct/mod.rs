@@ -24,12 +24,10 @@ pub fn destruct(func: &mut Function) -> Tally {
     if !func.can_optimize() {
         return Tally::default();
     }
-    let tally = func.keeping_loop_metadata(|func| {
-        func.prune_blocks();
-        let must_isolate = has_hidden_edges(func)
-            || func.blocks().iter().any(|&block| isolate::must_keep_phis(func, block));
-        if must_isolate { isolate::isolate_phis(func) } else { coalesce_phis(func) }
-    });
+    func.prune_blocks();
+    let must_isolate = has_hidden_edges(func)
+        || func.blocks().iter().any(|&block| isolate::must_keep_phis(func, block));
+    let tally = if must_isolate { isolate::isolate_phis(func) } else { coalesce_phis(func) };
     func.traits = (func.traits - Traits::SSA) | Traits::WAS_DESTRUCTED;
     tally
 }

@@ -1,0 +1,119 @@
+//! Keeps debug records true when the code around them changes.
+//!
+//! A record that can no longer be trusted is not deleted, as a debugger would then show the
+//! variable's previous value. It is made to say that the value is unavailable.
+
+use hashbrown::HashSet;
+
+use crate::semantics::op::DebugRecord;
+use crate::{Block, Const, Editor, Function, Inst, Op, Value};
+
+/// The records of a block that branches are copied for each edge that skips it, so there is a limit.
+const MOST_COPIES: usize = 32;
+
+/// What is left to check when the editor is dropped.
+#[derive(Debug, Default)]
+pub(super) struct Doubts {
+    /// Values that no longer mean what they did, such as the phis of a bypassed block.
+    pub changed: Vec<Value>,
+    /// Values whose definitions have been copied. A record keeps no phi alive, so only in the block
+    /// of a definition is it sure to see the right one.
+    pub duplicated: Vec<Value>,
+    /// The blocks whose records have been copied to a removed branch above them.
+    skipped: HashSet<Block>,
+}
+
+impl Function<'_> {
+    /// Makes `record` say that its variable's value is unavailable.
+    pub(super) fn make_unavailable(&mut self, record: Inst) {
+        if self.op(record) == Op::Debug(DebugRecord::Declare) {
+            return;
+        }
+        for index in 0..self.args(record).len() {
+            let ty = self.ty(self.args(record)[index]);
+            self.args_mut(record)[index] = self.intern(ty, Const::Undef);
+        }
+    }
+
+    fn unavailable_copy(&mut self, record: Inst) -> Inst {
+        let args = self.args(record).to_vec();
+        let copy = self.clone_inst(record, &args);
+        self.make_unavailable(copy);
+        copy
+    }
+
+    fn debug_records(&self, block: Block) -> impl Iterator<Item = Inst> {
+        self.insts(block).iter().copied().filter(|&inst| self.is_debug_record(inst))
+    }
+}
+
+impl Editor<'_, '_> {
+    /// An edge to `to` is about to skip `via`. The variables that `via` assigns become unavailable
+    /// at the start of `to`.
+    pub(super) fn carry_records_past(&mut self, via: Block, to: Block) {
+        let func = &mut *self.func;
+        self.doubts.changed.extend(func.remaining_phis(via).filter_map(|phi| func.result(phi)));
+        let records: Vec<_> = if func.successors(via).len() == 1 {
+            let records: Vec<_> = func.debug_records(via).collect();
+            records.iter().for_each(|&record| func.make_unavailable(record));
+            let others = func.insts(via).iter().copied().filter(|&i| !func.is_debug_record(i));
+            if !records.is_empty() {
+                func.set_insts(via, &others.collect::<Vec<_>>());
+            }
+            records
+        } else {
+            let records: Vec<_> = func.debug_records(via).take(MOST_COPIES).collect();
+            records.into_iter().map(|record| func.unavailable_copy(record)).collect()
+        };
+        if !records.is_empty() {
+            func.insert_insts(to, func.body_start(to), &records);
+        }
+    }
+
+    /// Which way control would have gone from `branch` to `join` is about to be lost. The variables
+    /// that any way assigns become unavailable from the branch on.
+    pub(super) fn forget_records_between(&mut self, branch: Block, join: Block) {
+        let (mut pending, mut records) = (self.successors(branch).to_vec(), Vec::new());
+        while let Some(block) = pending.pop() {
+            if block != join && self.doubts.skipped.insert(block) {
+                records.extend(self.debug_records(block));
+                pending.extend(self.successors(block));
+            }
+        }
+        for record in &mut records {
+            self.func.make_unavailable(*record);
+            *record = self.func.unavailable_copy(*record);
+        }
+        self.func.insert_before_terminator(branch, &records);
+    }
+
+    /// Makes unavailable each record that speaks of a value in doubt.
+    pub(super) fn settle_doubts(&mut self) {
+        let Doubts { changed, duplicated, .. } = &self.doubts;
+        if changed.is_empty() && duplicated.is_empty() || !self.may_have(Op::is_debug) {
+            return;
+        }
+        let (mut is_changed, mut is_duplicated) =
+            (self.value_table(false), self.value_table(false));
+        changed.iter().for_each(|&value| is_changed[value] = true);
+        duplicated.iter().for_each(|&value| is_duplicated[value] = true);
+
+        let (mut defined_in, mut untrue) = (self.value_table(None), Vec::new());
+        for &block in self.func.blocks() {
+            for &inst in self.func.insts(block) {
+                let is_in_doubt = |value: Value| {
+                    is_changed[value] || is_duplicated[value] && defined_in[value] != Some(block)
+                };
+                let mut args = self.func.args(inst).iter();
+                if self.func.is_debug_record(inst)
+                    && args.any(|&arg| is_in_doubt(arg) || is_in_doubt(self.replaced.resolve(arg)))
+                {
+                    untrue.push(inst);
+                } else if let Some(result) = self.func.result(inst) {
+                    defined_in[result] = Some(block);
+                }
+            }
+        }
+        untrue.into_iter().for_each(|record| self.func.make_unavailable(record));
+    }
+}
