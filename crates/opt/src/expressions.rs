@@ -1,6 +1,7 @@
 //! A hash table of computations, in which `add a, b` and `add b, a` are one.
 
 use std::hash::BuildHasher;
+use std::mem::discriminant;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use ssa_opt_ir::{Function, Inst, Op, Type, Value};
@@ -26,19 +27,16 @@ impl<'a> Expression<'a> {
 
     #[inline]
     fn key(self) -> Key {
+        let id = |arg: Value| arg.index() as u32;
         let (op, first_args) = match *self.args {
-            [] => (self.op, None),
-            [a] => (self.op, Some([a; 3])),
-            [a, b]
-                if a > b
-                    && let Some(mirrored) = mirrored(self.op) =>
-            {
-                (mirrored, Some([b, a, a]))
-            }
-            [a, b] => (self.op, Some([a, b, b])),
-            [a, b, c, ..] => (self.op, Some([a, b, c])),
+            [] => (self.op, [0; 3]),
+            [a] => (self.op, [id(a); 3]),
+            [a, b] => match mirrored(self.op) {
+                Some(mirrored) if a > b => (mirrored, [b, a, a].map(id)),
+                _ => (self.op, [a, b, b].map(id)),
+            },
+            [a, b, c, ..] => (self.op, [a, b, c].map(id)),
         };
-        let first_args = first_args.map_or([0; 3], |args| args.map(|arg| arg.index() as u32));
         Key { op, ty: self.ty, memory: self.memory, first_args, arg_count: self.args.len() as u32 }
     }
 
@@ -92,7 +90,7 @@ impl<T> Expressions<T> {
     }
 
     /// The place for what is known of `expression`.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, func: &Function, expression: Expression) -> &mut Option<T> {
         let index = match self.find(func, expression) {
             Ok(index) => index,
@@ -101,22 +99,29 @@ impl<T> Expressions<T> {
         &mut self.entries[index].known
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, expression: Expression, key: Key, hash: u32) -> usize {
         let (index, more_args) = (self.entries.len(), self.more_args.len() as u32);
-        self.more_args.extend(expression.more_args());
+        expression.more_args().iter().for_each(|&arg| self.more_args.push(arg));
         self.entries.push(Entry { key, hash, more_args, inst: expression.inst, known: None });
         let rehash = |&index: &u32| spread(self.entries[index as usize].hash);
         self.index.insert_unique(spread(hash), index as u32, rehash);
         index
     }
 
-    /// The index of the entry, or else its key and hash.
-    #[inline]
+    /// The index of the entry, or else its key and hash. Unless this and its callers are
+    /// inlined, the key goes through memory, which costs 2% of `-O2`.
+    #[inline(always)]
     fn find(&self, func: &Function, expression: Expression) -> Result<usize, (Key, u32)> {
         let (key, more) = (expression.key(), expression.more_args());
-        let [a, b, c] = key.first_args;
-        let hash = self.hasher.hash_one((a, b, c, key.memory, key.ty, key.op));
+        let [a, b, c] = key.first_args.map(u64::from);
+        // Few operations of one kind can share their operands, so the kind is enough to hash. An
+        // address is the exception, as it may count in any type.
+        let words = (a << 32 | b, c << 32 | u64::from(key.memory), key.ty, discriminant(&key.op));
+        let mut hash = self.hasher.hash_one(words);
+        if key.op.is_pointer_offset() {
+            hash ^= self.hasher.hash_one(key.op);
+        }
         let hash = more.iter().fold(hash, |hash, arg| self.hasher.hash_one((hash, arg))) as u32;
 
         let same = |&index: &u32| {

@@ -53,21 +53,20 @@ impl Editor<'_, '_> {
     pub(super) fn carry_records_past(&mut self, via: Block, to: Block) {
         let func = &mut *self.func;
         self.doubts.changed.extend(func.remaining_phis(via).filter_map(|phi| func.result(phi)));
+        if func.debug_records(via).next().is_none() {
+            return;
+        }
         let records: Vec<_> = if func.successors(via).len() == 1 {
             let records: Vec<_> = func.debug_records(via).collect();
             records.iter().for_each(|&record| func.make_unavailable(record));
             let others = func.insts(via).iter().copied().filter(|&i| !func.is_debug_record(i));
-            if !records.is_empty() {
-                func.set_insts(via, &others.collect::<Vec<_>>());
-            }
+            func.set_insts(via, &others.collect::<Vec<_>>());
             records
         } else {
             let records: Vec<_> = func.debug_records(via).take(MOST_COPIES).collect();
             records.into_iter().map(|record| func.unavailable_copy(record)).collect()
         };
-        if !records.is_empty() {
-            func.insert_insts(to, func.body_start(to), &records);
-        }
+        func.insert_insts(to, func.body_start(to), &records);
     }
 
     /// Which way control would have gone from `branch` to `join` is about to be lost. The variables

@@ -23,8 +23,9 @@ pub(super) struct EdgeIndex {
 
 impl EdgeIndex {
     fn new(func: &Function, blocks: impl Iterator<Item = Block>) -> Self {
-        let edge_counts = func.block_table(0);
-        let mut index = Self { edge_counts, operands: HashMap::new(), repeats: HashMap::new() };
+        let (edge_counts, operands) =
+            (func.block_table(0), HashMap::with_capacity(func.blocks().len()));
+        let mut index = Self { edge_counts, operands, repeats: HashMap::new() };
         for block in blocks {
             index.count_repeats(func, block, 1);
             for phi in func.remaining_phis(block) {
@@ -33,17 +34,22 @@ impl EdgeIndex {
                 index.operands.extend(operands.map(|(pred, v)| ((phi, func.terminator(pred)), v)));
             }
         }
-        let mut pending = vec![func.entry()];
+        let mut pending = Vec::with_capacity(func.blocks().len());
+        pending.push(func.entry());
+        index.edge_counts[func.entry()] = 1;
         while let Some(block) = pending.pop() {
-            index.edge_counts[block] += 1;
-            if index.edge_counts[block] == 1 {
-                pending.extend(func.successors(block));
+            for &next in func.successors(block) {
+                index.edge_counts[next] += 1;
+                if index.edge_counts[next] == 1 {
+                    pending.push(next);
+                }
             }
         }
         index
     }
 
     /// Adds `change` to the repeats of each target of `block`.
+    #[inline]
     pub fn count_repeats(&mut self, func: &Function, block: Block, change: i32) {
         let end = func.terminator(block);
         if func.targets(end).len() > MOST_SEARCHED {
@@ -61,20 +67,28 @@ impl EdgeIndex {
 
     /// Gives every phi an operand for each edge from a block that passes `stays`, in text order.
     pub fn write_phis(&self, func: &mut Function, stays: impl Fn(Block) -> bool) {
-        let blocks: Vec<_> = func.blocks().iter().copied().filter(|&block| stays(block)).collect();
-        let (mut phis, mut last_pred) = (Vec::new(), func.block_table(None));
-        phis.extend(blocks.iter().flat_map(|&block| func.remaining_phis(block)));
-        phis.drain(..).for_each(|phi| func.retain_incoming(phi, |_| false));
+        let mut blocks = func.blocks().to_vec();
+        blocks.retain(|&block| stays(block));
+        let (mut phis, mut phis_of) = (Vec::new(), func.block_table(0..0));
+        for &block in &blocks {
+            let start = phis.len() as u32;
+            func.remaining_phis(block).for_each(|phi| phis.push(phi));
+            phis_of[block] = start..phis.len() as u32;
+        }
+        if phis.is_empty() {
+            return;
+        }
+        phis.iter().for_each(|&phi| func.retain_incoming(phi, |_| false));
         for from in blocks {
             let end = func.terminator(from);
-            for &to in func.targets(end) {
-                if last_pred[to].replace(from) != Some(from) {
-                    phis.extend(func.remaining_phis(to));
+            for index in 0..func.targets(end).len() {
+                for phi in phis_of[func.targets(end)[index]].clone().map(|at| phis[at as usize]) {
+                    // Several edges from one block share an operand.
+                    if func.targets(phi).last() != Some(&from) {
+                        let value = self.operands.get(&(phi, end));
+                        func.add_incoming(phi, from, *value.expect("a new edge has phi operands"));
+                    }
                 }
-            }
-            for phi in phis.drain(..) {
-                let value = self.operands.get(&(phi, end)).expect("a new edge has phi operands");
-                func.add_incoming(phi, from, *value);
             }
         }
     }
@@ -82,12 +96,14 @@ impl EdgeIndex {
 
 impl Function<'_> {
     /// The number of instructions at the top of `block` that are phis, or have been removed.
+    #[inline]
     pub(super) fn body_start(&self, block: Block) -> usize {
-        let is_head = |&&inst: &&Inst| matches!(self.op(inst), Op::Phi | Op::Removed);
-        self.insts(block).iter().take_while(is_head).count()
+        let is_body = |&inst: &Inst| !matches!(self.op(inst), Op::Phi | Op::Removed);
+        self.insts(block).iter().position(is_body).unwrap_or(0)
     }
 
     /// Like [`phis`](Self::phis), but looks past those that have been removed.
+    #[inline]
     pub(super) fn remaining_phis(&self, block: Block) -> impl Iterator<Item = Inst> {
         let head = &self.insts(block)[..self.body_start(block)];
         head.iter().copied().filter(|&inst| matches!(self.op(inst), Op::Phi))
@@ -111,6 +127,9 @@ impl Editor<'_, '_> {
 
     /// What each phi of `to` gets from its predecessor `from`, with replacements made.
     pub fn phi_args(&mut self, from: Block, to: Block) -> Vec<Value> {
+        if self.body_start(to) == 0 {
+            return Vec::new();
+        }
         let end = self.terminator(from);
         let operand = |phi| self.operand(phi, end).expect("the edge has phi operands");
         let mut args: Vec<_> = self.remaining_phis(to).map(operand).collect();

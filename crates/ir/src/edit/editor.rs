@@ -92,6 +92,7 @@ impl Editor<'_, '_> {
     }
 
     /// Makes every use of `old` a use of `new`, whose definition must dominate them all.
+    #[inline]
     pub fn replace(&mut self, old: Value, new: Value) {
         let moved = if self.uses.is_some() { self.use_count(old) } else { 0 };
         if self.replaced.replace(old, new) {
@@ -106,6 +107,7 @@ impl Editor<'_, '_> {
     }
 
     /// Deletes `inst`, which is no terminator. Only debug records may still use its result.
+    #[inline]
     pub fn remove(&mut self, inst: Inst) {
         self.count_operands(inst, -1);
         self.func.remove(inst);
@@ -206,10 +208,14 @@ impl Editor<'_, '_> {
     }
 
     /// Puts each new instruction in its block. One may be to go before another that is new.
+    #[inline]
     pub(super) fn place_insertions(&mut self) {
-        if self.inserted.is_empty() {
-            return;
+        if !self.inserted.is_empty() {
+            self.rebuild_bodies();
         }
+    }
+
+    fn rebuild_bodies(&mut self) {
         let before = Groups::new(self.inst_count(), &std::mem::take(&mut self.inserted));
         let (mut body, mut pending) = (Vec::new(), Vec::<Inst>::new());
         for block in self.all_blocks().collect::<Vec<_>>() {
@@ -250,9 +256,10 @@ impl Drop for Editor<'_, '_> {
             graph.write_phis(self.func, index);
         }
         self.settle_doubts();
-        if self.has_removed || !self.replaced.is_empty() {
-            self.func.substitute(&mut self.replaced);
+        if self.has_removed {
+            self.func.sweep();
         }
+        self.func.apply_replacements(&mut self.replaced);
         if let Some(graph) = self.graph.take() {
             graph.finish(self.func);
         }

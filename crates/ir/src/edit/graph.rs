@@ -128,6 +128,9 @@ impl Editor<'_, '_> {
     /// there must be from `from`.
     pub fn resolve_phis(&mut self, from: Block, to: Block) {
         self.place_insertions();
+        if self.body_start(to) == 0 {
+            return;
+        }
         let phis: Vec<_> = self.remaining_phis(to).collect();
         let args = self.phi_args(from, to);
         self.count_phi_uses(self.terminator(from), to, -1);
@@ -157,6 +160,7 @@ impl Editor<'_, '_> {
     }
 
     /// Whether one edge of `block` is the only way into its successor `next`, another block.
+    #[inline]
     pub fn is_only_way_into(&self, block: Block, next: Block) -> bool {
         self.edge_count(next) == 1
             && self.edge_count(block) > 0

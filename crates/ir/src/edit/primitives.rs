@@ -129,10 +129,7 @@ impl Function<'_> {
     /// Takes the [removed](Self::remove) instructions out of their blocks.
     pub fn sweep(&mut self) {
         for index in 0..self.layout.len() {
-            let block = self.layout[index];
-            if self.insts(block).iter().any(|&inst| matches!(self.op(inst), Op::Removed)) {
-                self.sweep_block(block);
-            }
+            self.sweep_block(self.layout[index]);
         }
     }
 
@@ -140,11 +137,13 @@ impl Function<'_> {
     #[inline]
     pub fn sweep_block(&mut self, block: Block) {
         let (insts, list) = (self.insts.as_values_slice(), &mut self.blocks[block].body);
-        let (body, mut kept) = (&mut self.bodies[*list], 0);
-        for index in 0..body.len() {
-            let inst = body[index];
-            if !matches!(insts[inst.index()].op, Op::Removed) {
-                body[kept] = inst;
+        let is_removed = |inst: &Inst| matches!(insts[inst.index()].op, Op::Removed);
+        let body = &mut self.bodies[*list];
+        let Some(first) = body.iter().position(is_removed) else { return };
+        let mut kept = first;
+        for index in first + 1..body.len() {
+            if !is_removed(&body[index]) {
+                body[kept] = body[index];
                 kept += 1;
             }
         }
@@ -171,6 +170,10 @@ impl Function<'_> {
     /// Applies `substitution` to every operand, and sweeps.
     pub fn substitute(&mut self, substitution: &mut Substitution) {
         self.sweep();
+        self.apply_replacements(substitution);
+    }
+
+    pub(super) fn apply_replacements(&mut self, substitution: &mut Substitution) {
         if !substitution.is_empty() {
             let replacements = substitution.resolve_all();
             self.replace_operands(|value| *replacements.get(value.index()).unwrap_or(&value));

@@ -16,15 +16,24 @@ impl Editor<'_, '_> {
 
     fn count_all_uses(&mut self) {
         self.place_insertions();
-        self.uses = Some(self.value_table(0));
-        for block in self.all_blocks().collect::<Vec<_>>() {
-            for index in 0..self.insts(block).len() {
-                self.count_operands(self.insts(block)[index], 1);
+        let (mut uses, mut has_phis) = (self.value_table(0), self.block_table(false));
+        let blocks: Vec<_> = self.all_blocks().collect();
+        for &block in &blocks {
+            for (_, data, args) in self.func.code(block) {
+                match data.op {
+                    Op::Phi => has_phis[block] = true,
+                    Op::Debug(_) | Op::Removed => {}
+                    _ => args.iter().for_each(|&arg| uses[self.replaced.resolve(arg)] += 1),
+                }
             }
-            if self.edge_count(block) > 0 {
-                let end = self.terminator(block);
-                for index in 0..self.targets(end).len() {
-                    self.count_phi_uses(end, self.targets(end)[index], 1);
+        }
+        self.uses = Some(uses);
+        for block in blocks {
+            let end = self.terminator(block);
+            for index in 0..self.targets(end).len() {
+                let to = self.targets(end)[index];
+                if has_phis[to] && self.edge_count(block) > 0 {
+                    self.count_phi_uses(end, to, 1);
                 }
             }
         }
@@ -52,6 +61,7 @@ impl Editor<'_, '_> {
     }
 
     /// Adds `change` to the count of each value that `terminator` gives to a phi of `to`.
+    #[inline]
     pub(super) fn count_phi_uses(&mut self, terminator: Inst, to: Block, change: i32) {
         if self.uses.is_some() {
             for index in 0..self.body_start(to) {

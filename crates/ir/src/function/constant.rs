@@ -144,7 +144,7 @@ impl ConstPool {
 
     /// The value that stands for `constant`; `create` makes it from its slot if it is new.
     /// `twin` is an equal constant, whose text may be nearer to hand.
-    #[inline]
+    #[inline(always)]
     pub fn intern(
         &mut self,
         texts: &Texts,

@@ -59,7 +59,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
         List { start: start as u32, len: (self.0.len() - start) as u32 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, items: &[T]) -> List {
         let list = List { start: self.0.len() as u32, len: items.len() as u32 };
         append(&mut self.0, items);
@@ -160,7 +160,7 @@ impl<T: Copy + ReservedValue> Pool<T> {
 }
 
 /// Like `extend_from_slice`, but the common lengths need no call to `memcpy`.
-#[inline]
+#[inline(always)]
 pub(crate) fn append<T: Copy>(all: &mut Vec<T>, items: &[T]) {
     match *items {
         [] => {}

@@ -32,7 +32,7 @@ impl ValueMaker<'_> {
         self.intern(self.values[like].ty, [constant; 2])
     }
 
-    #[inline]
+    #[inline(always)]
     fn intern(&mut self, ty: Type, twins: [Const; 2]) -> Value {
         self.constants.intern(self.texts, ty, twins, |slot| {
             self.values.push(ValueData { ty, kind: ValueKind::Const(slot), name: Name::default() })
@@ -139,7 +139,9 @@ impl Function<'_> {
         self.add_detailed_inst(op, result, args, targets, details)
     }
 
-    #[inline]
+    /// Readers call this for every instruction, mostly with lists of known length. Inlining it, and
+    /// what it calls, saves 4% of a default run.
+    #[inline(always)]
     pub fn add_detailed_inst(
         &mut self,
         op: Op,

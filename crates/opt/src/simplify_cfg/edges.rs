@@ -56,8 +56,11 @@ impl Pass<'_, '_> {
     pub(super) fn thread_edges(&mut self, block: Block) -> bool {
         let before = self.counts.threaded;
         for index in 0..self.editor.successors(block).len() {
-            if let Some(exit) = self.known_exit(block, index)
-                && self.can_skip(self.editor.successors(block)[index], exit)
+            let target = self.editor.successors(block)[index];
+            if target != block
+                && self.is_within(target, 0)
+                && let Some(exit) = self.known_exit(block, index)
+                && self.can_skip(target, exit)
                 && self.editor.bypass(block, index, exit)
             {
                 self.counts.threaded += 1;
@@ -66,12 +69,10 @@ impl Pass<'_, '_> {
         self.counts.threaded > before
     }
 
-    /// If the edge of `block` at `index` leads to an empty block, the edge by which it leaves that.
+    /// The edge of `block` at `index` leads to an empty block. This is the edge by which control then
+    /// leaves that block, if it is known.
     fn known_exit(&mut self, block: Block, index: usize) -> Option<usize> {
         let empty = self.editor.successors(block)[index];
-        if !self.is_within(empty, 0) || empty == block {
-            return None;
-        }
         match (self.ending(block)?, self.ending(empty)?) {
             (_, Op::Jump) => Some(0),
             // Jumping past a loop's test would give the loop a second way in.

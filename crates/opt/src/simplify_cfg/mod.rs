@@ -85,8 +85,9 @@ impl<'a, 's> Pass<'a, 's> {
 
     /// Applies rules to the end of `block` until none is left.
     fn apply_rules(&mut self, block: Block) {
+        let Some(ending) = self.ending(block) else { return };
         // A switch may be large, so these two rules are not tried again on one that a merge brings.
-        if self.ending(block) == Some(Op::Switch) {
+        if ending == Op::Switch {
             self.thread_edges(block);
             self.fold_switch(block);
         }
@@ -125,6 +126,7 @@ impl<'a, 's> Pass<'a, 's> {
     }
 
     /// The operation that ends `block`, unless the block has been merged away or cut off.
+    #[inline]
     fn ending(&self, block: Block) -> Option<Op> {
         (self.editor.edge_count(block) > 0).then(|| self.editor.op(self.editor.terminator(block)))
     }
@@ -135,6 +137,7 @@ impl<'a, 's> Pass<'a, 's> {
     }
 
     /// The two targets of the branch that ends `block`.
+    #[inline]
     fn sides(&self, block: Block) -> [Block; 2] {
         self.editor.successors(block).try_into().expect("a branch has two targets")
     }
@@ -143,15 +146,17 @@ impl<'a, 's> Pass<'a, 's> {
     /// debug records.
     fn body(&self, block: Block) -> impl Iterator<Item = Inst> {
         let editor = &self.editor;
-        let insts = editor.insts(block).iter().rev().skip(1).copied();
-        insts
+        let insts = editor.insts(block);
+        let upward = insts[..insts.len() - 1].iter().rev().copied();
+        upward
             .take_while(|&inst| !matches!(editor.op(inst), Op::Phi))
             .filter(|&inst| !editor.is_debug_record(inst) && !editor.is_removed(inst))
     }
 
     /// Whether the [body](Self::body) of `block` has no more than `limit` instructions.
+    #[inline]
     fn is_within(&self, block: Block, limit: usize) -> bool {
-        self.body(block).nth(limit).is_none()
+        self.editor.insts(block).len() <= limit + 1 || self.body(block).nth(limit).is_none()
     }
 
     fn definition(&self, value: Value) -> Option<Inst> {

@@ -12,12 +12,14 @@ const MOST_SELECTS: usize = 3;
 const TOTAL_WEIGHT: f64 = 2e9;
 
 impl Pass<'_, '_> {
-    /// Whether `arm` belongs to `block` alone, is short and harmless, and ends in `op`.
-    fn is_speculable(&self, block: Block, arm: Block, op: Op) -> bool {
+    /// Whether `arm` belongs to `block` alone, ends in `op`, and has only harmless instructions
+    /// before that, `limit` at most.
+    #[inline]
+    fn is_speculable(&self, block: Block, arm: Block, op: Op, limit: usize) -> bool {
         let Some(safety) = &self.safety else { return false };
-        self.editor.is_only_way_into(block, arm)
-            && self.ending(arm) == Some(op)
-            && self.is_within(arm, MOST_SPECULATED)
+        self.editor.op(self.editor.terminator(arm)) == op
+            && self.editor.is_only_way_into(block, arm)
+            && self.is_within(arm, limit)
             && self.body(arm).all(|inst| safety.effect(&self.editor, inst) == Effect::Pure)
     }
 
@@ -77,7 +79,8 @@ impl Pass<'_, '_> {
     fn find_diamond(&self, block: Block) -> Option<([Block; 2], Block)> {
         let [yes, no] = self.sides(block);
         let [after_yes, after_no] = [yes, no].map(|arm| {
-            self.is_speculable(block, arm, Op::Jump).then(|| self.editor.successors(arm)[0])
+            self.is_speculable(block, arm, Op::Jump, MOST_SPECULATED)
+                .then(|| self.editor.successors(arm)[0])
         });
         match (after_yes, after_no) {
             (Some(join), Some(other)) if join == other => Some(([yes, no], join)),
@@ -89,15 +92,15 @@ impl Pass<'_, '_> {
 
     /// `if (a) if (b) x` is `if (a && b) x`, where both failures go to one place; likewise `||`.
     pub(super) fn combine_conditions(&mut self, block: Block) -> bool {
-        self.combine_on(block, 0) || self.combine_on(block, 1)
+        self.sides(block).into_iter().enumerate().any(|(side, second)| {
+            self.is_speculable(block, second, Op::Branch, 1) && self.combine_on(block, side)
+        })
     }
 
-    /// Combines the branch of `block` with the one that it leads to on `side`.
+    /// Combines the branch of `block` with the speculable one that it leads to on `side`.
     fn combine_on(&mut self, block: Block, side: usize) -> bool {
-        let (second, shared) = (self.sides(block)[side], self.sides(block)[1 - side]);
-        if !self.is_speculable(block, second, Op::Branch) || !self.is_within(second, 1) {
-            return false;
-        }
+        let sides = self.sides(block);
+        let (second, shared) = (sides[side], sides[1 - side]);
         self.editor.resolve_phis(block, second);
         let mut targets = self.sides(second);
         if !targets.contains(&shared) || !self.agree(block, second, shared) {

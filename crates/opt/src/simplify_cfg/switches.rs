@@ -70,7 +70,7 @@ impl Pass<'_, '_> {
         };
         // This first look is cheap, and turns away nearly every block.
         let may_test =
-            |&next: &Block| is_short(self, next) && self.editor.successors(next).len() > 1;
+            |&next: &Block| self.editor.successors(next).len() > 1 && is_short(self, next);
         if self.safety.is_none() || !self.editor.successors(block).iter().take(2).any(may_test) {
             return None;
         }
