@@ -18,3 +18,9 @@ mod write;
 
 pub use read::{parse_json, parse_text};
 pub use write::{print_json, print_text};
+
+/// What the ssa-opt driver needs, beyond the stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::read::spaces::with_plain_spaces;
+}

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+pub use ssa_opt_text::{Lines, NOT_UTF8};
+
 /// The offset of something that was not read from a file.
 pub const NO_POSITION: u32 = u32::MAX;
 
@@ -149,35 +151,4 @@ pub fn did_you_mean<'a>(
     let (distance, nearest) =
         candidates.into_iter().filter(near).map(|other| (distance(other), other)).min()?;
     (distance <= tolerance).then(|| format!("did you mean `{sigil}{nearest}`?"))
-}
-
-/// What to say of the character that decoding leaves in place of a stray byte.
-#[doc(hidden)]
-pub const NOT_UTF8: &str = "this character is not valid UTF-8; save the file as UTF-8";
-
-/// Turns offsets into line numbers, for reports that need many.
-#[derive(Debug)]
-#[doc(hidden)]
-pub struct Lines<'s> {
-    source: &'s str,
-    ends: Vec<u32>,
-}
-
-impl<'s> Lines<'s> {
-    pub fn new(source: &'s str) -> Self {
-        let ends = memchr::memchr_iter(b'\n', source.as_bytes()).map(|end| end as u32).collect();
-        Self { source, ends }
-    }
-
-    /// The line that holds `offset`, from 1.
-    pub fn number(&self, offset: u32) -> usize {
-        self.ends.partition_point(|&end| end < offset) + 1
-    }
-
-    /// The column of `offset`, from 1.
-    pub fn column(&self, offset: u32) -> usize {
-        let start =
-            self.number(offset).checked_sub(2).map_or(0, |before| self.ends[before] as usize + 1);
-        self.source.get(start..offset as usize).map_or(0, |before| before.chars().count()) + 1
-    }
 }

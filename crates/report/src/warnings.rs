@@ -2,8 +2,9 @@
 
 use annotate_snippets::Level;
 use ssa_opt_dataflow::{Warning, WarningKind, check};
-use ssa_opt_ir::internal::{Lines, Printer, printable_name};
+use ssa_opt_ir::internal::{Printer, printable_name};
 use ssa_opt_ir::{Function, Inst, Value};
+use ssa_opt_text::Lines;
 
 use crate::diagnostic::{Place, render};
 use crate::dumps::Section;

@@ -5,11 +5,12 @@ use ssa_opt::dataflow::{
     Available, ConstantFacts, Constants, Flat, FunctionAnalysis, Lattice, Live, Problem, Reaching,
 };
 use ssa_opt::dataflow::{Solver, VeryBusy, solve, solve_function, statements};
-use ssa_opt::ir::internal::{Lines, literal_text};
+use ssa_opt::ir::internal::literal_text;
 use ssa_opt::ir::{Const, Function, Module, Names, Op, parse};
 use ssa_opt::sccp::Fact;
 use ssa_opt::{Format, ssa};
 use ssa_opt_testkit::{Behaviour, Style, generate};
+use ssa_opt_text::Lines;
 
 const SMALL: Style = Style { bril: true, errors: true, phis: true, depth: 1 };
 const ITERATIVE: [Solver; 3] = [Solver::Worklist, Solver::RoundRobin, Solver::Structural];

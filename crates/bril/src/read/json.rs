@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{NOT_UTF8, Text, packed_at};
 use ssa_opt_ir::{Error, ErrorKind, Function, Type};
+use ssa_opt_text::{NOT_UTF8, Text, packed_at};
 
 use super::json_cursor::{Cursor, Key};
 use super::translate::{Instruction, Literal, Translator};

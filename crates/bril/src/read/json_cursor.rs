@@ -6,8 +6,8 @@ use std::borrow::Cow;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use ssa_opt_ir::internal::{EACH, Keywords, Text, first_below, packed_at};
 use ssa_opt_ir::{Error, ErrorKind};
+use ssa_opt_text::{EACH, Keywords, Text, first_below, packed_at};
 
 /// The keys that mean something in one of Bril's objects.
 #[derive(Clone, Copy)]

@@ -4,6 +4,7 @@ mod json;
 mod json_cursor;
 mod phis;
 mod positions;
+pub(crate) mod spaces;
 mod text;
 mod translate;
 mod words;

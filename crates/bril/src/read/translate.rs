@@ -4,10 +4,10 @@
 //! construction then finds the phis, wherever the two were placed.
 
 use ssa_opt_ir::internal::{
-    Filler, Flags, Name, Scope, Substitution, Text, ValueKind, did_you_mean, packed_at,
-    verify_function,
+    Filler, Flags, Name, Scope, Substitution, ValueKind, did_you_mean, verify_function,
 };
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Op, Type, Value};
+use ssa_opt_text::{Text, packed_at};
 
 use super::phis;
 use super::words::{OPERATIONS, Operation, operation};

@@ -2,8 +2,9 @@
 
 use std::sync::LazyLock;
 
-use ssa_opt_ir::internal::{Keywords, did_you_mean};
+use ssa_opt_ir::internal::did_you_mean;
 use ssa_opt_ir::{Error, ErrorKind, Op, Type};
+use ssa_opt_text::Keywords;
 
 use crate::vocabulary::{GENERIC, TYPED, TYPES};
 

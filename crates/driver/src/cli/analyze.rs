@@ -5,8 +5,8 @@ use std::io::{self, BufWriter, Write};
 use rayon::prelude::*;
 use ssa_opt::dataflow;
 use ssa_opt::ir::Function;
-use ssa_opt::ir::internal::Lines;
 use ssa_opt::report::internal::{AnalysisName, Request, analyze};
+use ssa_opt_text::Lines;
 
 use super::args::{Analysis, AnalyzeArgs, Solver};
 use super::{Stop, stdout_failed, with_source};

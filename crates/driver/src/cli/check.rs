@@ -6,10 +6,11 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 use ssa_opt::internal::Input;
-use ssa_opt::ir::internal::{Lines, Role};
+use ssa_opt::ir::internal::Role;
 use ssa_opt::ir::{Function, Inst, Value};
 use ssa_opt::llvm::internal::File;
 use ssa_opt::report::internal::{self as report, Origin};
+use ssa_opt_text::Lines;
 
 use super::args::CheckArgs;
 use super::{Stop, diagnose, print, wants_colour, with_source};

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use cranelift_entity::EntityRef;
+use ssa_opt_text::Keywords;
 
 use super::infer;
 use super::literal::Literal;
@@ -16,7 +17,6 @@ use crate::function::names::Name;
 use crate::module::Signatures;
 use crate::syntax::scope::Scope;
 use crate::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
-use ssa_opt_text::Keywords;
 
 /// A little less than the length of a typical line.
 const BYTES_PER_INSTRUCTION: usize = 15;

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use crate::error::{NOT_UTF8, did_you_mean};
+use ssa_opt_text::encoding::is_odd_space;
+use ssa_opt_text::{Chunk, Keywords, NOT_UTF8, Text, packed, packed_at};
+
+use crate::error::did_you_mean;
 use crate::{Error, ErrorKind, Function, Type};
-use ssa_opt_text::Chunk;
-use ssa_opt_text::Text;
-use ssa_opt_text::{Keywords, packed, packed_at};
 
 /// A name, and where it was written.
 #[derive(Clone, Copy, Debug)]
@@ -111,7 +111,7 @@ impl<'s> Scanner<'s> {
                     self.at += memchr::memchr(b'\n', rest).unwrap_or(rest.len());
                 }
                 Some(0x80..) => match self.rest().chars().next() {
-                    Some(c) if c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}') => {
+                    Some(c) if is_odd_space(c) => {
                         self.at += c.len_utf8();
                     }
                     _ => return,

@@ -6,9 +6,9 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
+use ssa_opt_text::Text;
 
 use crate::Function;
-use ssa_opt_text::Text;
 
 const SHORT: usize = 16;
 

@@ -13,8 +13,9 @@ use ssa_opt_dataflow::internal::{Blocks, Supergraph, solve_traced};
 use ssa_opt_dataflow::{
     Available, Constants, Live, Problem, Reaching, Solver, VeryBusy, solve_function, statements,
 };
-use ssa_opt_ir::internal::{Lines, Printer};
+use ssa_opt_ir::internal::Printer;
 use ssa_opt_ir::{Block, Error, ErrorKind, Function};
+use ssa_opt_text::Lines;
 use trace::Recorder;
 
 use crate::json::Json;

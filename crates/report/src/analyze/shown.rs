@@ -7,8 +7,9 @@ use ssa_opt_dataflow::{
     Available, ConstantFacts, Constants, Direction, Flat, FunctionAnalysis, Live, Reaching,
     VeryBusy,
 };
-use ssa_opt_ir::internal::{Lines, Printer, literal_text};
+use ssa_opt_ir::internal::{Printer, literal_text};
 use ssa_opt_ir::{Function, Inst};
+use ssa_opt_text::Lines;
 
 use crate::diagnostic::printable;
 use crate::json::Json;
