@@ -17,7 +17,7 @@ impl Chunk {
     pub const LEN: usize = 32;
 
     /// The chunk that starts at `at`, unless `text` ends too soon.
-    #[inline(always)]
+    #[inline]
     pub fn at(text: &[u8], at: usize) -> Option<Self> {
         let ([first, second], _) = text.get(at..at + Self::LEN)?.as_chunks() else { return None };
         Some(Self([u8x16::from_array(*first), u8x16::from_array(*second)]))
@@ -31,13 +31,13 @@ impl Chunk {
         Self(halves.map(u8x16::from_array))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn any_of<const N: usize>(self, bytes: &[u8; N]) -> Marks {
         let equal = |byte| Marks(self.0.map(|half| half.simd_eq(u8x16::splat(byte))));
         bytes[1..].iter().fold(equal(bytes[0]), |marks, &byte| marks | equal(byte))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn within(self, range: RangeInclusive<u8>) -> Marks {
         let (least, span) =
             (u8x16::splat(*range.start()), u8x16::splat(range.end() - range.start()));
@@ -45,7 +45,7 @@ impl Chunk {
     }
 
     /// ASCII letters and digits, `_` and `.`: what every format allows in a name.
-    #[inline(always)]
+    #[inline]
     pub fn name_bytes(self) -> Marks {
         let lower_case = Self(self.0.map(|half| half | u8x16::splat(0x20)));
         lower_case.within(b'a'..=b'z') | self.within(b'0'..=b'9') | self.any_of(b"_.")
@@ -53,26 +53,27 @@ impl Chunk {
 }
 
 impl Marks {
-    /// A bit for each byte, the first lowest.
-    #[inline(always)]
+    /// A bit for each byte, with the first byte in the lowest bit.
+    #[inline]
     pub fn bits(self) -> u32 {
         self.0[0].to_bitmask() | self.0[1].to_bitmask() << 16
     }
 
     /// The number of bytes before the first mark.
-    #[inline(always)]
+    #[inline]
     pub fn first(self) -> usize {
         self.bits().trailing_zeros() as usize
     }
 
     /// The number of bytes before the first that has no mark.
-    #[inline(always)]
+    #[inline]
     pub fn leading(self) -> usize {
         self.bits().trailing_ones() as usize
     }
 
-    /// The same, where there are mostly under 16. The second half is then not even tested.
-    #[inline(always)]
+    /// [`leading`](Self::leading), for runs that are mostly under 16 bytes. It then avoids testing
+    /// the second half.
+    #[inline]
     pub fn few_leading(self) -> usize {
         match self.0[0].to_bitmask() {
             0xffff => self.leading(),
@@ -84,7 +85,7 @@ impl Marks {
 impl BitOr for Marks {
     type Output = Self;
 
-    #[inline(always)]
+    #[inline]
     fn bitor(self, other: Self) -> Self {
         Self([self.0[0] | other.0[0], self.0[1] | other.0[1]])
     }

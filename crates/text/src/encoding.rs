@@ -18,7 +18,8 @@ const PIECE: usize = 16 << 10;
 pub enum Decoded<'a> {
     /// Text that any reader can take.
     Clean(Cow<'a, str>),
-    /// Text with odd spaces, or with bytes that are not UTF-8. What they mean depends on the format.
+    /// Text with odd spaces, or with bytes that are not UTF-8. What they mean depends on the
+    /// format.
     Unclean(Vec<u8>),
 }
 

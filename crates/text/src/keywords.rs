@@ -1,5 +1,5 @@
-//! Looks up a short keyword in one step. Which comes next cannot be predicted, and comparing
-//! candidates in turn would mispredict more than once.
+//! Looks up a short keyword in one step. Comparing the candidates in turn would cost several
+//! mispredicted branches for each word.
 
 use crate::Text;
 
@@ -11,8 +11,8 @@ pub const fn packed(text: &[u8]) -> u64 {
     }
 }
 
-/// The same without a loop, for a span of `source`. It is 0 too if the source ends too soon.
-#[inline(always)]
+/// [`packed`] for a span of `source`, in one load. It also gives 0 within eight bytes of the end.
+#[inline]
 pub fn packed_at(source: &str, span: Text) -> u64 {
     let span = span.range();
     match (source.as_bytes().get(span.start..span.start + 8), span.end - span.start) {
@@ -49,13 +49,13 @@ impl<T: Copy, const PLACES: usize> Keywords<T, PLACES> {
         table
     }
 
-    #[inline(always)]
+    #[inline]
     const fn place(&self, text: u64) -> usize {
         (text.wrapping_mul(self.multiplier) >> (u64::BITS - PLACES.ilog2())) as usize
     }
 
     /// The meaning of the keyword that is [`packed`] in `text`.
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, text: u64) -> Option<T> {
         let (keyword, meaning) = &self.places[self.place(text)];
         if *keyword == text { *meaning } else { None }

@@ -40,7 +40,7 @@ impl<'s> Texts<'s> {
     }
 
     /// A handle on `text`, which is copied unless it is a slice of the source.
-    #[inline(always)]
+    #[inline]
     pub fn add(&mut self, text: &str) -> Text {
         let offset = text.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr());
         if offset < self.source.len() && text.len() <= self.source.len() - offset {

@@ -14,10 +14,11 @@ use super::words::{SIMPLE_TYPES, lacking, resolve_type};
 const BYTES_PER_INSTRUCTION: usize = 64;
 
 pub(super) fn functions(source: &str) -> Result<Vec<Function<'_>>, Error> {
-    // Decoding leaves this in place of a stray byte, and two names must not become one.
+    // Decoding leaves U+FFFD in place of a stray byte. It is refused, since two names that differ
+    // only in such bytes would become one.
     let find_stand_in = || memchr::memmem::find(source.as_bytes(), "\u{fffd}".as_bytes());
-    // A wrong guess at where a function ends shows as an error, so any error is worth a careful
-    // second look.
+    // A wrong guess at where a function ends shows as an error, so after any error the file is read
+    // again without guessing.
     let read_all = || {
         read(source, Cursor::skip_object_by_guess)
             .or_else(|_| read(source, |cursor| cursor.raw_value().map(drop)))
@@ -55,7 +56,8 @@ fn read<'s>(
     let read_span = |span: std::ops::Range<usize>| {
         function(Cursor::new(&source[..span.end], span.start), source)
     };
-    // Making an error counts lines, so the first one stops the rest.
+    // Making an error takes a count of lines, so the threads stop at any error. The first in the
+    // file is then found by reading in order.
     let functions: Vec<_> =
         spans.clone().into_par_iter().map(|span| read_span(span).ok()).while_some().collect();
     if functions.len() == spans.len() {
@@ -65,8 +67,8 @@ fn read<'s>(
     }
 }
 
-/// Keys may come in any order. The instructions are translated as they come, and read once more
-/// if it turns out that the parameters follow them.
+/// Reads a function, whose keys may come in any order. The instructions are translated as they
+/// come, and read once more if it turns out that the parameters follow them.
 fn function<'s>(mut cursor: Cursor<'s>, source: &'s str) -> Result<Function<'s>, Error> {
     let (start, insts) = (cursor.at, (cursor.source.len() - cursor.at) / BYTES_PER_INSTRUCTION + 4);
     let translator = |params: &[(Cow<str>, Type)]| Translator::new(source, start, params, insts);
@@ -105,20 +107,14 @@ fn body<'s>(
     params_may_follow: bool,
 ) -> Result<Option<Translator<'s>>, Error> {
     let (mut instruction, mut must_wait) = (Instruction::default(), false);
-    cursor.aside(|cursor| {
-        cursor.array(
-            #[inline(always)]
-            |cursor| {
-                let label = item(cursor, &mut instruction, &mut translator)?;
-                must_wait |=
-                    params_may_follow && instruction.dest.is_some() && instruction.ty.is_none();
-                match label {
-                    _ if must_wait => Ok(()),
-                    Some(label) => translator.label(instruction.position, label),
-                    None => translator.instruction(&instruction),
-                }
-            },
-        )
+    cursor.array(|cursor| {
+        let label = item(cursor, &mut instruction, &mut translator)?;
+        must_wait |= params_may_follow && instruction.dest.is_some() && instruction.ty.is_none();
+        match label {
+            _ if must_wait => Ok(()),
+            Some(label) => translator.label(instruction.position, label),
+            None => translator.instruction(&instruction),
+        }
     })?;
     Ok((!must_wait).then_some(translator))
 }
@@ -134,7 +130,6 @@ fn param<'s>(cursor: &mut Cursor<'s>) -> Result<(Cow<'s, str>, Type), Error> {
 }
 
 /// Reads an instruction, or else returns a label.
-#[inline(always)]
 fn item<'s>(
     cursor: &mut Cursor<'s>,
     instruction: &mut Instruction<'s>,
@@ -142,53 +137,42 @@ fn item<'s>(
 ) -> Result<Option<Text>, Error> {
     let (start, mut label) = (cursor.at, None);
     instruction.clear();
-    cursor.object(
-        "an instruction or a label",
-        #[inline(always)]
-        |cursor, key| {
-            let inside = cursor.at + 1;
-            match key {
-                Key::Op => {
-                    (instruction.position, instruction.op) = (inside, text(cursor, translator)?)
-                }
-                Key::Args => texts(cursor, translator, &mut instruction.args)?,
-                Key::Dest => instruction.dest = Some(text(cursor, translator)?),
-                Key::Type => instruction.ty = Some(ty(cursor)?),
-                Key::Value => instruction.value = Some(literal(cursor)?),
-                Key::Label => {
-                    (instruction.position, label) = (inside, Some(text(cursor, translator)?))
-                }
-                Key::Labels => texts(cursor, translator, &mut instruction.labels)?,
-                Key::Funcs => texts(cursor, translator, &mut instruction.funcs)?,
-                _ => drop(cursor.raw_value()?),
-            }
-            Ok(())
-        },
-    )?;
+    cursor.object("an instruction or a label", |cursor, key| {
+        let inside = cursor.at + 1;
+        match key {
+            Key::Op => (instruction.position, instruction.op) = (inside, text(cursor, translator)?),
+            Key::Args => texts(cursor, translator, &mut instruction.args)?,
+            Key::Dest => instruction.dest = Some(text(cursor, translator)?),
+            Key::Type => instruction.ty = Some(ty(cursor)?),
+            Key::Value => instruction.value = Some(literal(cursor)?),
+            Key::Label => (instruction.position, label) = (inside, Some(text(cursor, translator)?)),
+            Key::Labels => texts(cursor, translator, &mut instruction.labels)?,
+            Key::Funcs => texts(cursor, translator, &mut instruction.funcs)?,
+            _ => drop(cursor.raw_value()?),
+        }
+        Ok(())
+    })?;
     if label.is_some() != instruction.op.is_empty() {
         return Err(cursor.error(start, "each entry of `instrs` needs either `op` or `label`"));
     }
     Ok(label)
 }
 
-#[inline(always)]
 fn texts(
     cursor: &mut Cursor,
     translator: &mut Translator,
     names: &mut Vec<Text>,
 ) -> Result<(), Error> {
-    cursor.array(
-        #[inline(always)]
-        |cursor| text(cursor, translator).map(|name| names.push(name)),
-    )
+    cursor.array(|cursor| text(cursor, translator).map(|name| names.push(name)))
 }
 
 /// A name, as a text of the function that is being translated.
+// Inlining avoids a call, and a result returned through memory, for every name.
 #[inline(always)]
 fn text(cursor: &mut Cursor, translator: &mut Translator) -> Result<Text, Error> {
     match cursor.plain_string() {
         Some(span) => Ok(cursor.past(span)),
-        None => cursor.aside(name).map(|name| translator.text(&name)),
+        None => name(cursor).map(|name| translator.text(&name)),
     }
 }
 
@@ -201,7 +185,6 @@ fn name<'s>(cursor: &mut Cursor<'s>) -> Result<Cow<'s, str>, Error> {
     Ok(name)
 }
 
-#[inline(always)]
 fn ty(cursor: &mut Cursor) -> Result<Type, Error> {
     if let Some(span) = cursor.plain_string()
         && let Some(ty) = SIMPLE_TYPES.get(packed_at(cursor.source, span))
@@ -209,7 +192,7 @@ fn ty(cursor: &mut Cursor) -> Result<Type, Error> {
         cursor.past(span);
         return Ok(ty);
     }
-    cursor.aside(|cursor| any_type(cursor, 0))
+    any_type(cursor, 0)
 }
 
 /// `"int"`, or `{"ptr": type}`, inside `depth` levels of the latter. It returns the whole type.
@@ -230,12 +213,11 @@ fn any_type(cursor: &mut Cursor, depth: usize) -> Result<Type, Error> {
     ty.ok_or_else(|| cursor.error(start, "a type that is an object needs `ptr`"))
 }
 
-#[inline(always)]
 fn literal<'s>(cursor: &mut Cursor<'s>) -> Result<Literal<'s>, Error> {
     if cursor.peek() != Some(b'"') {
         return cursor.common_literal().map_or_else(|| cursor.raw_value(), Ok).map(Literal::Word);
     }
     let start = cursor.at;
-    let character = cursor.aside(Cursor::string)?.parse();
+    let character = cursor.string()?.parse();
     character.map(Literal::Char).map_err(|_| cursor.error(start, "expected one character"))
 }

@@ -51,7 +51,7 @@ const KEYS: &[(&str, Key)] = &[
 
 static SHORT_KEYS: Keywords<Key> = Keywords::new(KEYS);
 
-/// It always rests on the first byte of a token.
+/// A place in the text, which is always the first byte of a token.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'s> {
     pub source: &'s str,
@@ -65,22 +65,19 @@ impl<'s> Cursor<'s> {
         cursor
     }
 
-    #[inline(always)]
     fn rest(&self) -> &'s [u8] {
         &self.source.as_bytes()[self.at..]
     }
 
-    #[inline(always)]
     pub fn peek(&self) -> Option<u8> {
         self.source.as_bytes().get(self.at).copied()
     }
 
-    #[inline(always)]
     fn advance(&mut self, len: usize) {
         self.at += len;
         while let Some(b' ' | b'\n' | b'\t' | b'\r') = self.peek().filter(|&byte| byte <= b' ') {
             self.at += 1;
-            // Indentation goes eight bytes at a time.
+            // Indentation is most of a pretty-printed file, so it is skipped eight bytes at a time.
             while let Some(&bytes) = self.rest().first_chunk() {
                 let spaces =
                     (u64::from_le_bytes(bytes) ^ (EACH * u64::from(b' '))).trailing_zeros() / 8;
@@ -92,7 +89,6 @@ impl<'s> Cursor<'s> {
         }
     }
 
-    #[inline(always)]
     pub fn eat(&mut self, punctuation: u8) -> bool {
         let found = self.peek() == Some(punctuation);
         if found {
@@ -103,23 +99,13 @@ impl<'s> Cursor<'s> {
         found
     }
 
+    // Inlining avoids a call for every colon and bracket.
     #[inline(always)]
     pub fn expect(&mut self, punctuation: u8, what: &str) -> Result<(), Error> {
         if self.eat(punctuation) { Ok(()) } else { Err(self.expected(what)) }
     }
 
-    /// Lets `read` move a copy of the cursor. The cursor's own address is then never taken, so in
-    /// the loop over instructions it can stay in registers.
-    #[inline(always)]
-    pub fn aside<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
-        let mut copy = *self;
-        let found = read(&mut copy);
-        self.at = copy.at;
-        found
-    }
-
     /// The inside of the string that is here, unless it is empty or has an escape, a space or the like.
-    #[inline(always)]
     pub fn plain_string(self) -> Option<Text> {
         self.peek().filter(|&byte| byte == b'"')?;
         let (start, mut end) = (self.at + 1, self.at + 1);
@@ -139,15 +125,13 @@ impl<'s> Cursor<'s> {
     }
 
     /// Steps over the [plain string](Self::plain_string) whose inside is `span`.
-    #[inline(always)]
     pub fn past(&mut self, span: Text) -> Text {
         self.at = span.range().end;
         self.advance(1);
         span
     }
 
-    /// Any string. It borrows from the source unless it has escapes.
-    #[inline(never)]
+    /// Reads any string. It borrows from the source unless it has escapes.
     pub fn string(&mut self) -> Result<Cow<'s, str>, Error> {
         if let Some(span) = self.plain_string() {
             return Ok(Cow::Borrowed(&self.source[self.past(span).range()]));
@@ -160,7 +144,6 @@ impl<'s> Cursor<'s> {
     }
 
     /// A truth value or a whole number with no sign, if that is all that is here.
-    #[inline(always)]
     pub fn common_literal(&mut self) -> Option<&'s str> {
         let (rest, start) = (self.rest(), self.at);
         let len = match rest {
@@ -175,13 +158,13 @@ impl<'s> Cursor<'s> {
         })
     }
 
-    /// Any value, as it is written.
-    #[inline(always)]
+    /// Reads any value, and returns its text.
     pub fn raw_value(&mut self) -> Result<&'s str, Error> {
-        self.aside(Self::parse).map(|(IgnoredAny, text)| text)
+        self.parse().map(|(IgnoredAny, text)| text)
     }
 
-    /// A key, if it is a known one, and the colon after it.
+    /// Reads a key and the colon after it. Returns the key, if it is a known one.
+    // Inlining this into the loop over members lets the cursor stay in registers.
     #[inline(always)]
     fn key(&mut self) -> Result<Option<Key>, Error> {
         let key = if let Some(span) = self.plain_string()
@@ -190,7 +173,7 @@ impl<'s> Cursor<'s> {
             self.past(span);
             Some(key)
         } else {
-            let text = self.aside(Self::string)?;
+            let text = self.string()?;
             KEYS.iter().find(|(known, _)| *known == text).map(|&(_, key)| key)
         };
         self.expect(b':', "`:`").map(|()| key)
@@ -198,7 +181,6 @@ impl<'s> Cursor<'s> {
 
     /// Calls `member` with each known key of an object, and the cursor on its value. A member whose
     /// value is `null` counts as absent. A key that comes twice is refused, as one value would be lost.
-    #[inline(always)]
     pub fn object(
         &mut self,
         what: &str,
@@ -206,34 +188,27 @@ impl<'s> Cursor<'s> {
     ) -> Result<(), Error> {
         self.expect(b'{', what)?;
         let mut seen = 0u32;
-        self.items(
-            b'}',
-            "`,` or `}`",
-            #[inline(always)]
-            |cursor| {
-                let start = cursor.at;
-                match cursor.key()?.filter(|_| cursor.peek() != Some(b'n')) {
-                    None => cursor.raw_value().map(drop),
-                    Some(key) if seen & 1 << key as u32 != 0 => {
-                        let text = Self::new(cursor.source, start).string()?;
-                        Err(cursor.error(start, format!("the key `{text}` is given twice")))
-                    }
-                    Some(key) => {
-                        seen |= 1 << key as u32;
-                        member(cursor, key)
-                    }
+        self.items(b'}', "`,` or `}`", |cursor| {
+            let start = cursor.at;
+            match cursor.key()?.filter(|_| cursor.peek() != Some(b'n')) {
+                None => cursor.raw_value().map(drop),
+                Some(key) if seen & 1 << key as u32 != 0 => {
+                    let text = Self::new(cursor.source, start).string()?;
+                    Err(cursor.error(start, format!("the key `{text}` is given twice")))
                 }
-            },
-        )
+                Some(key) => {
+                    seen |= 1 << key as u32;
+                    member(cursor, key)
+                }
+            }
+        })
     }
 
-    #[inline(always)]
     pub fn array(&mut self, item: impl FnMut(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
         self.expect(b'[', "a list")?;
         self.items(b']', "`,` or `]`", item)
     }
 
-    #[inline(always)]
     fn items(
         &mut self,
         close: u8,
@@ -251,7 +226,8 @@ impl<'s> Cursor<'s> {
         }
     }
 
-    /// Steps over an object without reading it, and so perhaps wrongly.
+    /// Steps over an object by looking only for its closing brace. A brace in a string can mislead
+    /// it.
     pub fn skip_object_by_guess(&mut self) -> Result<(), Error> {
         let close = match self.closing_line() {
             Some(line) => memchr::memmem::find(self.rest(), &line).map(|at| at + line.len() - 1),
@@ -261,7 +237,8 @@ impl<'s> Cursor<'s> {
         Ok(())
     }
 
-    /// An indented brace on a line of its own is closed by the next that is indented just so.
+    /// The line that will close the object here, if its `{` is indented on a line of its own: a `}`
+    /// with the same indentation.
     fn closing_line(&self) -> Option<Vec<u8>> {
         let before = &self.source.as_bytes()[..self.at];
         let indent = before.iter().rev().take_while(|&&byte| byte == b' ').count();
@@ -270,7 +247,7 @@ impl<'s> Cursor<'s> {
             .then(|| [line_start, b"}"].concat())
     }
 
-    /// Counting braces is right unless a string has one.
+    /// The offset of the `}` that balances the `{` here, counting those in strings too.
     fn close_by_counting(&self) -> Option<usize> {
         let (rest, mut depth) = (self.rest(), 0i64);
         memchr::memchr2_iter(b'{', b'}', rest).find(|&at| {
@@ -279,7 +256,6 @@ impl<'s> Cursor<'s> {
         })
     }
 
-    #[inline(never)]
     fn parse<T: Deserialize<'s>>(&mut self) -> Result<(T, &'s str), Error> {
         let rest = &self.source[self.at..];
         let mut values = serde_json::Deserializer::from_str(rest).into_iter();

@@ -35,7 +35,8 @@ fn link(functions: Vec<Function>) -> Result<Module, Error> {
     Ok(Module::new(functions))
 }
 
-/// The verifier speaks of `.ir`. Names are in backquotes, and stay as they are.
+/// Rewords a type error, which the verifier gives in the words of `.ir`. Names are in backquotes,
+/// and stay as they are.
 fn in_brils_words(error: Error) -> Error {
     if error.kind() != ErrorKind::Type {
         return error;

@@ -24,7 +24,8 @@ pub(super) fn normalise(func: &mut Function) {
     }
 }
 
-/// SSA destruction assigns nothing for a phi's literal `undef`, so each type's becomes a variable.
+/// Replaces each literal `undef` in a phi by a variable, one for each type, since SSA destruction
+/// would assign nothing for the literal.
 fn name_undefined_operands(func: &mut Function) {
     let mut variables = HashMap::new();
     for phi in func.all_insts().filter(|&inst| func.op(inst) == Op::Phi).collect::<Vec<_>>() {
@@ -68,7 +69,8 @@ fn lift_phis(func: &mut Function, block: Block, preds: &[Block]) {
     func.set_insts(block, &phis);
 }
 
-/// A phi may leave out predecessors, and may list labels that are none.
+/// Gives `phi` one operand for each predecessor. Bril's may leave some out, and may list other
+/// labels.
 fn complete(func: &mut Function, phi: Inst, ty: Type, preds: &[Block]) {
     let mut missing: HashSet<_> = preds.iter().copied().collect();
     func.retain_incoming(phi, |pred| missing.remove(&pred));

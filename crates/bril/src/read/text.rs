@@ -18,7 +18,7 @@ pub(super) fn functions(source: &str) -> Result<Vec<Function<'_>>, Error> {
 
 struct Parser<'s> {
     source: &'s str,
-    /// It always starts with a token.
+    /// The text that is left, which always starts with a token.
     rest: &'s str,
 }
 
@@ -61,7 +61,8 @@ impl<'s> Parser<'s> {
         Ok(self.advance(self.run_of(continues_name)))
     }
 
-    /// What follows `.` or `@`. Other tools write labels that start with a digit.
+    /// Reads the name after `.` or `@`. It may start with a digit, as other tools write such
+    /// labels.
     fn name_after_sigil(&mut self, what: &str) -> Result<&'s str, Error> {
         match self.run_of(continues_name) {
             0 => Err(self.expected(what)),

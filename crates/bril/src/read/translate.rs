@@ -28,7 +28,7 @@ pub(super) struct Instruction<'s> {
 }
 
 impl Instruction<'_> {
-    /// Empties it. Its lists keep their space.
+    /// Empties the instruction, and keeps the memory of its lists.
     #[inline]
     pub fn clear(&mut self) {
         (self.op, self.dest, self.ty, self.value) = (Text::EMPTY, None, None, None);
@@ -62,7 +62,7 @@ pub(super) struct Translator<'s> {
 }
 
 impl<'s> Translator<'s> {
-    /// For the function at `position`, of about `insts` instructions.
+    /// Starts the function at `position`, of about `insts` instructions.
     pub fn new(
         source: &'s str,
         position: usize,
@@ -184,7 +184,6 @@ impl<'s> Translator<'s> {
     }
 
     /// Looks up the names. The first operand of a `set` is a shadow, and is left out.
-    #[inline(always)]
     fn operands(&mut self, instruction: &Instruction, is_set: bool) {
         self.args.clear();
         self.targets.clear();
@@ -200,7 +199,6 @@ impl<'s> Translator<'s> {
         }
     }
 
-    #[inline(always)]
     fn destination(&mut self, instruction: &Instruction<'s>) -> Result<Option<Value>, Error> {
         let Some(name) = instruction.dest else { return Ok(None) };
         let result = variable(&mut self.func, &mut self.variables, name);
@@ -218,7 +216,8 @@ impl<'s> Translator<'s> {
         Err(self.error(instruction.position, ErrorKind::Type, message))
     }
 
-    /// A shadow has its variable's name, but gives way to it.
+    /// The shadow variable of `name`. It has the same name, and is the one renamed if both are
+    /// written.
     fn shadow(&mut self, name: Text) -> Value {
         let shadow = variable(&mut self.func, &mut self.shadows, name);
         self.func[shadow].name = self.func[shadow].name.invented();
@@ -255,7 +254,8 @@ impl<'s> Translator<'s> {
         Ok(self.func)
     }
 
-    /// A phi may name a variable that is never assigned, to mean that it has no value.
+    /// Checks that every name is defined. Only a phi may name a variable that is never assigned, to
+    /// mean that it has no value.
     fn check_names(&self) -> Result<(), Error> {
         let func = &self.func;
         let mut defined = func.block_table(false);
@@ -329,6 +329,7 @@ impl<'s> Translator<'s> {
     }
 }
 
+// Inlining avoids a call for every operand.
 #[inline(always)]
 fn variable(func: &mut Function, scope: &mut Scope<Value>, name: Text) -> Value {
     *scope.entry(func, name, |func| {
@@ -352,7 +353,7 @@ fn constant(literal: Option<Literal>, ty: Type) -> Result<Const, String> {
     constant.ok_or_else(|| format!("this literal cannot have type {}", spell(ty)))
 }
 
-/// JSON has one kind of number, so `1.0` and `1e3` are integers too.
+/// The integer that `word` spells. JSON has one kind of number, so `1.0` and `1e3` count too.
 fn whole(word: &str) -> Option<i64> {
     let number = word.parse::<f64>().ok().filter(|number| number.fract() == 0.0)?;
     i64::try_from(number as i128).ok()

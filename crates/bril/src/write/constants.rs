@@ -11,7 +11,7 @@ use super::literals::Literals;
 /// One operand that is a literal.
 #[derive(Clone, Copy)]
 struct Use {
-    /// For a phi, the predecessor.
+    /// The block that needs the literal. For a phi, that is the predecessor.
     block: Block,
     /// The index in `block` of the instruction that it must come before.
     before: usize,
@@ -23,7 +23,7 @@ pub(super) fn materialise(func: &mut Function, literals: &Literals) {
     borrow_variables(func);
     let (cfg, frequencies) = (func.cfg(), Frequencies::new(func));
     let dominators = cfg.dominators();
-    // Of each block's dominators, the one that runs least often; the nearest, of equals.
+    // For each block, this is the dominator that runs least often. The nearest wins a tie.
     let mut cheapest: Table<Block, Block> = (0..func.block_count()).map(Block::new).collect();
     for &block in dominators.preorder() {
         let above = dominators.idom(block).map(|idom| cheapest[idom]);
@@ -142,7 +142,8 @@ fn common_home(
     (frequencies.block(shared) < 0.99 * apart).then_some(shared)
 }
 
-/// An undefined operand is left for the listing, which knows the type that it must have.
+/// Finds the literal operands. An undefined one is left for the listing, which knows the
+/// type that it must have.
 fn literal_uses(
     func: &Function,
     literals: &Literals,

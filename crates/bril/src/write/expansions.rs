@@ -28,7 +28,7 @@ impl Lister<'_> {
         };
         match (op, from) {
             (Op::Select, _) => self.select(dest, args),
-            // `gvn` makes this of a `select`, which Bril could take.
+            // `gvn` turns a `select` of 1 or 0 into this cast, so it is written as that `select`.
             (Op::Cast(CastOp::ZExt), Type::BOOL) if dest.1 == Type::I64 => {
                 let [one, zero] = [1, 0].map(|bits| self.literal(Type::I64, bits));
                 self.select(dest, vec![a, one, zero]);
@@ -100,7 +100,8 @@ impl Lister<'_> {
         Some(())
     }
 
-    /// In SSA form the two sides meet through `set` and `get`, so that it stays so.
+    /// Writes a `select` as a branch. In SSA form its sides meet through `set` and `get`, so that
+    /// the output is in SSA form too.
     fn select(&mut self, dest: (String, Type), args: Vec<String>) {
         let [yes, no, done] = [(); 3].map(|()| self.invent("select"));
         self.effect("br", [args[0].clone()], [yes.clone(), no.clone()]);
@@ -146,7 +147,7 @@ impl Lister<'_> {
         Some(())
     }
 
-    /// Bril has no `unreachable`, but dividing by zero is as much an error.
+    /// Writes `unreachable`, which Bril lacks, as a division by zero, which is an error too.
     pub(super) fn trap(&mut self) {
         let label = self.invent("unreachable");
         self.label(label.clone());

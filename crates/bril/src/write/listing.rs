@@ -86,7 +86,7 @@ pub(super) struct Lister<'a> {
     position: Position<'a>,
     names: Names,
     legalise: fn(&str) -> Cow<str>,
-    /// Every name in use, once a new one has been needed.
+    /// Every name in use. It is gathered when a new name is first needed.
     taken: Option<HashSet<String>>,
     invented: usize,
     lines: Vec<(Line, Position<'a>)>,

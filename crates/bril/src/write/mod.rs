@@ -1,5 +1,5 @@
-//! Writing. A function is first brought within Bril's means, then listed as Bril instructions,
-//! which either syntax can spell.
+//! Writes Bril. A function is first rewritten to use only what Bril has, and then listed as Bril
+//! instructions, which either syntax can spell.
 
 mod constants;
 mod expansions;

@@ -122,7 +122,7 @@ fn members(position: Position) -> impl Iterator<Item = String> {
     })
 }
 
-/// Unescaped, the replacement character would read back as a decoding error.
+/// `text` as a JSON string. U+FFFD is escaped, since it would read back as a decoding error.
 fn string(text: &str) -> String {
     serde_json::to_string(text).expect("a string is valid JSON").replace('\u{fffd}', "\\ufffd")
 }

@@ -1,4 +1,7 @@
 //! Reads the statements of one `.ir` function.
+//!
+//! The steps that run for every name are always inlined, which avoids a call and a copy of its
+//! `Word` for each.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -148,7 +151,6 @@ impl<'s> Reader<'s> {
         }
     }
 
-    #[inline(always)]
     fn line(&mut self) -> Result<(), Error> {
         let first = self.scanner.name("an instruction, a label or `}`")?;
         self.args.clear();
@@ -210,9 +212,8 @@ impl<'s> Reader<'s> {
         Ok(variable)
     }
 
-    /// What follows `=`: the word of an operation, or else the operand of a copy, which this reads.
+    /// Reads what follows `=`. Returns the word of an operation, or nothing if it was a copy.
     /// A word on its own is a variable, even one called `add`.
-    #[inline(always)]
     fn right_side(&mut self) -> Result<Option<Word<'s>>, Error> {
         let start = self.scanner.at;
         match self.scanner.word()?.filter(|&word| Literal::reserved(word.packed).is_none()) {
@@ -226,7 +227,7 @@ impl<'s> Reader<'s> {
         Ok(None)
     }
 
-    /// An operation with a long name or in capitals, or else a mistake.
+    /// Looks up an operation whose name is long or has capitals, or else explains the mistake.
     #[cold]
     fn unusual_operation(&self, word: Word) -> Result<Op, Error> {
         if let Some(op) = Op::from_name(&word.written.to_ascii_lowercase()) {
@@ -250,7 +251,6 @@ impl<'s> Reader<'s> {
             .with_help(help))
     }
 
-    #[inline(always)]
     fn operation(&mut self, word: Word, has_result: bool) -> Result<Op, Error> {
         let op = OPERATIONS.get(word.packed).map_or_else(|| self.unusual_operation(word), Ok)?;
         let is_statement =
@@ -281,7 +281,6 @@ impl<'s> Reader<'s> {
         Ok(op)
     }
 
-    #[inline(always)]
     fn operands(&mut self, count: usize) -> Result<(), Error> {
         for _ in 1..count {
             self.operand()?;
@@ -303,7 +302,6 @@ impl<'s> Reader<'s> {
         self.label()
     }
 
-    #[inline(always)]
     fn list(&mut self, item: Part<'s>) -> Result<(), Error> {
         item(self)?;
         while self.scanner.eat(b',') {

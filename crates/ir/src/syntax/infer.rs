@@ -85,7 +85,7 @@ pub(super) fn resolve(
         };
         solver.learn(pending.stand_in, known);
     }
-    // Loads, stores and bitcasts, whose types depend on what the rest turn out to be.
+    // Loads, stores and bitcasts are solved later, since their types depend on the others.
     let mut later = Vec::new();
     for &block in func.blocks() {
         for (inst, data, args) in func.code(block) {
@@ -123,7 +123,6 @@ impl Solver {
         self.known[self.sets.find(value)]
     }
 
-    #[inline(always)]
     fn learn(&mut self, value: Value, news: Known) {
         let known = &mut self.known[self.sets.find(value)];
         *known = known.and(news).unwrap_or(*known);
@@ -133,7 +132,6 @@ impl Solver {
         self.learn(value, Known::Exactly(ty));
     }
 
-    #[inline(always)]
     fn unify(&mut self, a: Value, b: Value) {
         let (a, b) = (self.sets.find(a), self.sets.find(b));
         if a != b
@@ -144,7 +142,6 @@ impl Solver {
         }
     }
 
-    #[inline(always)]
     fn constrain(&mut self, func: &Function, inst: Inst, args: &[Value], signatures: &Signatures) {
         let (op, result) = (func.op(inst), func.result(inst));
         let (tied, result_is_tied) = tied(op, args.len());
@@ -203,8 +200,8 @@ impl Solver {
         }
     }
 
-    /// Where nothing else says: a load gives what was stored through the same pointer, and a
-    /// bitcast gives the other type of its operand's width.
+    /// Guesses the types that are still open. A load gives what was stored through the same
+    /// pointer, and a bitcast gives the other type of its operand's width.
     fn guess_the_rest(&mut self, func: &Function, insts: &[Inst]) {
         let mut stored = func.value_table(None);
         for &inst in insts {

@@ -23,7 +23,6 @@ pub(super) enum Literal<'s> {
 
 impl<'s> Literal<'s> {
     /// The literal that a reserved word stands for, in any letter case. The word is [`packed`].
-    #[inline(always)]
     pub fn reserved(word: u64) -> Option<Self> {
         static RESERVED: Keywords<Literal, 8> = Keywords::new(&[
             ("true", Literal::Bool(true)),
@@ -31,7 +30,7 @@ impl<'s> Literal<'s> {
             ("undef", Literal::Undef),
             ("null", Literal::Null),
         ]);
-        // Every letter has the bit 0x40, and a small one has 0x20 too.
+        // Every letter has the bit 0x40, and setting its bit 0x20 makes it lower case.
         RESERVED.get(word | (word & (EACH * 0x40)) >> 1)
     }
 

@@ -1,4 +1,7 @@
 //! Splits a line of `.ir` into names, types and punctuation.
+//!
+//! The steps that run for every token are always inlined, which avoids a call and a `Word` returned
+//! through memory for each.
 
 use std::borrow::Cow;
 
@@ -14,35 +17,31 @@ pub(super) struct Word<'s> {
     /// With its quotes and escapes, if it has any.
     pub written: &'s str,
     pub start: usize,
-    /// For looking it up among [`Keywords`].
+    /// Its bytes in one integer, for looking it up among [`Keywords`].
     pub packed: u64,
 }
 
 impl<'s> Word<'s> {
-    #[inline(always)]
     pub fn end(self) -> usize {
         self.start + self.written.len()
     }
 
     /// Whether this is `keyword`, in any letter case.
-    #[inline(always)]
     pub fn is(self, keyword: &str) -> bool {
         self.written.eq_ignore_ascii_case(keyword)
     }
 
-    #[inline(always)]
     pub fn is_quoted(self) -> bool {
         self.written.as_bytes().first() == Some(&b'"')
     }
 
-    /// The name itself.
+    /// The name, without quotes or escapes.
     pub fn text(self) -> Cow<'s, str> {
         let unquoted = self.is_quoted().then(|| Scanner::new(self.written, 0).string('"').ok());
         unquoted.flatten().map_or(self.written.into(), |(text, _)| text)
     }
 
-    /// The name itself, as a text of `func`.
-    #[inline(always)]
+    /// The same, as a text of `func`.
     pub fn text_in(self, func: &mut Function) -> Text {
         if self.is_quoted() {
             func.add_text(&self.text())
@@ -59,15 +58,6 @@ pub(super) fn starts_name(c: char) -> bool {
 pub(super) fn continues_name(c: char) -> bool {
     c == '.' || unicode_ident::is_xid_continue(c)
 }
-
-static MAY_BE_SPACE: [bool; 256] = {
-    let (mut table, mut byte) = ([true; 256], 0u8);
-    while byte.is_ascii() {
-        table[byte as usize] = matches!(byte, b' ' | b'\t' | b'\r' | b'\x0c' | b'#');
-        byte += 1;
-    }
-    table
-};
 
 /// A cursor that always rests on a token or a line's end.
 #[derive(Clone)]
@@ -96,12 +86,15 @@ impl<'s> Scanner<'s> {
     #[inline(always)]
     pub fn advance(&mut self, bytes: usize) {
         self.at += bytes;
-        self.at += usize::from(self.peek() == Some(b' '));
-        if self.peek().is_some_and(|byte| MAY_BE_SPACE[usize::from(byte)]) {
+        while self.peek() == Some(b' ') {
+            self.at += 1;
+        }
+        if let Some(b'\t' | b'\r' | b'\x0c' | b'#' | 0x80..) = self.peek() {
             self.skip_rare_space();
         }
     }
 
+    #[cold]
     fn skip_rare_space(&mut self) {
         loop {
             match self.peek() {
@@ -140,12 +133,9 @@ impl<'s> Scanner<'s> {
         self.expected(&format!("`{}`", punctuation as char))
     }
 
-    #[inline(always)]
     pub fn skip_blank_lines(&mut self) {
         while self.peek() == Some(b'\n') {
-            // `advance` takes one space without a branch, and most lines start with two.
-            let is_indented = self.source.as_bytes().get(self.at + 1) == Some(&b' ');
-            self.advance(1 + usize::from(is_indented));
+            self.advance(1);
         }
     }
 
@@ -174,7 +164,7 @@ impl<'s> Scanner<'s> {
         }
     }
 
-    /// The same, for a name that is quoted, long, not ASCII, or near the end of the file.
+    /// Reads a name that is quoted, long, not ASCII, or near the end of the file.
     #[cold]
     fn rare_word(&mut self) -> Result<Option<Word<'s>>, Error> {
         let (start, rest) = (self.at, self.rest());

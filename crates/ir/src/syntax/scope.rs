@@ -33,6 +33,7 @@ impl<T> Scope<T> {
     }
 
     /// What `name` stands for. If it is new, `create` says.
+    // Inlining avoids a call, and building the closure `create`, for every name that is read.
     #[inline(always)]
     pub fn entry<'s>(
         &mut self,
@@ -65,7 +66,6 @@ impl<T> Scope<T> {
         self.entries.iter().map(|entry| (entry.name, &entry.meaning))
     }
 
-    #[inline(always)]
     fn key(&self, func: &Function, name: Text) -> [u64; 2] {
         let window =
             func.source().as_bytes().get(name.range().start..).and_then(<[u8]>::first_chunk);
@@ -87,7 +87,6 @@ impl<T> Scope<T> {
     }
 }
 
-#[inline(always)]
 fn halves(key: u128) -> [u64; 2] {
     [key as u64, (key >> 64) as u64]
 }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 
 use crate::function::ValueKind;
@@ -18,11 +17,11 @@ pub(super) struct Definitions {
     far_reads: Vec<Read>,
 }
 
-/// A read that its own block does not obviously satisfy.
+/// A read of a value that neither the entry nor the reader's own block has defined before it.
 struct Read {
     value: Value,
     inst: Inst,
-    /// For a phi, the predecessor.
+    /// The block that reads the value. A phi reads at the end of a predecessor.
     block: Block,
 }
 
@@ -35,7 +34,7 @@ fn fail(func: &Function, inst: Option<Inst>, value: Value, problem: &str) -> Res
 impl Definitions {
     pub fn new(func: &Function) -> Result<Self, Error> {
         let (entry, mut homes) =
-            (func.entry(), Table::new(func.value_count() + 1, PackedOption::default()));
+            (func.entry(), Table::new(func.value_count(), PackedOption::default()));
         func.constants().for_each(|(value, _)| homes[value] = entry.into());
         for &param in func.params() {
             if std::mem::replace(&mut homes[param], entry.into()).is_some() {
@@ -45,21 +44,22 @@ impl Definitions {
         Ok(Self { homes, entry, far_reads: Vec::new() })
     }
 
-    /// Notes what the instructions with these ids define, and checks nothing. They start in the
-    /// block at `place` in the layout; it returns the place of the next one's block.
-    #[inline(always)]
+    /// Records what the instructions with these ids define, and checks nothing. The first is in the
+    /// block at `place` in the layout. Returns the place of the block of the instruction after
+    /// them.
     pub fn trust(&mut self, func: &Function, insts: Range<usize>, mut place: usize) -> usize {
-        let (blocks, spare) = (func.blocks(), Value::new(func.value_count()));
         for data in &func.insts.as_values_slice()[insts] {
-            // Whether there is a result cannot be predicted, so there is a home for none too.
-            self.homes[data.result.expand().unwrap_or(spare)] = blocks[place].into();
-            place += usize::from(data.op.is_terminator());
+            if let Some(result) = data.result.expand() {
+                self.homes[result] = func.blocks()[place].into();
+            }
+            if data.op.is_terminator() {
+                place += 1;
+            }
         }
         place
     }
 
-    /// Instructions must come in text order.
-    #[inline(always)]
+    /// Records what `inst` reads and defines. Instructions must come in text order.
     pub fn visit(&mut self, func: &Function, inst: Inst, block: Block) -> Result<(), Error> {
         match func.op(inst) {
             Op::Debug(_) => {}
@@ -71,9 +71,7 @@ impl Definitions {
             })),
             _ => {
                 for &value in func.args(inst) {
-                    if (self.homes[value] != block.into())
-                        & (self.homes[value] != self.entry.into())
-                    {
+                    if self.homes[value] != block.into() && self.homes[value] != self.entry.into() {
                         self.far_reads.push(Read { value, inst, block });
                     }
                 }

@@ -32,9 +32,9 @@ pub fn verify_function(func: &Function) -> Result<(), Error> {
     walk.finish()
 }
 
-/// The same, for a reader that vouches for the layout, and for all instructions but the
-/// `doubtful`. The rest must have the right types and be no phis, and read only what the entry, or
-/// their own block before them, defines. Ids must be in text order, as the `doubtful` must.
+/// Checks only the `doubtful` instructions, for a reader that has checked the layout and the others
+/// itself. Those others must be well typed, must not be phis, and may read only what the entry or
+/// their own block has defined before them. Ids must be in text order, and so must `doubtful`.
 pub fn verify_partly(func: &Function, doubtful: &[Inst]) -> Result<(), Error> {
     if doubtful.is_empty() {
         return structure::check_phis(func, &[]);
@@ -51,7 +51,7 @@ pub fn verify_partly(func: &Function, doubtful: &[Inst]) -> Result<(), Error> {
     walk.finish()
 }
 
-/// A look at a function's instructions, in text order.
+/// The state of a walk over a function's instructions, in text order.
 struct Walk<'a> {
     func: &'a Function<'a>,
     definitions: Definitions,
@@ -64,7 +64,6 @@ impl<'a> Walk<'a> {
     }
 
     /// Checks the instruction at `index` of the `insts` of `block`.
-    #[inline(always)]
     fn check(&mut self, block: Block, insts: &[Inst], index: usize) -> Result<(), Error> {
         let (func, inst) = (self.func, insts[index]);
         structure::check_place(func, insts, index)?;

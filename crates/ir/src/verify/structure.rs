@@ -7,7 +7,8 @@ fn fail(func: &Function, inst: Option<Inst>, message: impl Into<String>) -> Resu
     Err(func.error(inst, ErrorKind::Structure, message))
 }
 
-/// Checks that the function has blocks, each once and with a terminator, and that they are all that it names.
+/// Checks that the function has blocks, that each appears once and has a terminator, and that every
+/// target is one of them.
 pub(super) fn check_layout(func: &Function) -> Result<(), Error> {
     let label = |block: Block| func.display(func[block].name);
     let mut exists = func.block_table(false);
@@ -34,7 +35,6 @@ pub(super) fn check_layout(func: &Function) -> Result<(), Error> {
 }
 
 /// Checks that the instruction at `index` of a block's `insts` may stand there.
-#[inline(always)]
 pub(super) fn check_place(func: &Function, insts: &[Inst], index: usize) -> Result<(), Error> {
     let (inst, is_phi) = (insts[index], |inst| matches!(func.op(inst), Op::Phi));
     if is_phi(inst) && index > 0 && !is_phi(insts[index - 1]) {

@@ -7,7 +7,6 @@ use crate::function::flags::Traits;
 use crate::semantics::op::CallKind;
 use crate::{BinaryOp, CastOp, Comparison, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp};
 
-#[inline(always)]
 pub(super) fn check(func: &Function, inst: Inst) -> Result<(), Error> {
     Rules { func, inst }.check()
 }
@@ -19,7 +18,6 @@ struct Rules<'a> {
 }
 
 impl Rules<'_> {
-    #[inline(always)]
     fn check(self) -> Result<(), Error> {
         let func = self.func;
         let (op, args) = (func.op(self.inst), func.args(self.inst));
@@ -130,7 +128,7 @@ impl Rules<'_> {
 
     #[inline]
     fn operand_kind(self, op: Op, ty: Type) -> Result<(), Error> {
-        // Only a machine does arithmetic on truth values, or puts pointers in order.
+        // LLVM IR can do arithmetic on `bool` and order pointers, and `.ir` cannot.
         let is_number = ty.is_int() && (ty != Type::BOOL || self.is_machine());
         match op {
             Op::Unary(UnaryOp::FNeg) | Op::FloatCompare(_) => {
