@@ -28,6 +28,10 @@ impl Format {
         }
     }
 
+    pub(crate) fn is_bril(self) -> bool {
+        matches!(self, Self::Bril | Self::BrilJson)
+    }
+
     /// The format that the first word of `text` gives away.
     pub fn of_text(text: &str) -> Option<Self> {
         let lines = text

@@ -9,18 +9,27 @@
 //! assert_eq!(output, "func @main() {\nentry:\n  print 42\n}\n");
 //! # Ok::<(), ssa_opt::ir::Error>(())
 //! ```
+//!
+//! A [`Pass`] of your own can join a [`Pipeline`]. The default feature `cli` builds the command,
+//! and a library needs none of it: depend on this crate with `default-features = false`.
 
 mod decode;
 mod format;
 mod held;
 mod input;
 mod job;
+mod observer;
+mod output;
+mod pass;
 mod passes;
 mod pipeline;
+mod runner;
 mod schedule;
+mod sweep;
 
 pub use format::Format;
 pub use job::optimize;
+pub use pass::{ModuleView, Pass};
 pub use pipeline::{Level, Pipeline, UnknownPass};
 pub use {
     ssa_opt_bril as bril, ssa_opt_dataflow as dataflow, ssa_opt_dom as dom,
@@ -33,6 +42,7 @@ pub use {
 pub mod internal {
     pub use crate::decode::decode;
     pub use crate::input::Input;
-    pub use crate::job::{Failure, Job, Observer};
-    pub use crate::passes::{PASSES, Pass};
+    pub use crate::job::{Failure, Job};
+    pub use crate::observer::Observer;
+    pub use crate::passes::{BuiltIn, PASSES};
 }

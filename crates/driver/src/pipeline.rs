@@ -1,12 +1,15 @@
-//! A list of passes, and how it is run on a function.
+//! A list of passes, and the ways to make one. [`crate::runner`] runs it.
 
 use std::str::FromStr;
 
-use ssa_opt_ir::internal::{Traits, did_you_mean, verify_function};
-use ssa_opt_ir::{Error, ErrorKind, Function, Module, Tally};
+use ssa_opt_ir::internal::did_you_mean;
+use ssa_opt_ir::{Error, Module, Tally};
 use ssa_opt_ssa::Placement;
 
-use crate::passes::{Context, PASSES, Pass, Run};
+use crate::Pass;
+use crate::observer::Totals;
+use crate::passes::{BuiltIn, PASSES};
+use crate::runner::{Runner, checkable_calls};
 
 /// A ready-made pipeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,10 +48,13 @@ impl Level {
 
 /// Passes to run, in order. Make one from a [`Level`], or parse a list such as `"ssa,gvn,dce"`.
 /// A pass that needs SSA form gets it, whether or not `ssa` comes first.
+///
+/// Add a [`Pass`] of your own with [`push`](Self::push), [`insert`](Self::insert) or
+/// [`parse_with`](Self::parse_with).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Pipeline {
-    pub(crate) passes: Vec<&'static Pass>,
+    pub(crate) passes: Vec<Pass>,
     level: Option<Level>,
     /// Which phis are placed.
     pub placement: Placement,
@@ -66,16 +72,44 @@ pub struct UnknownPass {
     advice: String,
 }
 
+impl UnknownPass {
+    fn new(name: &str, own: &[Pass]) -> Self {
+        let ours = PASSES.iter().flat_map(|row| row.aliases.iter().chain([&row.name])).copied();
+        let advice = did_you_mean("", name, ours.chain(own.iter().map(|pass| pass.name)))
+            .unwrap_or_else(|| "`--list-passes` lists them".to_owned());
+        Self { name: name.escape_debug().to_string(), advice }
+    }
+}
+
 impl Pipeline {
     /// The passes of `level`.
     pub fn new(level: Level) -> Self {
-        Self {
-            level: Some(level),
-            ..Self::of(level.passes().iter().filter_map(|name| Pass::named(name)).collect())
-        }
+        Self { level: Some(level), ..Self::of(built_in(level.passes()).collect()) }
     }
 
-    fn of(passes: Vec<&'static Pass>) -> Self {
+    /// Reads a list as [`str::parse`] does, in which the passes of `own` may be named too. A name
+    /// of yours hides the same one of ours, so a pass that a later release adds cannot take its
+    /// place.
+    pub fn parse_with(list: &str, own: &[Pass]) -> Result<Self, UnknownPass> {
+        let mut passes = Vec::new();
+        for name in list.split([',', '(', ')']).map(|name| name.trim().trim_matches(['\'', '"'])) {
+            match name {
+                "" => {}
+                _ if let Some(pass) = own.iter().find(|pass| pass.name == name) => {
+                    passes.push(pass.clone())
+                }
+                "none" | "verify" | "module" | "function" | "loop" | "loop-mssa" => {}
+                "default<O0>" => passes.extend(built_in(Level::O0.passes())),
+                "default<O1>" => passes.extend(built_in(Level::O1.passes())),
+                "default<O2>" => passes.extend(built_in(Level::O2.passes())),
+                _ if let Some(row) = BuiltIn::named(name) => passes.push(row.pass.clone()),
+                _ => return Err(UnknownPass::new(name, own)),
+            }
+        }
+        Ok(Self::of(passes))
+    }
+
+    fn of(passes: Vec<Pass>) -> Self {
         Self {
             passes,
             level: None,
@@ -83,6 +117,20 @@ impl Pipeline {
             verify_each: false,
             respect_optnone: false,
         }
+    }
+
+    /// Adds `pass` at the end.
+    pub fn push(&mut self, pass: Pass) {
+        self.passes.push(pass);
+    }
+
+    /// Adds `pass` at `index` of [`pass_names`](Self::pass_names).
+    ///
+    /// # Panics
+    ///
+    /// If `index` is more than the number of passes.
+    pub fn insert(&mut self, index: usize, pass: Pass) {
+        self.passes.insert(index, pass);
     }
 
     /// The same pipeline, ending outside SSA form.
@@ -93,7 +141,7 @@ impl Pipeline {
         } else {
             &["out-of-ssa"]
         };
-        self.passes.extend(last.iter().filter_map(|name| Pass::named(name)));
+        self.passes.extend(built_in(last));
         self
     }
 
@@ -103,51 +151,21 @@ impl Pipeline {
     }
 
     /// Runs the passes on a module that was built, or read from `.ir` or Bril, and says what they
-    /// did. It fails only if [`verify_each`](Self::verify_each) finds a fault.
+    /// did. It fails only if [`verify_each`](Self::verify_each) finds a fault, or a [`Pass`] of
+    /// yours breaks its rules. The module then holds the faulty function as that pass left it.
     ///
     /// It optimises for `.ir` output. [`optimize`](crate::optimize) suits the code to any format.
     pub fn run(&self, module: &mut Module) -> Result<Tally, Error> {
-        let context = Context { placement: self.placement };
-        let mut tally = Tally::default();
-        for pass in &self.passes {
-            for func in module.functions_mut() {
-                tally.absorb(&self.apply(pass, func, &context)?);
-            }
-            if let Run::Module(run) = pass.run {
-                tally.absorb(&run(module.functions_mut(), &context));
-                module.functions().iter().try_for_each(|func| self.verify(pass, func))?;
-            }
-        }
-        Ok(tally)
+        let (totals, functions) = (Totals::default(), module.functions_mut());
+        let signatures = self.verify_each.then(|| checkable_calls(functions)).flatten();
+        let runner = Runner { pipeline: self, observer: &totals, signatures: signatures.as_ref() };
+        runner.run_on_module(0..self.passes.len(), functions)?;
+        Ok(totals.into_tally())
     }
+}
 
-    /// Runs a function pass, or readies `func` for a module pass.
-    pub(crate) fn apply(
-        &self,
-        pass: &Pass,
-        func: &mut Function,
-        context: &Context,
-    ) -> Result<Tally, Error> {
-        if self.respect_optnone && func.traits.contains(Traits::OPTNONE) {
-            return Ok(Tally::default());
-        }
-        func.traits -= Traits::OPTNONE;
-        if pass.needs_ssa {
-            ssa_opt_ssa::rename_variables(func, self.placement);
-        }
-        let Run::Function(run) = pass.run else { return Ok(Tally::default()) };
-        let tally = run(func, context);
-        self.verify(pass, func).map(|()| tally)
-    }
-
-    pub(crate) fn verify(&self, pass: &Pass, func: &Function) -> Result<(), Error> {
-        let verdict = if self.verify_each { verify_function(func) } else { Ok(()) };
-        verdict.map_err(|error| {
-            let message = format!("internal error: after `{}`, {}", pass.name, error.message());
-            Error::new(ErrorKind::Structure, message)
-                .at(func.source(), error.span().unwrap_or(usize::MAX..usize::MAX))
-        })
-    }
+fn built_in(names: &[&str]) -> impl Iterator<Item = Pass> {
+    names.iter().map(|name| BuiltIn::named(name).expect("it is in the pass table").pass.clone())
 }
 
 impl Default for Pipeline {
@@ -162,24 +180,6 @@ impl FromStr for Pipeline {
     type Err = UnknownPass;
 
     fn from_str(list: &str) -> Result<Self, UnknownPass> {
-        let mut passes = Vec::new();
-        for name in list.split([',', '(', ')']).map(|name| name.trim().trim_matches(['\'', '"'])) {
-            match name {
-                "" | "none" | "verify" | "module" | "function" | "loop" | "loop-mssa" => {}
-                "default<O0>" => passes.extend(Self::new(Level::O0).passes),
-                "default<O1>" => passes.extend(Self::new(Level::O1).passes),
-                "default<O2>" => passes.extend(Self::new(Level::O2).passes),
-                _ => passes.push(Pass::named(name).ok_or_else(|| {
-                    let known = PASSES
-                        .iter()
-                        .flat_map(|pass| pass.aliases.iter().chain([&pass.name]))
-                        .copied();
-                    let advice = did_you_mean("", name, known)
-                        .unwrap_or_else(|| "`--list-passes` lists them".to_owned());
-                    UnknownPass { name: name.escape_debug().to_string(), advice }
-                })?),
-            }
-        }
-        Ok(Self::of(passes))
+        Self::parse_with(list, &[])
     }
 }

@@ -69,8 +69,8 @@ impl<C, E> Consumer<C, E> {
     }
 }
 
-/// The batches, and the order in which to start them: giants first, lest one be left for last
-/// with the other threads idle, and then the rest from the top.
+/// The batches, and the order in which to start them: the very large ones first, so that none is
+/// left for last with the other threads idle, and then the rest in order.
 fn plan(sizes: &[usize], threads: usize) -> (Vec<Range<usize>>, Vec<usize>) {
     let mut batches: Vec<(Range<usize>, usize)> = Vec::new();
     for (item, &size) in sizes.iter().enumerate() {

@@ -110,7 +110,7 @@ unsafe impl GlobalAlloc for Recycling {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some(class) = class(layout) else {
-            // SAFETY: the caller's promises are passed on.
+            // SAFETY: the caller meets the same requirements as the system's allocator has.
             return prepare_pages(unsafe { System.alloc(layout) }, layout.size());
         };
         CACHE.with(|cache| {
@@ -135,7 +135,8 @@ unsafe impl GlobalAlloc for Recycling {
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are passed on, and a block has `layout.size()` bytes.
+        // SAFETY: the caller meets the requirements of `alloc`, and a block has `layout.size()`
+        // bytes.
         unsafe {
             if class(layout).is_none() {
                 return prepare_pages(System.alloc_zeroed(layout), layout.size());

@@ -7,7 +7,8 @@ use ssa_opt::Pipeline;
 use ssa_opt::ir::internal::Traits;
 use ssa_opt::ir::{Error, ErrorKind, Function};
 
-/// Placing a note means counting lines, so only the first functions get one each.
+/// Only this many functions get a note each, since finding a note's line takes a scan of the
+/// source.
 const MOST_NOTES: usize = 20;
 
 pub struct KeptPhis {

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::time::Duration;
 
-use ssa_opt::internal::{Job, Observer, PASSES, Pass};
+use ssa_opt::internal::{BuiltIn, Job, Observer, PASSES};
 use ssa_opt::ir::{Function, Tally};
 use ssa_opt::ssa::Placement;
 use ssa_opt::{Format, Level, Pipeline};
@@ -41,7 +41,7 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
     check_extension(args)?;
     let pipeline = pipeline(args);
     let is_in_pipeline = |name: &str| {
-        Pass::named(name).is_some_and(|pass| pipeline.pass_names().any(|own| own == pass.name))
+        BuiltIn::named(name).is_some_and(|pass| pipeline.pass_names().any(|own| own == pass.name))
     };
     if let Some(name) =
         args.reports.print_after.iter().find(|&name| name != "all" && !is_in_pipeline(name))
@@ -77,7 +77,7 @@ fn check_extension(args: &OptimizeArgs) -> Result<(), Stop> {
     )))
 }
 
-fn describe(pass: &Pass) -> String {
+fn describe(pass: &BuiltIn) -> String {
     let aliases: String = pass.aliases.iter().map(|alias| format!(" (also `{alias}`)")).collect();
     format!("{:14}{}{aliases}\n", pass.name, pass.about)
 }
@@ -96,7 +96,8 @@ fn pipeline(args: &OptimizeArgs) -> Pipeline {
 
 fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result<(), Stop> {
     let path = args.output.as_deref().filter(|&path| path != "-");
-    // If the input's extension belied its content, the same extension on the output does too.
+    // An output with the input's extension gets the input's format, even if the extension names
+    // another.
     let named = path
         .and_then(Format::of_path)
         .filter(|&format| Some(format) != args.input.path().and_then(Format::of_path));
@@ -195,7 +196,7 @@ impl<'s> Observer<'s> for Watchers<'_, 's> {
         self.measures.record_writing(time);
     }
 
-    fn advanced(&self, bytes: usize, stages: usize) {
-        self.progress.advance(bytes / stages);
+    fn advanced(&self, bytes: usize, sweeps: usize) {
+        self.progress.advance(bytes / sweeps);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use ssa_opt::Pipeline;
-use ssa_opt::internal::{Input, Pass};
+use ssa_opt::internal::{BuiltIn, Input};
 use ssa_opt::ir::Function;
 use ssa_opt::report::internal::{
     self as report, MOST_INSTRUCTIONS, Page, Section, Snapshot, printable,
@@ -156,7 +156,7 @@ impl<'a, 's> Reports<'a, 's> {
         }
         let name = self.pipeline.pass_names().nth(pass).unwrap_or_default();
         if self.args.print_after.iter().any(|wanted| {
-            wanted == "all" || Pass::named(wanted).is_some_and(|pass| pass.name == name)
+            wanted == "all" || BuiltIn::named(wanted).is_some_and(|pass| pass.name == name)
         }) {
             let comment = if matches!(self.input, Input::Llvm(_)) { ';' } else { '#' };
             let text = format!("{comment} after {name}\n{}\n", self.input.show(func));

@@ -60,6 +60,11 @@ impl<'s> Outline<'s> {
         &self.sizes
     }
 
+    /// What each function takes and returns.
+    pub fn signatures(&self) -> &Signatures {
+        &self.signatures
+    }
+
     /// Reads and verifies one function.
     pub fn function(&self, index: usize) -> Result<Function<'s>, Error> {
         let header = &self.headers[index];

@@ -7,9 +7,10 @@ mod typing;
 
 use definitions::Definitions;
 
-use crate::function::flags::Flags;
+use crate::function::flags::{Flags, Traits};
 use crate::module::Signatures;
-use crate::{Block, Const, Error, ErrorKind, Function, Inst, Module, Op, Type};
+use crate::semantics::op::CallKind;
+use crate::{Block, CastOp, Const, Error, ErrorKind, Function, Inst, Module, Op, Type};
 
 /// Checks types, that phis match their predecessors, that calls match their callees, and, in
 /// SSA form, that each value has one definition which dominates its uses.
@@ -127,6 +128,27 @@ fn verify_call(func: &Function, inst: Inst, signatures: &Signatures) -> Result<(
 
 #[doc(hidden)]
 impl Function<'_> {
+    /// Refuses a function from LLVM IR that has been given an operation which only `.ir` and Bril
+    /// have, or a call that was not read from its source. Neither could be written.
+    pub fn check_machine_operations(&self) -> Result<(), Error> {
+        if !self.traits.contains(Traits::MACHINE) {
+            return Ok(());
+        }
+        let allows_copies = !self.is_ssa() || self.traits.contains(Traits::WAS_DESTRUCTED);
+        let is_lacking = |&inst: &Inst| match self.op(inst) {
+            _ if self[inst].has_template() => false,
+            Op::Copy => !allows_copies,
+            Op::Print | Op::Alloc | Op::Free | Op::PtrAdd => true,
+            Op::Cast(CastOp::CharToInt | CastOp::IntToChar) => true,
+            Op::Call { kind: CallKind::Plain | CallKind::Unwinding, .. } => true,
+            _ => false,
+        };
+        let Some(inst) = self.all_insts().find(is_lacking) else { return Ok(()) };
+        let message =
+            format!("a function from LLVM IR cannot take a new `{}`", self.op(inst).name());
+        Err(self.error(Some(inst), ErrorKind::Unsupported, message))
+    }
+
     /// Refuses a function that has a result and can run off its end.
     pub(crate) fn check_returns(&self) -> Result<(), Error> {
         let last = self.layout[self.layout.len() - 1];

@@ -1,0 +1,195 @@
+//! The pipeline runner: the one place where passes are called.
+//!
+//! A function goes through consecutive function passes on one thread, while it is in that core's
+//! cache. Only a module pass makes functions wait for each other. Passes are named here by their
+//! indices in the pipeline, and functions by theirs in the module.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use ssa_opt_ir::internal::{Signatures, Traits, verify_calls, verify_function};
+use ssa_opt_ir::{Error, ErrorKind, Function, Tally, Type};
+
+use crate::observer::Observer;
+use crate::pass::Run;
+use crate::{ModuleView, Pass, Pipeline};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Runner<'a, 's> {
+    pub pipeline: &'a Pipeline,
+    pub observer: &'a dyn Observer<'s>,
+    /// What `verify_each` checks calls against, if every callee is a function of the module.
+    pub signatures: Option<&'a Signatures>,
+}
+
+impl<'s> Runner<'_, 's> {
+    /// Runs any `passes` on all the functions of a module.
+    pub fn run_on_module(
+        self,
+        passes: Range<usize>,
+        functions: &mut [Function<'s>],
+    ) -> Result<(), Error> {
+        let mut start = passes.start;
+        for number in passes.clone() {
+            if let Run::Module(run) = &self.pipeline.passes[number].run {
+                self.run_on_each(start..number, functions)?;
+                self.run_module_pass(number, &**run, functions)?;
+                start = number + 1;
+            }
+        }
+        self.run_on_each(start..passes.end, functions)
+    }
+
+    /// Runs `passes`, none of which is a module pass, on the function with this `index`.
+    pub fn run_on_function(
+        self,
+        passes: Range<usize>,
+        index: usize,
+        func: &mut Function<'s>,
+    ) -> Result<(), Error> {
+        for number in passes {
+            let pass = &self.pipeline.passes[number];
+            let Run::Function(run) = &pass.run else { unreachable!("{pass:?} needs a module") };
+            let identity = Identity::before(pass, func);
+            let (tally, time) = self.observer.timed(|| {
+                self.prepare(pass, func);
+                if pass.may_change(func) {
+                    run(func, self.pipeline.placement)
+                } else {
+                    Tally::default()
+                }
+            });
+            self.check(pass, func, identity)?;
+            self.observer.ran(number, &tally, time);
+            self.observer.after(number, index, func);
+        }
+        Ok(())
+    }
+
+    /// Frees what `func` no longer needs, before it waits in memory for the other functions.
+    pub fn compact(self, func: &mut Function) {
+        if !self.observer.follows_ids() {
+            func.compact();
+        }
+    }
+
+    /// Runs function passes on all `functions` in parallel. Every function is run even if another
+    /// fails, so neither the error nor the functions depend on the threads.
+    fn run_on_each(
+        self,
+        passes: Range<usize>,
+        functions: &mut [Function<'s>],
+    ) -> Result<(), Error> {
+        if passes.is_empty() {
+            return Ok(());
+        }
+        let run = |(index, func): (usize, &mut Function<'s>)| {
+            self.run_on_function(passes.clone(), index, func)?;
+            self.compact(func);
+            Ok(())
+        };
+        functions.par_iter_mut().enumerate().map(run).reduce(|| Ok(()), Result::and)
+    }
+
+    fn run_module_pass(
+        self,
+        number: usize,
+        run: impl Fn(&mut ModuleView) -> Tally,
+        functions: &mut [Function<'s>],
+    ) -> Result<(), Error> {
+        let pass = &self.pipeline.passes[number];
+        let identities: Vec<_> =
+            functions.iter().map(|func| Identity::before(pass, func)).collect();
+        let (tally, time) = self.observer.timed(|| {
+            functions.par_iter_mut().for_each(|func| self.prepare(pass, func));
+            run(&mut ModuleView { pass, functions })
+        });
+        self.observer.ran(number, &tally, time);
+        for (index, (func, identity)) in functions.iter().zip(identities).enumerate() {
+            self.check(pass, func, identity)?;
+            self.observer.after(number, index, func);
+        }
+        Ok(())
+    }
+
+    /// Drops `optnone` unless the pipeline respects it, and builds SSA form if `pass` needs it.
+    fn prepare(self, pass: &Pass, func: &mut Function) {
+        if !self.pipeline.respect_optnone {
+            func.traits -= Traits::OPTNONE;
+        }
+        if pass.needs_ssa && !func.traits.contains(Traits::OPTNONE) {
+            ssa_opt_ssa::rename_variables(func, self.pipeline.placement);
+        }
+    }
+
+    /// Checks what `pass` has made of a function. A user's pass must have kept its `identity`.
+    fn check(self, pass: &Pass, func: &Function, identity: Option<Identity>) -> Result<(), Error> {
+        if let Some(identity) = identity {
+            if !identity.matches(func) {
+                let message = format!("another function is in the place of `@{}`", identity.name);
+                let help = "a pass must change functions in place, with `Function::edit`";
+                let error = blame(pass, func, &Error::new(ErrorKind::Structure, message));
+                return Err(error.with_help(help.to_owned()));
+            }
+            func.check_machine_operations().map_err(|error| blame(pass, func, &error))?;
+        }
+        if self.pipeline.verify_each {
+            self.verify(func).map_err(|error| blame(pass, func, &error))?;
+        }
+        Ok(())
+    }
+
+    fn verify(self, func: &Function) -> Result<(), Error> {
+        verify_function(func)?;
+        self.signatures.map_or(Ok(()), |signatures| verify_calls(func, signatures))
+    }
+}
+
+/// The signatures of `functions`, if all their calls match them. If one calls a function that is
+/// not there, as LLVM's may, no pass is to be blamed for that.
+pub(crate) fn checkable_calls(functions: &[Function]) -> Option<Signatures> {
+    let signatures = Signatures::of(functions).ok()?;
+    functions.iter().all(|func| verify_calls(func, &signatures).is_ok()).then_some(signatures)
+}
+
+/// The same `error` about `func`, as the fault of `pass`.
+fn blame(pass: &Pass, func: &Function, error: &Error) -> Error {
+    let prefix = if pass.is_built_in { "internal error: " } else { "" };
+    let message = format!("{prefix}after `{}`, {}", pass.name, error.message());
+    let blamed = Error::new(ErrorKind::Structure, message);
+    match error.span() {
+        Some(span) => blamed.at(func.source(), span),
+        None => blamed,
+    }
+}
+
+/// What no pass may change about a function. Its callers rely on its name and signature, and the
+/// writers on its place in the source, since they copy the text around it.
+struct Identity<'s> {
+    name: String,
+    params: Vec<Type>,
+    result: Type,
+    source: &'s str,
+    position: u32,
+}
+
+impl<'s> Identity<'s> {
+    /// The identity that `func` must keep through `pass`. Built-in passes are spared the check.
+    fn before(pass: &Pass, func: &Function<'s>) -> Option<Self> {
+        (!pass.is_built_in).then(|| Self {
+            name: func.name().to_owned(),
+            params: func.params().iter().map(|&param| func.ty(param)).collect(),
+            result: func.result_type(),
+            source: func.source(),
+            position: func.position,
+        })
+    }
+
+    fn matches(&self, func: &Function) -> bool {
+        std::ptr::eq(self.source, func.source())
+            && self.position == func.position
+            && self.name == func.name()
+            && self.result == func.result_type()
+            && func.params().iter().map(|&param| func.ty(param)).eq(self.params.iter().copied())
+    }
+}
