@@ -15,12 +15,14 @@ pub fn render_error(error: &Error, file: &str, source: &str, colour: bool) -> St
 }
 
 /// The same, for something that is suspect but stops nothing.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub fn render_warning(warning: &Error, file: &str, source: &str, colour: bool) -> String {
     render_as(Level::WARNING, warning, file, source, colour)
 }
 
 /// The same, for something that is only worth knowing.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub fn render_note(note: &Error, file: &str, source: &str, colour: bool) -> String {
     render_as(Level::NOTE, note, file, source, colour)

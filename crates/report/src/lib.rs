@@ -10,18 +10,26 @@
 //! assert!(text.contains("f.ir:2:9") && text.contains("did you mean `count`?"));
 //! ```
 
+#[cfg(feature = "cli")]
 mod analyze;
 mod diagnostic;
+#[cfg(feature = "cli")]
 mod dot;
+#[cfg(feature = "cli")]
 mod dumps;
+#[cfg(feature = "cli")]
 mod html;
+#[cfg(feature = "cli")]
 mod json;
+#[cfg(feature = "cli")]
 mod text;
+#[cfg(feature = "cli")]
 mod warnings;
 
 pub use diagnostic::render_error;
 
 /// What the command line uses.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analyze::{AnalysisName, Request, analyze};
