@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use ssa_opt_ir::internal::{CallKind, Table, Traits};
+use ssa_opt_ir::internal::{CallKind, FunctionFlags, Table};
 use ssa_opt_ir::{Const, Function, Inst, Op, Value};
 
 /// Functions are named by their index in the module.
@@ -32,9 +32,15 @@ impl CallGraph {
         // Without linkage, a module with `main` is a whole program, and any other exports everything.
         let is_program = index.contains_key("main");
         let is_whole = is_whole_module(functions);
-        let is_open = |func: &Function| match func.traits {
-            traits if traits.intersects(Traits::OPEN | Traits::OPTNONE | Traits::FROZEN) => true,
-            traits if traits.contains(Traits::MACHINE) => {
+        let is_open = |func: &Function| match func.flags {
+            traits
+                if traits.intersects(
+                    FunctionFlags::OPEN | FunctionFlags::OPTNONE | FunctionFlags::FROZEN,
+                ) =>
+            {
+                true
+            }
+            traits if traits.contains(FunctionFlags::MACHINE) => {
                 !is_whole || func.context().is_named_in_text(func.name())
             }
             _ => !is_program || func.name() == "main",
@@ -42,7 +48,9 @@ impl CallGraph {
         let mut open: Vec<_> = functions.iter().map(is_open).collect();
         callers.iter().flat_map(|calls| &calls.escaped).for_each(|&callee| open[callee] = true);
         let has_known_body = functions.iter().map(|func| {
-            !func.traits.intersects(Traits::REPLACEABLE | Traits::OPTNONE | Traits::FROZEN)
+            !func.flags.intersects(
+                FunctionFlags::REPLACEABLE | FunctionFlags::OPTNONE | FunctionFlags::FROZEN,
+            )
         });
         Self { callers, open, has_known_body: has_known_body.collect() }
     }

@@ -1,12 +1,12 @@
 //! Turns a file's bytes into text for a reader, and finds out which reader that is.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
 use ssa_opt_bril::internal::with_plain_spaces;
 use ssa_opt_ir::internal::check_size;
 use ssa_opt_ir::{Error, ErrorKind};
-use ssa_opt_text::encoding::{self, BrokenEncoding, Decoded, is_odd_space, with_replacements};
+use ssa_opt_llvm::internal::with_escapes;
+use ssa_opt_text::encoding::{self, BrokenEncoding, Decoded, with_replacements};
 
 use crate::Format;
 
@@ -42,7 +42,7 @@ pub fn decode(
             let text = with_replacements(&bytes);
             let format = format(&text);
             let text = match format {
-                Format::Llvm => from_llvm(&bytes),
+                Format::Llvm => with_escapes(&bytes),
                 Format::BrilJson => with_plain_spaces(&text),
                 Format::Ir | Format::Bril => text,
             };
@@ -53,29 +53,4 @@ pub fn decode(
             Err(Error::new(ErrorKind::Syntax, message))
         }
     }
-}
-
-/// LLVM's strings are bytes, so there a stray one is escaped; in a comment it is read as Latin-1.
-/// Unusual spaces between tokens, which LLVM itself would refuse, become plain ones.
-fn from_llvm(bytes: &[u8]) -> String {
-    let (mut text, mut in_string, mut in_comment) =
-        (String::with_capacity(bytes.len()), false, false);
-    for chunk in bytes.utf8_chunks() {
-        let strays = chunk.invalid().iter().map(|&byte| (char::from(byte), true));
-        for (c, is_stray) in chunk.valid().chars().map(|c| (c, false)).chain(strays) {
-            match c {
-                '"' if !in_comment => in_string = !in_string,
-                ';' if !in_string => in_comment = true,
-                '\n' => in_comment = false,
-                _ => {}
-            }
-            match c {
-                _ if c.is_ascii() => text.push(c),
-                _ if in_string && is_stray => drop(write!(text, "\\{:02X}", c as u32)),
-                _ if !in_string && is_odd_space(c) => text.push(' '),
-                _ => text.push(c),
-            }
-        }
-    }
-    text
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use ssa_opt_ir::internal::Traits;
+use ssa_opt_ir::internal::FunctionFlags;
 use ssa_opt_ir::{Function, Tally};
 use ssa_opt_ssa::Placement;
 
@@ -92,7 +92,7 @@ impl Pass {
     /// Whether the pass may change `func`. The runner has by now taken `optnone` off each function,
     /// unless the pipeline respects it.
     pub(crate) fn may_change(&self, func: &Function) -> bool {
-        !func.traits.contains(Traits::OPTNONE) && (func.can_optimize() || !self.needs_ssa)
+        !func.flags.contains(FunctionFlags::OPTNONE) && (func.can_optimize() || !self.needs_ssa)
     }
 }
 

@@ -14,7 +14,7 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
             &["mem2reg"],
             "promote stack slots, place phis and rename",
         ),
-                row(
+        row(
             Pass::placing_phis("sroa", ssa::sroa),
             &[],
             "split stack slots and allocations by how they are accessed, into variables",

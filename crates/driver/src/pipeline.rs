@@ -17,7 +17,7 @@ use crate::runner::{Runner, checkable_calls};
 pub enum Level {
     /// SSA construction alone.
     O0,
-    /// Also constant propagation, copy propagation and dead code elimination.
+    /// Also splitting of aggregates, constant and copy propagation, and dead code elimination.
     #[default]
     O1,
     /// Every optimisation.

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use ssa_opt_ir::internal::{Signatures, Traits, verify_calls, verify_function};
+use ssa_opt_ir::internal::{FunctionFlags, Signatures, verify_calls, verify_function};
 use ssa_opt_ir::{Error, ErrorKind, Function, Tally, Type};
 
 use crate::observer::Observer;
@@ -115,9 +115,9 @@ impl<'s> Runner<'_, 's> {
     /// Drops `optnone` unless the pipeline respects it, and builds SSA form if `pass` needs it.
     fn prepare(self, pass: &Pass, func: &mut Function) {
         if !self.pipeline.respect_optnone {
-            func.traits -= Traits::OPTNONE;
+            func.flags -= FunctionFlags::OPTNONE;
         }
-        if pass.needs_ssa && !func.traits.contains(Traits::OPTNONE) {
+        if pass.needs_ssa && !func.flags.contains(FunctionFlags::OPTNONE) {
             ssa_opt_ssa::rename_variables(func, self.pipeline.placement);
         }
     }

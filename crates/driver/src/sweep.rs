@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::Traits;
+use ssa_opt_ir::internal::FunctionFlags;
 use ssa_opt_ir::{Error, Function};
 
 use crate::Format;
@@ -95,7 +95,7 @@ impl<'s> Sweep<'_, 's> {
     fn read(&self, index: usize) -> Result<Function<'s>, Error> {
         let (func, time) = self.runner.observer.timed(|| self.input.take_function(index));
         let mut func = func?;
-        func.traits.set(Traits::PLAIN_OUTPUT, self.to.is_bril());
+        func.flags.set(FunctionFlags::PLAIN_OUTPUT, self.to.is_bril());
         self.runner.observer.read(index, &mut func, time);
         Ok(func)
     }

@@ -3,8 +3,6 @@
 use std::fmt;
 use std::ops::Range;
 
-pub use ssa_opt_text::{Lines, NOT_UTF8};
-
 /// The offset of something that was not read from a file.
 pub const NO_POSITION: u32 = u32::MAX;
 

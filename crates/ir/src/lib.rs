@@ -23,7 +23,6 @@ mod function;
 mod module;
 mod semantics;
 mod syntax;
-mod unbranched;
 mod verify;
 
 pub use edit::builder::Builder;
@@ -53,15 +52,14 @@ pub mod internal {
     pub use cranelift_entity::EntityRef;
     pub use cranelift_entity::packed_option::PackedOption;
     pub use ssa_opt_dom::Groups;
-    pub use ssa_opt_text::{Chunk, EACH, Keywords, Text, first_below, packed, packed_at};
 
     pub use crate::edit::filler::Filler;
     pub use crate::edit::substitution::Substitution;
-    pub use crate::error::{Lines, MAX_SOURCE, NO_POSITION, NOT_UTF8, check_size, did_you_mean};
+    pub use crate::error::{MAX_SOURCE, NO_POSITION, check_size, did_you_mean};
     pub use crate::function::attachments::{Align, Attachment, Attachments};
     pub use crate::function::cfg::{PhiInput, PhiInputs};
     pub use crate::function::entities::{Table, UnionFind};
-    pub use crate::function::flags::{Flags, Traits};
+    pub use crate::function::flags::{Flags, FunctionFlags};
     pub use crate::function::make::{Details, ValueMaker};
     pub use crate::function::names::{Name, Spelling};
     pub use crate::function::{BlockData, InstData, ValueData, ValueKind};
@@ -77,9 +75,8 @@ pub mod internal {
     pub use crate::module::{Signature, Signatures};
     pub use crate::semantics::eval::{Trap, evaluate, fit, float, fold, mask, signed};
     pub use crate::semantics::facts::Role;
-    pub use crate::semantics::op::{CallKind, DebugRecord, DebugRecord as DebugNote, PointerCast};
-    pub use crate::syntax::scope::Scope;
+    pub use crate::semantics::op::{CallKind, DebugRecord, PointerCast};
+    pub use crate::syntax::name_map::NameMap;
     pub use crate::syntax::{Outline, Printer, literal_text, printable_name, quoted};
-    pub use crate::unbranched::visit_each;
     pub use crate::verify::{verify_calls, verify_function, verify_partly};
 }

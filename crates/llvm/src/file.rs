@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{DebugNote, Origin, Spelling};
+use ssa_opt_ir::internal::{DebugRecord, Origin, Spelling};
 use ssa_opt_ir::{Error, Function, Inst, Op, Value};
 
 use crate::dialect::{Decoder, SourceLocation};
@@ -74,7 +74,7 @@ impl<'s> File<'s> {
     /// The source name of each slot that has one.
     pub fn variable_names(&self, func: &Function) -> Vec<(Value, String)> {
         let declarations =
-            func.all_insts().filter(|&inst| func.op(inst) == Op::Debug(DebugNote::Declare));
+            func.all_insts().filter(|&inst| func.op(inst) == Op::Debug(DebugRecord::Declare));
         let name = |inst| Some((func.args(inst)[0], self.decoder().variable_name(func, inst)?));
         declarations.filter_map(name).filter(|&(slot, _)| !func.is_const(slot)).collect()
     }

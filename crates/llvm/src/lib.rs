@@ -32,5 +32,6 @@ pub mod internal {
     pub use crate::dialect::SourceLocation;
     pub use crate::file::File;
     pub use crate::outline::Part;
+    pub use crate::syntax::with_escapes;
     pub use crate::write::{Assembler, Draft};
 }

@@ -28,7 +28,7 @@ const KINDS: &[(Role, &[&str])] = &[
         ],
     ),
     (
-        Role::Scope,
+        Role::AliasScope,
         &["alias.scope", "noalias", "llvm.access.group", "llvm.mem.parallel_loop_access"],
     ),
     (Role::Hint, &["nontemporal", "fpmath", "srcloc", "annotation", "nosanitize", "heapallocsite"]),

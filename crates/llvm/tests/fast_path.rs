@@ -17,7 +17,7 @@ fn read(text: &str) -> Result<(String, Vec<String>), String> {
                 func.result(inst).map(|result| func.type_name(func.ty(result))),
             )
         };
-        format!("{:?} {:?}", func.traits, func.all_insts().map(inst).collect::<Vec<_>>())
+        format!("{:?} {:?}", func.flags, func.all_insts().map(inst).collect::<Vec<_>>())
     };
     Ok((unit.print().replace(" \n", "\n"), unit.functions().iter().map(describe).collect()))
 }

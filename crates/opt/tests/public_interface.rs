@@ -55,7 +55,7 @@ fn passes_use_nothing_hidden() {
     let crates = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let libraries = ["ir/src", "analysis/src"].map(|folder| sources(&crates.join(folder)));
     let mut forbidden = hidden_spellings(&libraries.concat());
-    for known in [".morph(", ".details(", ".traits", "Op::Opaque"] {
+    for known in [".morph(", ".details(", ".flags", "Op::Opaque"] {
         assert!(forbidden.contains(known), "the scan missed `{known}`");
     }
     forbidden.extend(["::internal", "func[", "editor["].map(String::from));

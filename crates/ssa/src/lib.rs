@@ -2,7 +2,8 @@
 //!
 //! [`construct`] places phis on iterated dominance frontiers and renames down the dominator
 //! tree (Cytron et al., 1991). [`destruct`] unions live ranges and turns what is left of the
-//! phis into copies. [`sroa`] splits aggregates in memory into more variables. To put an IR of your own into SSA form, implement [`Program`].
+//! phis into copies. [`sroa`] splits aggregates in memory into more variables. To put an IR of
+//! your own into SSA form, implement [`Program`].
 //!
 //! ```
 //! use ssa_opt_ssa::{Placement, construct, destruct};
@@ -39,9 +40,7 @@ mod sroa;
 mod variables;
 mod versions;
 
-#[doc(hidden)]
-pub use construct::rename_variables;
-pub use construct::{PhiStory, VariableStory, construct, construct_explained};
+pub use construct::{PhiStory, VariableStory, construct, construct_explained, rename_variables};
 pub use destruct::destruct;
 pub use live_ranges::{LiveRange, live_ranges};
 pub use placement::{Accesses, Phi, Placement};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ssa_opt_ir::internal::{Flags, PhiInputs, Table, Traits, ValueKind, ValueMaker};
+use ssa_opt_ir::internal::{Flags, FunctionFlags, PhiInputs, Table, ValueKind, ValueMaker};
 use ssa_opt_ir::{Block, Cfg, Const, Function, Op, Value};
 
 use crate::construct::Renamer;
@@ -225,6 +225,6 @@ impl Renamer for VariableRenamer<'_, '_> {
             number_versions(func, &in_text_order, all.len());
         }
         all.iter().for_each(|&variable| func[variable].kind = ValueKind::Register);
-        func.traits |= Traits::SSA;
+        func.flags |= FunctionFlags::SSA;
     }
 }

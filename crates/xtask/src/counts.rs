@@ -17,7 +17,7 @@ pub struct Counts {
     pub slots: usize,
 }
 
-/// The lines of `text` that are instructions. Debug notes are not.
+/// The lines of `text` that are instructions. Debug records are not.
 pub fn instructions(text: &str) -> impl Iterator<Item = &str> {
     let is_instruction = |line: &&str| {
         line.starts_with(|c: char| c == '%' || c.is_ascii_lowercase())

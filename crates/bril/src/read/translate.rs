@@ -4,7 +4,7 @@
 //! construction then finds the phis, wherever the two were placed.
 
 use ssa_opt_ir::internal::{
-    Filler, Flags, Name, Scope, Substitution, ValueKind, did_you_mean, verify_function,
+    Filler, Flags, Name, NameMap, Substitution, ValueKind, did_you_mean, verify_function,
 };
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Op, Type, Value};
 use ssa_opt_text::{Text, packed_at};
@@ -48,10 +48,10 @@ pub(super) enum Literal<'s> {
 pub(super) struct Translator<'s> {
     func: Function<'s>,
     /// A variable has no type until it is assigned.
-    variables: Scope<Value>,
-    shadows: Scope<Value>,
+    variables: NameMap<Value>,
+    shadows: NameMap<Value>,
     /// Each label's block, and whether it has been defined.
-    labels: Scope<(Block, bool)>,
+    labels: NameMap<(Block, bool)>,
     /// The instructions whose operands Bril restricts more than the IR does, and may not suit it.
     typed: Vec<(Inst, Text, Type)>,
     /// Whether there is any `phi`, `set` or `get`.
@@ -71,9 +71,9 @@ impl<'s> Translator<'s> {
     ) -> Self {
         let mut translator = Self {
             func: Function::new(source, "", Type::VOID, insts),
-            variables: Scope::with_capacity((insts / 2).min(256)),
-            shadows: Scope::with_capacity(0),
-            labels: Scope::with_capacity(insts / 6),
+            variables: NameMap::with_capacity((insts / 2).min(256)),
+            shadows: NameMap::with_capacity(0),
+            labels: NameMap::with_capacity(insts / 6),
             typed: Vec::new(),
             has_ssa_operations: false,
             filler: Filler::default(),
@@ -331,8 +331,8 @@ impl<'s> Translator<'s> {
 
 // Inlining avoids a call for every operand.
 #[inline(always)]
-fn variable(func: &mut Function, scope: &mut Scope<Value>, name: Text) -> Value {
-    *scope.entry(func, name, |func| {
+fn variable(func: &mut Function, names: &mut NameMap<Value>, name: Text) -> Value {
+    *names.entry(func, name, |func| {
         func.add_value(Type::UNKNOWN, ValueKind::Variable, Name::plain(name))
     })
 }

@@ -4,7 +4,7 @@
 //! NaN. Such values are computed from ones that survive, with no extension that the program lacks.
 
 use hashbrown::HashSet;
-use ssa_opt_ir::internal::Traits;
+use ssa_opt_ir::internal::FunctionFlags;
 use ssa_opt_ir::{CastOp, Const, Function, Op, Type};
 
 use super::listing::{Instruction, Lister};
@@ -64,7 +64,7 @@ impl Lister<'_> {
 
     /// `undef` belongs to the SSA extension, which the output of SSA destruction must not need.
     pub(super) fn has_left_ssa(&self) -> bool {
-        self.func.traits.contains(Traits::WAS_DESTRUCTED) && !self.func.is_ssa()
+        self.func.flags.contains(FunctionFlags::WAS_DESTRUCTED) && !self.func.is_ssa()
     }
 
     /// Any value serves for an undefined one. Bril has no null, so a pointer is left dangling.

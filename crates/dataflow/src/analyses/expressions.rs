@@ -1,8 +1,9 @@
 //! Available expressions (forward, must) and very busy expressions (backward, must).
 
 use hashbrown::HashMap;
-use ssa_opt_ir::internal::{Groups, Lines, Printer, Table, ValueKind};
+use ssa_opt_ir::internal::{Groups, Printer, Table, ValueKind};
 use ssa_opt_ir::{Const, Function, Inst, Op, Type, Value};
+use ssa_opt_text::Lines;
 
 use super::{GenKill, bindings};
 use crate::context::AcrossCalls;

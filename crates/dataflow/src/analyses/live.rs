@@ -1,7 +1,8 @@
 //! Live variables: backward, may.
 
-use ssa_opt_ir::internal::{EntityRef, Lines, PhiInputs, Printer};
+use ssa_opt_ir::internal::{EntityRef, PhiInputs, Printer};
 use ssa_opt_ir::{Block, Function, Inst, Value};
+use ssa_opt_text::Lines;
 
 use super::{GenKill, bindings, reads};
 use crate::context::AcrossCalls;

@@ -9,8 +9,9 @@ pub use constants::{ConstantFacts, Constants};
 pub use expressions::{Available, VeryBusy};
 pub use live::Live;
 pub use reaching::{Definition, Reaching};
-use ssa_opt_ir::internal::{Lines, Printer};
+use ssa_opt_ir::internal::Printer;
 use ssa_opt_ir::{Function, Inst, Op, Value};
+use ssa_opt_text::Lines;
 
 use crate::FunctionAnalysis;
 use crate::lattice::Set;

@@ -1,7 +1,8 @@
 //! Reaching definitions: forward, may.
 
-use ssa_opt_ir::internal::{Groups, Lines, Printer, Table};
+use ssa_opt_ir::internal::{Groups, Printer, Table};
 use ssa_opt_ir::{Function, Inst, Value};
+use ssa_opt_text::Lines;
 
 use super::GenKill;
 use crate::context::AcrossCalls;

@@ -80,7 +80,7 @@ pub struct OptimizeArgs {
     #[arg(long, value_name = "FORMAT")]
     pub to: Option<FormatName>,
 
-    /// 0: SSA form alone; 1: also sccp, copy-prop and dce; 2: every optimisation [default: 1]
+    /// 0: SSA form alone; 1: also sroa, sccp, copy-prop and dce; 2: every optimisation [default: 1]
     #[arg(short = 'O', value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=2), help_heading = "Pipeline")]
     pub level: Option<u8>,
     /// Run these passes, such as `ssa,gvn,dce`; `none` only reads and writes

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use ssa_opt::Pipeline;
-use ssa_opt::ir::internal::Traits;
+use ssa_opt::ir::internal::FunctionFlags;
 use ssa_opt::ir::{Error, ErrorKind, Function};
 
 /// Only this many functions get a note each, since finding a note's line takes a scan of the
@@ -31,9 +31,9 @@ impl KeptPhis {
         }
         let phis = || func.blocks().iter().flat_map(|&block| func.phis(block));
         let mut results = phis().filter_map(|&phi| func.result(phi));
-        let reason = if func.traits.contains(Traits::OPTNONE) {
+        let reason = if func.flags.contains(FunctionFlags::OPTNONE) {
             "it is marked `optnone`".to_owned()
-        } else if func.traits.contains(Traits::FROZEN) {
+        } else if func.flags.contains(FunctionFlags::FROZEN) {
             "it is a coroutine, or another function that no pass may change".to_owned()
         } else if let Some(value) =
             results.find(|&value| !func.context().is_ordinary(func.ty(value)))

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::function::attachments::Attachments;
-use crate::function::flags::Traits;
+use crate::function::flags::FunctionFlags;
 use crate::function::make::Details;
 use crate::function::names::Name;
 use crate::function::{InstData, ValueKind};
@@ -11,10 +11,10 @@ use crate::semantics::facts::Role;
 use crate::{Block, Change, Const, Editor, Function, Inst, Op, Value};
 
 /// What a function must be taken to do, once it has code from one that does.
-const INHERITED: Traits = Traits::STRICT_FLOAT
-    .union(Traits::REENTERED)
-    .union(Traits::TRAPPING_CONSTANTS)
-    .union(Traits::NULL_IS_AN_ADDRESS);
+const INHERITED: FunctionFlags = FunctionFlags::STRICT_FLOAT
+    .union(FunctionFlags::REENTERED)
+    .union(FunctionFlags::TRAPPING_CONSTANTS)
+    .union(FunctionFlags::NULL_IS_AN_ADDRESS);
 
 /// The copy of each block that an [`Editor`] has cloned, and of each value that those define.
 #[derive(Clone, Debug)]
@@ -106,7 +106,7 @@ impl Editor<'_, '_> {
     ) -> Clones {
         let is_shared = std::ptr::addr_eq(source.context(), self.context());
         assert!(is_shared, "types and metadata mean nothing in another module");
-        self.func.traits |= source.traits & INHERITED;
+        self.func.flags |= source.flags & INHERITED;
         let mut clones = self.add_clones(blocks, after);
         clones.values.extend(inputs.iter().copied());
         let insts = blocks.iter().flat_map(|&block| source.insts(block));
@@ -149,7 +149,7 @@ impl Editor<'_, '_> {
                 body.push(self.func.clone_with_targets(inst, &args, &targets));
             }
         }
-        self.func.traits -= Traits::SSA;
+        self.func.flags -= FunctionFlags::SSA;
 
         let end = body.pop().expect("every block has a terminator");
         body.iter().for_each(|&inst| self.count_operands(inst, 1));

@@ -47,7 +47,7 @@ bitflags::bitflags! {
     /// What qualifies a function.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     #[doc(hidden)]
-    pub struct Traits: u16 {
+    pub struct FunctionFlags: u16 {
         /// Every value has one definition, which dominates its uses, and nothing branches to
         /// the entry.
         const SSA = 1 << 0;

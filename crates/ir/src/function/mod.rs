@@ -21,7 +21,7 @@ use crate::error::NO_POSITION;
 use crate::function::attachments::{Align, Attachment, Attachments};
 use crate::function::constant::ConstPool;
 use crate::function::entities::Table;
-use crate::function::flags::{Flags, Traits};
+use crate::function::flags::{Flags, FunctionFlags};
 use crate::function::lists::{List, Pool};
 use crate::function::names::Name;
 use crate::function::templates::Template;
@@ -39,7 +39,7 @@ pub struct Function<'s> {
     pub(crate) params: Vec<Value>,
     pub(crate) result: Type,
     #[doc(hidden)]
-    pub traits: Traits,
+    pub flags: FunctionFlags,
     /// The offset of the function's header in the source.
     #[doc(hidden)]
     pub position: u32,
@@ -128,24 +128,24 @@ impl<'s> Function<'s> {
 
     /// Whether passes may change it. It must be in SSA form, and no coroutine or the like.
     pub fn can_optimize(&self) -> bool {
-        self.is_ssa() && !self.traits.contains(Traits::FROZEN)
+        self.is_ssa() && !self.flags.contains(FunctionFlags::FROZEN)
     }
 
     /// Whether it has a real machine's semantics, as LLVM IR does, and not those of `.ir` and Bril.
     /// Memory is then bytes, and computing with an undefined value is no error.
     pub fn has_machine_semantics(&self) -> bool {
-        self.traits.contains(Traits::MACHINE)
+        self.flags.contains(FunctionFlags::MACHINE)
     }
 
     /// Whether it has a constant expression that divides, so that even naming an operand may trap.
     pub fn has_trapping_constants(&self) -> bool {
-        self.traits.contains(Traits::TRAPPING_CONSTANTS)
+        self.flags.contains(FunctionFlags::TRAPPING_CONSTANTS)
     }
 
     /// Whether the format that it will be written in has `select`, `switch` and literal operands.
     /// Without them, each would cost instructions that it was meant to save.
     pub fn has_rich_output(&self) -> bool {
-        !self.traits.contains(Traits::PLAIN_OUTPUT)
+        !self.flags.contains(FunctionFlags::PLAIN_OUTPUT)
     }
 
     /// Whether the output format can write `constant` as one literal. Bril cannot for an integer
@@ -171,7 +171,7 @@ impl<'s> Function<'s> {
 
     /// Whether it is known to be in SSA form.
     pub fn is_ssa(&self) -> bool {
-        self.traits.contains(Traits::SSA)
+        self.flags.contains(FunctionFlags::SSA)
     }
 
     /// The blocks in text order. The first is the entry.
@@ -388,7 +388,7 @@ impl<'s> Function<'s> {
             name: texts.add(name),
             params: Vec::new(),
             result,
-            traits: Traits::empty(),
+            flags: FunctionFlags::empty(),
             position: NO_POSITION,
             header: Vec::new(),
             values: PrimaryMap::with_capacity(insts),
@@ -483,7 +483,7 @@ impl<'s> Function<'s> {
         let (insts, phis) = (self.insts(block), self.phis(block).len());
         let records = insts[phis..].iter().take_while(|&&inst| self.op(inst).is_debug()).count();
         match self.op(insts[phis + records]) {
-            Op::Exit { is_pad: true } => None,
+            Op::OpaqueTerminator { is_pad: true } => None,
             Op::Pad => Some(phis + records + 1),
             _ => Some(phis),
         }

@@ -2,6 +2,7 @@
 
 use super::eval::mask;
 use crate::function::flags::Flags;
+use crate::semantics::facts::Role;
 use crate::{BinaryOp, CastOp, Function, Inst, Op, Value};
 
 /// What running an instruction may depend on or change. Each allows a pass less than the last.
@@ -35,9 +36,12 @@ impl Function<'_> {
             Op::Slot(_) | Op::Freeze => Effect::Fresh,
             Op::Call { effect, .. } | Op::Opaque(effect) => effect,
             Op::Print | Op::Alloc | Op::Return | Op::Unreachable => Effect::Observe,
-            Op::Load | Op::Store | Op::Free | Op::Lifetime | Op::Pad | Op::Exit { .. } => {
-                Effect::Write
-            }
+            Op::Load
+            | Op::Store
+            | Op::Free
+            | Op::Lifetime
+            | Op::Pad
+            | Op::OpaqueTerminator { .. } => Effect::Write,
             _ => Effect::Pure,
         };
         if data.flags.contains(Flags::ANCHORED) { effect.max(Effect::Fresh) } else { effect }
@@ -47,6 +51,12 @@ impl Function<'_> {
     #[inline]
     pub fn is_volatile_or_atomic(&self, inst: Inst) -> bool {
         self.insts[inst].flags.intersects(Flags::VOLATILE | Flags::ATOMIC)
+    }
+
+    /// Whether two loads or stores claim the same source-language type for the memory that they
+    /// access. A store with another type changes the memory's type even if it changes no bit.
+    pub fn access_same_type(&self, first: Inst, second: Inst) -> bool {
+        self.metadata(first, Role::AccessType) == self.metadata(second, Role::AccessType)
     }
 
     /// Whether `inst` is likely to cost nothing, because the machine that the function is for can

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::function::flags::Traits;
+use crate::function::flags::FunctionFlags;
 use crate::{
     BinaryOp, CastOp, Comparison, Const, FloatComparison, Function, Op, Type, UnaryOp, Value,
 };
@@ -66,7 +66,7 @@ pub fn fold(func: &Function, op: Op, from: Type, to: Type, a: u128, b: u128) -> 
     let is_float = from.is_float() || to.is_float();
     if from.bits().is_none()
         || to.bits().is_none()
-        || is_float && func.traits.contains(Traits::STRICT_FLOAT)
+        || is_float && func.flags.contains(FunctionFlags::STRICT_FLOAT)
     {
         return None;
     }
@@ -79,7 +79,7 @@ pub fn fold(func: &Function, op: Op, from: Type, to: Type, a: u128, b: u128) -> 
         Op::Unary(_) | Op::Cast(CastOp::Bitcast) => false,
         _ => to.is_float() && float(to, bits).is_nan(),
     };
-    (!is_doubtful || !func.traits.contains(Traits::MACHINE)).then_some(bits)
+    (!is_doubtful || !func.flags.contains(FunctionFlags::MACHINE)).then_some(bits)
 }
 
 impl Function<'_> {

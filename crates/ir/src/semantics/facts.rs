@@ -45,7 +45,7 @@ pub enum Role {
     /// What its result is sure to be, such as in a range, or not null.
     Result,
     /// What else it is independent of, within one call or one trip of a loop.
-    Scope,
+    AliasScope,
     /// Advice that cannot be false.
     Hint,
     /// An operand in all but name. Its instruction is [anchored](crate::internal::Flags::ANCHORED).
@@ -81,7 +81,7 @@ impl Role {
             Self::Unpredictable => [Keep,   Keep,       Shared, Keep,   OnChoice,   Keep],
             Self::AccessType    => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
             Self::Result        => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
-            Self::Scope         => [Drop,   Drop,       Shared, Keep,   Drop,       Drop],
+            Self::AliasScope    => [Drop,   Drop,       Shared, Keep,   Drop,       Drop],
             Self::Hint          => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],
             Self::Required      => [Keep,   Keep,       Keep,   Keep,   Keep,       Keep],
             Self::Unknown       => [Drop,   Drop,       Shared, Keep,   Drop,       Drop],

@@ -195,7 +195,7 @@ pub enum Op {
     /// A foreign terminator, whose edges cannot be split. Its result, if any, exists only on
     /// its first edge. If it is a pad, its block can hold nothing but phis.
     #[doc(hidden)]
-    Exit { is_pad: bool },
+    OpaqueTerminator { is_pad: bool },
     /// Deleted, and waiting for `Function::sweep`.
     #[doc(hidden)]
     Removed,
@@ -276,7 +276,7 @@ impl Op {
     /// Whether it is a terminator whose edges cannot be split or moved, such as a call that unwinds.
     #[inline]
     pub const fn has_fixed_edges(self) -> bool {
-        matches!(self, Self::Exit { .. } | Self::Call { kind: CallKind::Unwinding, .. })
+        matches!(self, Self::OpaqueTerminator { .. } | Self::Call { kind: CallKind::Unwinding, .. })
     }
 
     /// Whether it makes a stack slot, and yields its address.

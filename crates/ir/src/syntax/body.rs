@@ -18,7 +18,7 @@ use crate::error::did_you_mean;
 use crate::function::ValueKind;
 use crate::function::names::Name;
 use crate::module::Signatures;
-use crate::syntax::scope::Scope;
+use crate::syntax::name_map::NameMap;
 use crate::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
 
 /// A little less than the length of a typical line.
@@ -60,8 +60,8 @@ struct Mention<T> {
 struct Reader<'s> {
     scanner: Scanner<'s>,
     func: Function<'s>,
-    variables: Scope<Mention<Value>>,
-    labels: Scope<Mention<Block>>,
+    variables: NameMap<Mention<Value>>,
+    labels: NameMap<Mention<Block>>,
     literals: Vec<Pending<'s>>,
     filler: Filler,
     args: Vec<Value>,
@@ -79,8 +79,8 @@ pub(super) fn read<'s>(
     let mut reader = Reader {
         func: Function::new(scanner.source, &header.name.text(), header.result, insts),
         scanner,
-        variables: Scope::with_capacity((insts / 2).min(256)),
-        labels: Scope::with_capacity(insts / 6),
+        variables: NameMap::with_capacity((insts / 2).min(256)),
+        labels: NameMap::with_capacity(insts / 6),
         literals: Vec::with_capacity(insts / 2),
         filler: Filler::default(),
         args: Vec::new(),
@@ -100,7 +100,7 @@ pub(super) fn read<'s>(
 fn check_defined<T>(
     func: &Function,
     what: &str,
-    mentions: &Scope<Mention<T>>,
+    mentions: &NameMap<Mention<T>>,
 ) -> Result<(), Error> {
     let unknown = mentions.iter().filter(|(_, mention)| !mention.defined);
     let Some((name, mention)) = unknown.min_by_key(|(_, mention)| mention.first_use.start) else {

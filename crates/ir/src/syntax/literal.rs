@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::scanner::{Scanner, continues_name, starts_name};
-use crate::function::flags::Traits;
+use crate::function::flags::FunctionFlags;
 use crate::semantics::eval::{canonical_nan, float, mask, signed};
 use crate::{Const, Error, ErrorKind, Function, Type};
 use ssa_opt_text::EACH;
@@ -196,7 +196,7 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
 pub fn printable_name<'a>(func: &Function, name: &'a str) -> Cow<'a, str> {
     let is_number =
         name.starts_with(|c: char| c.is_ascii_digit()) && name.chars().all(continues_name);
-    if is_number && func.traits.contains(Traits::MACHINE) {
+    if is_number && func.flags.contains(FunctionFlags::MACHINE) {
         format!("%{name}").into()
     } else {
         quoted(name)

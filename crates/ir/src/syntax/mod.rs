@@ -6,10 +6,10 @@
 mod body;
 mod infer;
 mod literal;
+pub(crate) mod name_map;
 mod outline;
 mod print;
 mod scanner;
-pub(crate) mod scope;
 
 pub use literal::{literal_text, printable_name, quoted};
 pub use outline::Outline;

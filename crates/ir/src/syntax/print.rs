@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::infer::tied;
 use super::literal::{printable_name, quoted, write_literal};
 use crate::function::entities::Table;
-use crate::function::flags::{Flags, Traits};
+use crate::function::flags::{Flags, FunctionFlags};
 use crate::verify::verify_function;
 use crate::{Block, Const, Error, ErrorKind, Function, Inst, Names, Op, Type, Value};
 
@@ -260,7 +260,7 @@ impl Function<'_> {
 
     /// Refuses a function that has anything in it that only LLVM can express.
     pub fn require_native(&self, format: &str) -> Result<(), Error> {
-        if !self.traits.contains(Traits::MACHINE) {
+        if !self.flags.contains(FunctionFlags::MACHINE) {
             return Ok(());
         }
         let is_plain = |&value: &Value| {
@@ -291,16 +291,17 @@ impl Function<'_> {
             }
         }
         let mut native = self.clone();
-        native.traits -= Traits::MACHINE;
+        native.flags -= FunctionFlags::MACHINE;
         verify_function(&native)
     }
 
     /// The first word of `inst` in its own format.
     fn written_name(&self, inst: Inst) -> &str {
         match (self.op(inst), self.template(inst).first()) {
-            (Op::Opaque(_) | Op::Pad | Op::Exit { .. } | Op::Lifetime, Some(&piece)) => {
-                self.text(piece).split_whitespace().next().unwrap_or_default()
-            }
+            (
+                Op::Opaque(_) | Op::Pad | Op::OpaqueTerminator { .. } | Op::Lifetime,
+                Some(&piece),
+            ) => self.text(piece).split_whitespace().next().unwrap_or_default(),
             (op, _) => op.name(),
         }
     }

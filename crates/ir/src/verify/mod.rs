@@ -7,7 +7,7 @@ mod typing;
 
 use definitions::Definitions;
 
-use crate::function::flags::{Flags, Traits};
+use crate::function::flags::{Flags, FunctionFlags};
 use crate::module::Signatures;
 use crate::semantics::op::CallKind;
 use crate::{Block, CastOp, Const, Error, ErrorKind, Function, Inst, Module, Op, Type};
@@ -131,10 +131,10 @@ impl Function<'_> {
     /// Refuses a function from LLVM IR that has been given an operation which only `.ir` and Bril
     /// have, or a call that was not read from its source. Neither could be written.
     pub fn check_machine_operations(&self) -> Result<(), Error> {
-        if !self.traits.contains(Traits::MACHINE) {
+        if !self.flags.contains(FunctionFlags::MACHINE) {
             return Ok(());
         }
-        let allows_copies = !self.is_ssa() || self.traits.contains(Traits::WAS_DESTRUCTED);
+        let allows_copies = !self.is_ssa() || self.flags.contains(FunctionFlags::WAS_DESTRUCTED);
         let is_lacking = |&inst: &Inst| match self.op(inst) {
             _ if self[inst].has_template() => false,
             Op::Copy => !allows_copies,

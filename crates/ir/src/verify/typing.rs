@@ -3,7 +3,7 @@
 
 use std::fmt::Display;
 
-use crate::function::flags::Traits;
+use crate::function::flags::FunctionFlags;
 use crate::semantics::op::CallKind;
 use crate::{BinaryOp, CastOp, Comparison, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp};
 
@@ -69,7 +69,7 @@ impl Rules<'_> {
             | (Op::Extract, 2.., Some(_), 0)
             | (Op::Insert, 3.., Some(_), 0)
             | (Op::Slot(_) | Op::Opaque(_) | Op::Pad, _, _, 0)
-            | (Op::Exit { .. }, ..) => Ok(()),
+            | (Op::OpaqueTerminator { .. }, ..) => Ok(()),
             _ => self.fail(format!("`{}` has the wrong operands or result", op.name())),
         }
     }
@@ -80,7 +80,7 @@ impl Rules<'_> {
     }
 
     fn is_machine(self) -> bool {
-        self.func.traits.contains(Traits::MACHINE)
+        self.func.flags.contains(FunctionFlags::MACHINE)
     }
 
     #[inline]

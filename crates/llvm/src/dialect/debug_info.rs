@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use ssa_opt_ir::internal::{DebugNote, Described, Metadata, Role, Spelling};
+use ssa_opt_ir::internal::{DebugRecord, Described, Metadata, Role, Spelling};
 use ssa_opt_ir::{Function, Inst, Op};
 
 use super::Decoder;
@@ -207,6 +207,6 @@ pub(super) fn describe(
     func.set_template(declaration, &[start, rest]);
     // Beside a declaration, a back end would ignore the values of the other fragments.
     if offset.is_some() {
-        func[declaration].op = Op::Debug(DebugNote::Assign);
+        func[declaration].op = Op::Debug(DebugRecord::Assign);
     }
 }

@@ -1,6 +1,6 @@
 //! Reads calls of every kind, and the debug records and lifetime markers that are written as calls.
 
-use ssa_opt_ir::internal::{Behaviour, CallKind, DebugNote, Flags, Spelling, Traits};
+use ssa_opt_ir::internal::{Behaviour, CallKind, DebugRecord, Flags, FunctionFlags, Spelling};
 use ssa_opt_ir::{Effect, Error, ErrorKind, Op, Type, TypeKind};
 
 use super::Reader;
@@ -66,13 +66,13 @@ impl Reader<'_, '_> {
         if attributes.contains(Behaviour::RETURNS_TWICE)
             || callee.starts_with(b"@llvm.eh.sjlj.setjmp")
         {
-            self.func.traits |= Traits::REENTERED;
+            self.func.flags |= FunctionFlags::REENTERED;
         }
         if ENTRY_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
             self.flags |= Flags::ANCHORED;
         }
         if COROUTINE_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
-            self.func.traits |= Traits::FROZEN;
+            self.func.flags |= FunctionFlags::FROZEN;
         }
         if opcode == "musttail" || callee.starts_with(b"@llvm.experimental.deoptimize") {
             self.flags |= Flags::MUST_TAIL;
@@ -109,7 +109,7 @@ impl Reader<'_, '_> {
             return Ok(Op::call(Effect::Write, CallKind::Unwinding));
         }
         self.list(b"[]", Self::label)?;
-        Ok(Op::Exit { is_pad: false })
+        Ok(Op::OpaqueTerminator { is_pad: false })
     }
 
     pub(super) fn argument(&mut self) -> Result<(), Error> {
@@ -120,7 +120,7 @@ impl Reader<'_, '_> {
             // debug records.
             if self.args[first..].iter().any(|&arg| !self.func.is_const(arg)) {
                 self.flags |= Flags::UNORDERED;
-                self.func.traits |= Traits::FROZEN;
+                self.func.flags |= FunctionFlags::FROZEN;
             }
             return Ok(());
         }
@@ -143,7 +143,7 @@ impl Reader<'_, '_> {
             let message = "a block that is passed as an argument needs a name";
             return Err(name.error(self.cursor.source, ErrorKind::Unsupported, message));
         }
-        self.func.traits |= Traits::FROZEN;
+        self.func.flags |= FunctionFlags::FROZEN;
         self.use_block(name).map(drop)
     }
 
@@ -215,7 +215,7 @@ impl Reader<'_, '_> {
             reader.metadata_operand(Self::weak_operand)
         })?;
         let is_declaration = is_declare && is_simple && self.args.len() == 1;
-        Ok(Op::Debug(if is_declaration { DebugNote::Declare } else { DebugNote::Other }))
+        Ok(Op::Debug(if is_declaration { DebugRecord::Declare } else { DebugRecord::Other }))
     }
 
     /// Reads an operand of a debug record. It neither fixes its value's type nor lets a global

@@ -1,7 +1,7 @@
 //! A function's names. Values and labels share one namespace and one numbering, and either may
 //! be used before it is defined.
 
-use ssa_opt_ir::internal::{Name, Scope, Spelling, ValueKind, did_you_mean};
+use ssa_opt_ir::internal::{Name, NameMap, Spelling, ValueKind, did_you_mean};
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Type, Value};
 use ssa_opt_text::Text;
 
@@ -36,7 +36,7 @@ impl Local {
 pub(super) struct Locals {
     numbered: Numbered<Local>,
     /// The locals that have names. The table is made on first use, since clang numbers everything.
-    named: Option<Scope<Option<Local>>>,
+    named: Option<NameMap<Option<Local>>>,
     expected: usize,
     /// The number that the next thing without a name takes.
     next_number: u32,
@@ -65,7 +65,7 @@ impl Locals {
             Spelling::Quoted => func.add_text(&name.key(func.source())),
             _ => name.text,
         };
-        self.named.get_or_insert_with(|| Scope::with_capacity(self.expected)).entry(
+        self.named.get_or_insert_with(|| NameMap::with_capacity(self.expected)).entry(
             func,
             key,
             |_| None,
@@ -75,7 +75,7 @@ impl Locals {
     fn named(&self) -> impl Iterator<Item = (Text, &Local)> {
         self.named
             .iter()
-            .flat_map(Scope::iter)
+            .flat_map(NameMap::iter)
             .filter_map(|(key, local)| Some((key, local.as_ref()?)))
     }
 }

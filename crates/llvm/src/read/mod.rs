@@ -14,7 +14,7 @@ use std::sync::Arc;
 use common::RecentConstants;
 use locals::Locals;
 use ssa_opt_ir::internal::{
-    Align, Behaviour, Details, EntityRef, Flags, Scope, Spelling, Traits, verify_partly,
+    Align, Behaviour, Details, EntityRef, Flags, FunctionFlags, NameMap, Spelling, verify_partly,
 };
 use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
 use ssa_opt_text::Text;
@@ -33,9 +33,9 @@ struct Reader<'a, 's> {
     recent_constants: RecentConstants,
     /// A cache of the foreign types in this function, by their text, which avoids taking the lock
     /// of the context.
-    types: Option<Scope<Type>>,
+    types: Option<NameMap<Type>>,
     /// A cache of the typed pointers that the short cut has read, by their text.
-    pointer_types: Option<Scope<Option<Type>>>,
+    pointer_types: Option<NameMap<Option<Type>>>,
     /// The block being filled, until its terminator.
     block: Option<Block>,
     /// The number of instructions in the blocks before it.
@@ -86,7 +86,7 @@ pub(crate) fn function<'s>(
         piece_start: None,
     };
     reader.func.position = definition.start as u32;
-    reader.func.traits = restrictions::traits(symbol);
+    reader.func.flags = restrictions::flags(symbol);
     reader.func.reserve_pieces(insts);
     let result = reader.intern_type(definition.result);
     reader.func.set_result_type(result);
@@ -114,7 +114,7 @@ impl Reader<'_, '_> {
                 self.cursor.expect(b',')?;
             }
             if self.cursor.eat_word("...") {
-                self.func.traits |= Traits::OPEN;
+                self.func.flags |= FunctionFlags::OPEN;
                 self.cursor.expect(b')')?;
                 break;
             }
@@ -126,7 +126,7 @@ impl Reader<'_, '_> {
             let written = self.cursor.source.get(attributes..self.cursor.end).unwrap_or_default();
             if written.len() > "noundef".len() && special.iter().any(|word| written.contains(word))
             {
-                self.func.traits |= Traits::OPEN;
+                self.func.flags |= FunctionFlags::OPEN;
             }
             self.func.header.push(Text::span(piece_start, self.cursor.end));
             let name = if self.cursor.peek() == b'%' { Some(self.cursor.ident()?) } else { None };

@@ -38,7 +38,7 @@ enum Step {
 
 const PURE: Op = Op::Opaque(Effect::Pure);
 const WRITE: Op = Op::Opaque(Effect::Write);
-const EXIT: Op = Op::Exit { is_pad: false };
+const TERMINATOR: Op = Op::OpaqueTerminator { is_pad: false };
 
 /// Each opcode's operation, whether it has a result, and its syntax.
 const GRAMMAR: &[(&str, Op, bool, &[Step])] = {
@@ -66,11 +66,16 @@ const GRAMMAR: &[(&str, Op, bool, &[Step])] = {
         ("landingpad", Op::Pad, true, &[Result, Clauses]),
         ("catchpad", Op::Pad, true, &[Word("within"), Token, Arguments]),
         ("cleanuppad", Op::Pad, true, &[Word("within"), Token, Arguments]),
-        ("catchswitch", Op::Exit { is_pad: true }, true, &[Word("within"), Token, Labels, Unwind]),
-        ("catchret", EXIT, false, &[Word("from"), Token, Word("to"), Label]),
-        ("cleanupret", EXIT, false, &[Word("from"), Token, Unwind]),
-        ("resume", EXIT, false, &[Operand]),
-        ("indirectbr", EXIT, false, &[Operand, Comma, Labels]),
+        (
+            "catchswitch",
+            Op::OpaqueTerminator { is_pad: true },
+            true,
+            &[Word("within"), Token, Labels, Unwind],
+        ),
+        ("catchret", TERMINATOR, false, &[Word("from"), Token, Word("to"), Label]),
+        ("cleanupret", TERMINATOR, false, &[Word("from"), Token, Unwind]),
+        ("resume", TERMINATOR, false, &[Operand]),
+        ("indirectbr", TERMINATOR, false, &[Operand, Comma, Labels]),
     ]
 };
 
@@ -189,7 +194,7 @@ impl Reader<'_, '_> {
             }
         }
         Ok((
-            if self.targets.is_empty() { WRITE } else { EXIT },
+            if self.targets.is_empty() { WRITE } else { TERMINATOR },
             if is_named { Type::UNKNOWN } else { Type::VOID },
         ))
     }

@@ -1,7 +1,7 @@
 //! Types, values and labels as operands. Each value or label leaves a hole in the instruction's
 //! template, if it keeps one.
 
-use ssa_opt_ir::internal::{Behaviour, Scope, Traits};
+use ssa_opt_ir::internal::{Behaviour, FunctionFlags, NameMap};
 use ssa_opt_ir::{Const, Error, ErrorKind, Type, Value};
 use ssa_opt_text::Text;
 
@@ -55,7 +55,7 @@ impl Reader<'_, '_> {
     }
 
     pub(super) fn foreign_type(&mut self, text: Text, is_pointer: bool) -> Type {
-        let known = self.types.get_or_insert_with(|| Scope::with_capacity(7));
+        let known = self.types.get_or_insert_with(|| NameMap::with_capacity(7));
         *known.entry(&mut self.func, text, |func| {
             func.context().intern_type(func.text(text), is_pointer)
         })
@@ -113,7 +113,7 @@ impl Reader<'_, '_> {
             Scalar::Global(name) => Const::Symbol { name: self.global_name(name)?, offset: 0 },
             Scalar::Foreign => {
                 if divides(self.func.text(text)) {
-                    self.func.traits |= Traits::TRAPPING_CONSTANTS;
+                    self.func.flags |= FunctionFlags::TRAPPING_CONSTANTS;
                 }
                 if self.func.bytes(text).starts_with(b"asm") {
                     self.outline.mark_named_in_assembly(self.func.text(text));

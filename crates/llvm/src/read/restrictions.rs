@@ -1,26 +1,26 @@
 //! What a function's linkage and attributes forbid passes to do.
 
-use ssa_opt_ir::internal::{Behaviour, Flags, Linkage, Symbol, Traits};
+use ssa_opt_ir::internal::{Behaviour, Flags, FunctionFlags, Linkage, Symbol};
 use ssa_opt_ir::{Effect, Function, Op, Type, TypeKind};
 
-pub(super) fn traits(&Symbol { linkage, behaviour, .. }: &Symbol) -> Traits {
-    let mut traits = Traits::SSA | Traits::MACHINE;
+pub(super) fn flags(&Symbol { linkage, behaviour, .. }: &Symbol) -> FunctionFlags {
+    let mut flags = FunctionFlags::SSA | FunctionFlags::MACHINE;
     let is_open = !linkage.contains(Linkage::INTERNAL) || linkage.contains(Linkage::IN_SECTION);
-    traits.set(Traits::OPEN, is_open);
-    traits.set(
-        Traits::REPLACEABLE,
+    flags.set(FunctionFlags::OPEN, is_open);
+    flags.set(
+        FunctionFlags::REPLACEABLE,
         linkage.intersects(Linkage::REPLACEABLE | Linkage::ONE_OF_EQUALS),
     );
     for (implied, causes) in [
-        (Traits::FROZEN, Behaviour::NAKED | Behaviour::COROUTINE),
-        (Traits::OPTNONE, Behaviour::OPTNONE),
-        (Traits::NULL_IS_AN_ADDRESS, Behaviour::NULL_IS_VALID),
-        (Traits::STRICT_FLOAT, Behaviour::STRICT_FLOAT | Behaviour::FLUSHES_DENORMALS),
-        (Traits::SPECULATABLE, Behaviour::SPECULATABLE),
+        (FunctionFlags::FROZEN, Behaviour::NAKED | Behaviour::COROUTINE),
+        (FunctionFlags::OPTNONE, Behaviour::OPTNONE),
+        (FunctionFlags::NULL_IS_AN_ADDRESS, Behaviour::NULL_IS_VALID),
+        (FunctionFlags::STRICT_FLOAT, Behaviour::STRICT_FLOAT | Behaviour::FLUSHES_DENORMALS),
+        (FunctionFlags::SPECULATABLE, Behaviour::SPECULATABLE),
     ] {
-        traits.set(implied, behaviour.intersects(causes));
+        flags.set(implied, behaviour.intersects(causes));
     }
-    traits
+    flags
 }
 
 /// Keeps the calls and float arithmetic of a `strictfp` function in place. Any call may read or

@@ -1,6 +1,6 @@
 //! Writes one instruction: from its template if it has one, and otherwise from its operation.
 
-use ssa_opt_ir::internal::{CallKind, DebugNote, Flags, InstData};
+use ssa_opt_ir::internal::{CallKind, DebugRecord, Flags, InstData};
 use ssa_opt_ir::{Block, Inst, Op, Type, TypeKind, UnaryOp, Value};
 use ssa_opt_text::Text;
 
@@ -127,7 +127,7 @@ impl Writer<'_, '_> {
         }
         match (op, func.args(inst)) {
             (Op::Store, &[pointer, value]) => self.fill(template, &[value, pointer]),
-            (Op::Debug(DebugNote::Assign), &[value]) => {
+            (Op::Debug(DebugRecord::Assign), &[value]) => {
                 self.put(if is_record {
                     "#dbg_value("
                 } else {

@@ -18,7 +18,7 @@ pub(crate) use demote::{Slots, demote};
 use numbering::{NAMED, Numbering};
 pub(crate) use operands::{global_name, native_type_name};
 use ssa_opt_ir::Function;
-use ssa_opt_ir::internal::{Spelling, Traits};
+use ssa_opt_ir::internal::{FunctionFlags, Spelling};
 
 use crate::outline::Outline;
 
@@ -33,7 +33,7 @@ struct Writer<'a, 'o> {
 
 /// Appends `func`, which was read from the file of `outline`.
 pub(crate) fn function(outline: &Outline, func: &Function, draft: &mut Draft) {
-    if func.is_ssa() && !func.traits.contains(Traits::WAS_DESTRUCTED) {
+    if func.is_ssa() && !func.flags.contains(FunctionFlags::WAS_DESTRUCTED) {
         return write_function(Some(outline), func, draft);
     }
     let typed = outline.tables.has_typed_pointers(outline.source);

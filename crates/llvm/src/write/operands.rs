@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{Name, Spelling, Traits, signed};
+use ssa_opt_ir::internal::{FunctionFlags, Name, Spelling, signed};
 use ssa_opt_ir::{Block, Const, Type, Value};
 use ssa_opt_text::Text;
 
@@ -64,7 +64,8 @@ impl Writer<'_, '_> {
 
     #[inline(always)]
     pub(super) fn ty(&mut self, ty: Type) {
-        let count = Type::PTR.code() + usize::from(self.func.traits.contains(Traits::MACHINE));
+        let count =
+            Type::PTR.code() + usize::from(self.func.flags.contains(FunctionFlags::MACHINE));
         match TYPES[..count].get(ty.code()) {
             Some(&word) => self.out.word(word),
             None => self.aside(|writer| writer.rare_type(ty)),

@@ -79,8 +79,8 @@ fn memory_merges(func: &Function, cfg: &Cfg) -> Table<Block, bool> {
 struct Available {
     value: Value,
     block: Block,
-    /// The instruction that computes it; none if it was stored.
-    inst: Option<Inst>,
+    /// The instruction that computes or stores it.
+    inst: Inst,
 }
 
 #[derive(Default)]
@@ -212,15 +212,14 @@ impl Numbering<'_> {
         );
         let Some(earlier) = entry.filter(|earlier| self.dominators.dominates(earlier.block, block))
         else {
-            *entry = Some(Available { value: result, block, inst: Some(inst) });
+            *entry = Some(Available { value: result, block, inst });
             return;
         };
-        match earlier.inst {
-            Some(keep) => editor.merge(keep, inst),
-            None => {
-                editor.replace(result, earlier.value);
-                editor.remove(inst);
-            }
+        if editor.op(earlier.inst) == Op::Store {
+            editor.replace(result, earlier.value);
+            editor.remove(inst);
+        } else {
+            editor.merge(earlier.inst, inst);
         }
         if memory == 0 {
             self.counts.computations += 1;
@@ -229,6 +228,7 @@ impl Numbering<'_> {
         }
     }
 
+    /// Removes a store of what the memory holds already, or else makes its value available.
     fn store(&mut self, editor: &mut Editor, inst: Inst, block: Block) {
         let (address, value) = (editor.args(inst)[0], editor.args(inst)[1]);
         let load = |memory| Expression {
@@ -240,14 +240,15 @@ impl Numbering<'_> {
         };
         let there = self.available.get(editor, load(self.memory));
         if there.is_some_and(|there| {
-            there.value == value && self.dominators.dominates(there.block, block)
+            there.value == value
+                && self.dominators.dominates(there.block, block)
+                && editor.access_same_type(there.inst, inst)
         }) {
             self.counts.stores += 1;
             editor.remove(inst);
             return;
         }
         self.clobber();
-        *self.available.entry(editor, load(self.memory)) =
-            Some(Available { value, block, inst: None });
+        *self.available.entry(editor, load(self.memory)) = Some(Available { value, block, inst });
     }
 }

@@ -1,15 +1,15 @@
 //! Keeps attributes true of a function that now relies on what its callers pass.
 
 use ssa_opt_analysis::CallGraph;
-use ssa_opt_ir::internal::{Attributes, Site, Traits};
+use ssa_opt_ir::internal::{Attributes, FunctionFlags, Site};
 use ssa_opt_ir::{Const, Function};
 
 use crate::{Fact, Solution};
 
 /// What has become false of one function, and so of each call to it.
 pub(super) struct Correction {
-    /// The parameters that a global's address replaces. What the body does through one of them, it
-    /// now does to the global by name.
+    /// The parameters that a constant address replaces. What the body does through one of them, it
+    /// now does to that address directly. Even null can be the address of an object.
     bypassed: Vec<usize>,
 }
 
@@ -19,11 +19,11 @@ impl Correction {
         let is_address = |&index: &usize| {
             matches!(
                 solution.fact(func.params()[index]),
-                Fact::Const(Const::Symbol { .. } | Const::Foreign(_))
+                Fact::Const(Const::Symbol { .. } | Const::Null | Const::Foreign(_))
             )
         };
         let bypassed: Vec<_> = (0..func.params().len()).filter(is_address).collect();
-        (!bypassed.is_empty() || func.traits.contains(Traits::SPECULATABLE))
+        (!bypassed.is_empty() || func.flags.contains(FunctionFlags::SPECULATABLE))
             .then_some(Self { bypassed })
     }
 

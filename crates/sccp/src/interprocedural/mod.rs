@@ -19,7 +19,7 @@ use channels::Channels;
 use globals::Globals;
 use rayon::prelude::*;
 use ssa_opt_analysis::CallGraph;
-use ssa_opt_ir::internal::Traits;
+use ssa_opt_ir::internal::FunctionFlags;
 use ssa_opt_ir::{Function, Inst, Op, Tally};
 
 use crate::{Solution, rewrite};
@@ -41,7 +41,7 @@ pub fn run_module(functions: &mut [Function]) -> Tally {
     let tallies = work.filter_map(|(index, ((func, solution), accesses))| {
         correct(func, index, &calls, &corrections);
         let Some(solution) = solution else { return Some(empty_out(func)) };
-        if !func.can_optimize() || func.traits.contains(Traits::OPTNONE) {
+        if !func.can_optimize() || func.flags.contains(FunctionFlags::OPTNONE) {
             return None;
         }
         let stores = remove_idle_stores(func, accesses, &channels);
@@ -57,7 +57,7 @@ pub fn run_module(functions: &mut [Function]) -> Tally {
 
 /// Replaces the body of a function that is never called by `unreachable`, if its format has that.
 fn empty_out(func: &mut Function) -> Tally {
-    let is_emptied = func.traits.contains(Traits::MACHINE);
+    let is_emptied = func.flags.contains(FunctionFlags::MACHINE);
     if is_emptied {
         let end = func.add_inst(Op::Unreachable, None, &[], &[]);
         func.set_insts(func.entry(), &[end]);

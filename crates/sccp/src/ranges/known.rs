@@ -198,7 +198,7 @@ fn pack_constant(constant: Const, ty: Type, index: impl FnOnce() -> u32) -> Know
 /// [`Known`] against [`Fact`], its plain twin.
 #[cfg(test)]
 mod tests {
-    use ssa_opt_ir::internal::Text;
+    use ssa_opt_text::Text;
 
     use super::*;
 

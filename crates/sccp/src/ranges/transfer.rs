@@ -1,6 +1,6 @@
 //! What an instruction's result is, given what its operands are.
 
-use ssa_opt_ir::internal::{Flags, Traits, fold, mask};
+use ssa_opt_ir::internal::{Flags, FunctionFlags, fold, mask};
 use ssa_opt_ir::{BinaryOp, Block, Comparison, Const, Function, Inst, Op, Type};
 
 use super::fact::range_width;
@@ -49,7 +49,7 @@ fn absorbed(func: &Function, op: Op, ty: Type, a: Fact, b: Fact) -> Option<Fact>
         Op::Binary(Or) => (a.bits().or(b.bits()), mask(ty)),
         Op::Binary(Shl | Shr | UShr) => (a.bits(), 0),
         // In `.ir` and Bril, dividing by zero is an error that must be kept.
-        Op::Binary(Div | UDiv | Rem | URem) if func.traits.contains(Traits::MACHINE) => {
+        Op::Binary(Div | UDiv | Rem | URem) if func.flags.contains(FunctionFlags::MACHINE) => {
             (a.bits(), 0)
         }
         _ => return None,
@@ -87,7 +87,7 @@ fn is_nonnull(func: &Function, pointer: Fact) -> bool {
 
 /// Whether `ty` is a pointer into memory where no object is at null.
 pub(super) fn has_nonnull_addresses(func: &Function, ty: Type) -> bool {
-    !func.traits.contains(Traits::NULL_IS_AN_ADDRESS)
+    !func.flags.contains(FunctionFlags::NULL_IS_AN_ADDRESS)
         && (ty == Type::PTR || ty.is_foreign() && func.context().address_space(ty) == Some(0))
 }
 

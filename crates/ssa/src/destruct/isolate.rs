@@ -32,7 +32,8 @@ pub(super) fn isolate_phis(func: &mut Function) -> Tally {
 
 /// Windows' `catchswitch` blocks have no room for a copy, and some types fit in no variable.
 pub(super) fn must_keep_phis(func: &Function, block: Block) -> bool {
-    let has_room = |&block: &Block| func.op(func.terminator(block)) != Op::Exit { is_pad: true };
+    let has_room =
+        |&block: &Block| func.op(func.terminator(block)) != Op::OpaqueTerminator { is_pad: true };
     let can_go = |&phi: &Inst| {
         func.targets(phi).iter().all(has_room)
             && func.result(phi).is_some_and(|result| func.context().is_ordinary(func.ty(result)))

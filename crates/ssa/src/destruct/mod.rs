@@ -11,7 +11,7 @@ mod literals;
 mod parallel_copy;
 mod variables;
 
-use ssa_opt_ir::internal::Traits;
+use ssa_opt_ir::internal::FunctionFlags;
 use ssa_opt_ir::{Function, Tally};
 
 /// Replaces the phis of `func` by variables and copies. Unreachable blocks are dropped.
@@ -28,7 +28,7 @@ pub fn destruct(func: &mut Function) -> Tally {
     let must_isolate = has_hidden_edges(func)
         || func.blocks().iter().any(|&block| isolate::must_keep_phis(func, block));
     let tally = if must_isolate { isolate::isolate_phis(func) } else { coalesce_phis(func) };
-    func.traits = (func.traits - Traits::SSA) | Traits::WAS_DESTRUCTED;
+    func.flags = (func.flags - FunctionFlags::SSA) | FunctionFlags::WAS_DESTRUCTED;
     tally
 }
 
@@ -47,6 +47,6 @@ fn coalesce_phis(func: &mut Function) -> Tally {
 /// Whether control can move in a way that has no place for a copy: by unwinding, through a
 /// computed address, or back into `setjmp`.
 fn has_hidden_edges(func: &Function) -> bool {
-    func.traits.contains(Traits::REENTERED)
+    func.flags.contains(FunctionFlags::REENTERED)
         || func.blocks().iter().any(|&block| func.op(func.terminator(block)).has_fixed_edges())
 }

@@ -1,6 +1,6 @@
 //! Shows slots as the variables that they are, for analyses of a program as it was written.
 
-use ssa_opt_ir::internal::{Traits, ValueKind};
+use ssa_opt_ir::internal::{FunctionFlags, ValueKind};
 use ssa_opt_ir::{Function, Op};
 
 use super::{Mention, MentionKind, Slots};
@@ -25,5 +25,5 @@ pub fn promote_slots(func: &mut Function) {
     for slot in &slots.all {
         (func[slot.address].kind, func[slot.address].ty) = (ValueKind::Promoted, slot.ty);
     }
-    func.traits -= Traits::SSA;
+    func.flags -= FunctionFlags::SSA;
 }

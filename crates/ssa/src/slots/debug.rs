@@ -1,6 +1,6 @@
 //! If a promoted slot had a debug record, each value that it takes gets one.
 
-use ssa_opt_ir::internal::{DebugNote, Groups};
+use ssa_opt_ir::internal::{DebugRecord, Groups};
 use ssa_opt_ir::{Block, Function, Inst, Op, Value};
 
 use super::{MentionKind, Slots};
@@ -79,7 +79,7 @@ impl Records {
                 copied += 1;
             }
             let record = func.clone_inst(declaration, &[value]);
-            func[record].op = Op::Debug(DebugNote::Assign);
+            func[record].op = Op::Debug(DebugRecord::Assign);
             body.push(record);
         }
         body.extend(&func.insts(block)[copied..]);

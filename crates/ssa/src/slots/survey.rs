@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{DebugNote, Flags, InstData, Table};
+use ssa_opt_ir::internal::{DebugRecord, Flags, InstData, Table};
 use ssa_opt_ir::{Block, CastOp, Function, Inst, Op, Type, Value};
 
 use super::{Mention, MentionKind, Slot};
@@ -75,7 +75,7 @@ impl Survey {
                             false => usage[value] = Usage::ESCAPES,
                         }
                     }
-                    (Op::Debug(DebugNote::Declare), [_], _) => mention(MentionKind::Declaration),
+                    (Op::Debug(DebugRecord::Declare), [_], _) => mention(MentionKind::Declaration),
                     _ if is_marker(data) => markers.push(inst),
                     (
                         Op::Cast(CastOp::Bitcast) | Op::Address(_),

@@ -5,7 +5,7 @@
 //! either stays, so that the error does.
 
 use hashbrown::HashMap;
-use ssa_opt_ir::internal::{Name, Table, Traits, ValueKind, fold};
+use ssa_opt_ir::internal::{FunctionFlags, Name, Table, ValueKind, fold};
 use ssa_opt_ir::{Block, Function, Inst, Op, Tally, Type, Value};
 
 use super::marks::Budget;
@@ -46,7 +46,7 @@ pub(super) fn split_allocations(func: &mut Function) -> Tally {
     }
     if !allocations.is_empty() {
         func.sweep();
-        func.traits -= Traits::SSA;
+        func.flags -= FunctionFlags::SSA;
     }
     Tally::of([("allocations split", allocations.len())])
 }

@@ -1,6 +1,6 @@
 //! A source variable that lived in a slot lives on in its pieces, as fragments.
 
-use ssa_opt_ir::internal::{DebugNote, Described, Name, Spelling};
+use ssa_opt_ir::internal::{DebugRecord, Described, Name, Spelling};
 use ssa_opt_ir::{Const, Editor, Inst, Op, Value};
 
 use super::pieces::{Home, overlapping};
@@ -18,7 +18,7 @@ pub(super) fn split_record(
     is_split: impl Fn(Value) -> bool,
     names_fields: bool,
 ) -> bool {
-    if edit.op(record) == Op::Debug(DebugNote::Declare) {
+    if edit.op(record) == Op::Debug(DebugRecord::Declare) {
         match edit.described(record) {
             Some(Described::Bits { bits, size }) => {
                 return declare_fragments(edit, record, split, offset, (bits, size), names_fields);

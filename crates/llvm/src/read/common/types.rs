@@ -1,7 +1,7 @@
 //! The types of common lines. Those that the IR has take a few steps, and the rest a call.
 
 use ssa_opt_ir::Type;
-use ssa_opt_ir::internal::Scope;
+use ssa_opt_ir::internal::NameMap;
 use ssa_opt_text::{Chunk, Text};
 
 use super::line::Line;
@@ -79,7 +79,7 @@ impl Reader<'_, '_> {
             return self.unusual_type(start);
         }
         let text = Text::span(start, end);
-        let known = self.pointer_types.get_or_insert_with(|| Scope::with_capacity(14));
+        let known = self.pointer_types.get_or_insert_with(|| NameMap::with_capacity(14));
         if let Some(ty) = *known.entry(&mut self.func, text, |_| None) {
             return Some((ty, end));
         }

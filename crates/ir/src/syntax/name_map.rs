@@ -14,7 +14,7 @@ const SHORT: usize = 16;
 
 #[doc(hidden)]
 #[derive(Debug)]
-pub struct Scope<T> {
+pub struct NameMap<T> {
     entries: HashTable<Entry<T>>,
     hasher: DefaultHashBuilder,
 }
@@ -27,7 +27,7 @@ struct Entry<T> {
     meaning: T,
 }
 
-impl<T> Scope<T> {
+impl<T> NameMap<T> {
     pub fn with_capacity(capacity: usize) -> Self {
         Self { entries: HashTable::with_capacity(capacity), hasher: DefaultHashBuilder::default() }
     }
