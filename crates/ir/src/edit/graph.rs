@@ -81,22 +81,16 @@ impl Editor<'_, '_> {
     /// Moves `first`, which is no phi, and all that follows it in `block` to a new block, which
     /// `block` then jumps to. It takes time in proportion to what moves.
     pub fn split_block(&mut self, block: Block, first: Inst) -> Block {
+        let is_reached = self.edge_count(block) > 0;
         let tail = self.add_block(block);
         let place =
             self.insts(block).iter().rposition(|&inst| inst == first).expect("it is in the block");
         let (moved, jump) = (self.insts(block)[place..].to_vec(), self.func.add_jump(tail));
         self.func.truncate_block(block, place, jump);
         self.func.set_insts(tail, &moved);
-        if let Some(index) = self.index.get_mut() {
-            index.edge_counts[tail] = index.edge_counts[block].min(1);
-            return tail;
-        }
-        for next in self.successors(tail).to_vec() {
-            for phi in self.remaining_phis(next).collect::<Vec<_>>() {
-                let preds = self.func.targets_mut(phi).iter_mut();
-                preds.filter(|pred| **pred == block).for_each(|pred| *pred = tail);
-            }
-        }
+        let index = self.index.get_mut().expect("counting edges built the index");
+        index.edge_counts[tail] = is_reached.into();
+
         tail
     }
 

@@ -184,6 +184,8 @@ impl Unfolder<'_, '_> {
                 self.edit.args(phi).to_vec().into_iter().map(|arg| self.test(arg, place)).collect();
             self.edit.details().set_args(test, &operands);
         }
+        // The editor takes charge of the operands of phis once a block is split, so these go first.
+        definitions.iter().for_each(|&(_, inst)| self.forget_slots(inst));
         // From the bottom up, splitting a block moves each instruction only once.
         for &(block, inst, index) in accesses.iter().rev() {
             if self.needs_no_branch(inst, index) {
@@ -192,7 +194,7 @@ impl Unfolder<'_, '_> {
                 self.branch_to_each(block, inst, index);
             }
         }
-        definitions.iter().chain(&uses).for_each(|&(_, inst)| self.forget_slots(inst));
+        uses.iter().for_each(|&(_, inst)| self.forget_slots(inst));
     }
 
     fn chosen_operand(&self, inst: Inst) -> Option<usize> {
