@@ -1,6 +1,11 @@
 //! Immediate dominators in O(m log n): the path-compressing version of Lengauer and
 //! Tarjan, "A fast algorithm for finding dominators in a flowgraph" (1979).
 //!
+//! Vertices are numbered in depth-first preorder. The *semidominator* of `w` is the least vertex
+//! from which a path leads to `w` through vertices that are all greater. Let `u` be the vertex of
+//! least semidominator on the tree path from just below `semi(w)` down to `w`. Then `idom(w)` is
+//! `semi(w)` if `u` has that same semidominator, and is otherwise `idom(u)`.
+//!
 //! The iterative and semi-NCA algorithms are shorter, but both are quadratic on a long
 //! chain with edges that skip it, which generated code is full of.
 
@@ -8,8 +13,7 @@ use crate::{FlowGraph, Node};
 
 const NONE: u32 = u32::MAX;
 
-/// A reachable node. Vertices are numbered in depth-first preorder, and refer to each other
-/// by that number.
+/// A reachable node. Vertices refer to each other by number.
 #[derive(Clone, Copy)]
 pub(crate) struct Vertex<N> {
     pub node: N,
@@ -19,7 +23,7 @@ pub(crate) struct Vertex<N> {
     /// The parent, moved up by path compression.
     ancestor: u32,
     /// The vertex of least semidominator on the path that was compressed away.
-    best: u32,
+    label: u32,
     /// The vertices that this one semidominates, as a linked list.
     bucket: u32,
     next_in_bucket: u32,
@@ -30,37 +34,45 @@ pub(crate) struct Solution<N> {
     pub postorder: Vec<u32>,
 }
 
+/// The paper's four steps. It needs no LINK: vertices join the forest in descending order, so the
+/// forest is simply those numbered above the current one.
 pub(crate) fn solve<N: Node>(graph: &FlowGraph<N>) -> Solution<N> {
+    // Step 1 numbers the vertices.
     let mut number = vec![NONE; graph.node_count()];
     let mut solution = depth_first_search(graph, &mut number);
     let vertices = &mut solution.vertices[..];
     let mut path = Vec::new();
 
-    // The vertices numbered above `w` form the forest that `eval` searches.
     for w in (0..vertices.len() as u32).rev() {
+        // Step 3, for each `v` that `w` semidominates. The paper does this a little sooner, as each
+        // child of `w` joins the forest. If `idom(v)` is `idom(u)`, `u` stands for it until step 4.
         let mut v = vertices[w as usize].bucket;
         while v != NONE {
             let u = eval(vertices, v, w, &mut path);
-            let deferred = vertices[u as usize].semi < w;
-            vertices[v as usize].idom = if deferred { u } else { w };
+            vertices[v as usize].idom = if vertices[u as usize].semi < w { u } else { w };
             v = vertices[v as usize].next_in_bucket;
         }
 
+        // Step 2 finds the semidominator of `w`, to which each predecessor offers a candidate.
         let parent = vertices[w as usize].parent;
         let mut semi = parent;
         for pred in graph.predecessors(vertices[w as usize].node) {
-            semi = semi.min(match number[pred.to_index()] {
-                v if v <= w || v == NONE => v,
-                v => vertices[eval(vertices, v, w, &mut path) as usize].semi,
-            });
+            semi = match number[pred.to_index()] {
+                // The predecessor is unreachable.
+                NONE => semi,
+                v if v <= w => semi.min(v),
+                v => semi.min(vertices[eval(vertices, v, w, &mut path) as usize].semi),
+            };
         }
         vertices[w as usize].semi = semi;
+        // A parent that semidominates also dominates, and `idom` starts out as the parent.
         if semi != parent {
             let head = std::mem::replace(&mut vertices[semi as usize].bucket, w);
             vertices[w as usize].next_in_bucket = head;
         }
     }
 
+    // Step 4 replaces each `u` by its own immediate dominator, which is final by then.
     for w in 1..vertices.len() {
         let Vertex { idom, semi, .. } = vertices[w];
         if idom != semi {
@@ -78,7 +90,7 @@ fn depth_first_search<N: Node>(graph: &FlowGraph<N>, number: &mut [u32]) -> Solu
         parent,
         semi: this,
         ancestor: parent,
-        best: this,
+        label: this,
         bucket: NONE,
         next_in_bucket: NONE,
     };
@@ -102,21 +114,22 @@ fn depth_first_search<N: Node>(graph: &FlowGraph<N>, number: &mut [u32]) -> Solu
     Solution { vertices, postorder }
 }
 
-/// The vertex of least semidominator among `v` and its ancestors numbered above `limit`.
+/// The paper's EVAL, which compresses the path that it searches: the vertex of least semidominator
+/// among `v` and its ancestors numbered above `limit`.
 fn eval<N: Node>(vertices: &mut [Vertex<N>], v: u32, limit: u32, path: &mut Vec<u32>) -> u32 {
     let mut top = v;
     while vertices[top as usize].ancestor > limit {
         path.push(top);
         top = vertices[top as usize].ancestor;
     }
-    let Vertex { ancestor: root, mut best, .. } = vertices[top as usize];
+    let Vertex { ancestor: root, mut label, .. } = vertices[top as usize];
     while let Some(below) = path.pop() {
-        let own = vertices[below as usize].best;
-        if vertices[own as usize].semi <= vertices[best as usize].semi {
-            best = own;
+        let own = vertices[below as usize].label;
+        if vertices[own as usize].semi <= vertices[label as usize].semi {
+            label = own;
         }
-        vertices[below as usize].best = best;
+        vertices[below as usize].label = label;
         vertices[below as usize].ancestor = root;
     }
-    best
+    label
 }

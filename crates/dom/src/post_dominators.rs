@@ -19,6 +19,7 @@ impl<N: Node> PostDomTree<N> {
         let exits = reachable.clone().filter(|&node| graph.successors(node).is_empty()).collect();
         let mut reversed = Reversed { graph, dominators, exits };
         let first = reversed.solve();
+        // With the virtual exit, the tree is the larger only if every node has a way out.
         if first.tree.preorder().len() > dominators.preorder().len() {
             return first;
         }

@@ -8,8 +8,13 @@
 //!   Their instructions are visited, and then their branches, which mark more edges executable.
 //! - The *SSA worklist* holds values whose facts have fallen. Their uses are visited again.
 //!
-//! The paper meets all the operands of a phi at each visit, which is quadratic in their number.
-//! Facts only fall, so it is enough to meet in the one operand whose edge or fact is new.
+//! It departs from the paper in four ways, each of which only saves work:
+//!
+//! - The paper meets all the operands of a phi at each visit, which is quadratic in their number.
+//!   Facts only fall, so it is enough to meet in the one operand whose edge or fact is new.
+//! - The paper starts with an SSA edge for every use. Here a visit records the values that it reads.
+//! - A value is *final* once its fact can fall no further, and uses of it are not recorded.
+//! - Blocks are first taken in reverse postorder, so that most are visited only once.
 //!
 //! Most visits do less work than a call costs, so the steps of a visit are marked for inlining, here
 //! and in `ranges/`. Together the marks save more than 2% of the instructions of a whole run.
@@ -143,6 +148,7 @@ impl<P: Program> Solver<P> {
         block: P::Node,
         id: Option<UserId>,
     ) {
+        // A repeated visit can add nothing to a result that is final.
         if id.is_some() && result.is_some_and(|result| self.facts.is_final(result)) {
             return;
         }
@@ -151,6 +157,7 @@ impl<P: Program> Solver<P> {
         let may_fall = self.record_uses(user, id, fact == P::Fact::BOTTOM);
         if let Some(result) = result {
             self.lower(program, result, fact);
+            // No fact that the instruction has read can change, so its result cannot either.
             if !may_fall {
                 self.facts.make_final(result);
             }

@@ -1,5 +1,5 @@
-//! Live ranges by union-find: a phi with its operands, and versions of one variable that meet
-//! in one assignment.
+//! Live ranges by union-find. A phi's result is joined with its operands, and any other result with
+//! the operands that are versions of the same variable, as `x.2` is with `x.1` in `x.2 = add x.1, 1`.
 
 use ssa_opt_ir::internal::{Table, UnionFind};
 use ssa_opt_ir::{Function, Op, Value};

@@ -48,7 +48,8 @@ impl<N: Node> FrontierTable<N> {
         let mut last_source = vec![None; graph.node_count()];
         for &source in dominators.preorder() {
             for &target in graph.successors(source) {
-                // The dominators of the target's previous source have their entry already.
+                // The climb from an earlier edge to this target has covered every node that
+                // dominates that edge's source. Stopping at one keeps the frontiers free of repeats.
                 let previous = last_source[target.to_index()].replace(source);
                 let mut runner = Some(source);
                 while runner != dominators.idom(target)
