@@ -21,7 +21,7 @@
   /** @type {Record<string, () => void>} */
   const scenarios = {
     example() {
-      expect("columns", all(".stage h3").map((title) => title.firstChild?.textContent).join(""), "input ssa sccp copy-prop dce ");
+      expect("columns", all(".stage h3").map((title) => title.firstChild?.textContent).join(""), "input ssa sroa sccp copy-prop dce ");
       expect("dead blocks", texts("#cfg .node.dead"), "else");
       expect("dead edges", texts("#cfg path.dead"), "else → join loop → else");
       expect("phis added", all(".stage:nth-child(2) .added").length, 5);

@@ -20,7 +20,7 @@ exit:
   ret void
 }
 
-; The inner loop runs once, and its promise must not pass to the endless one around it.
+; The inner loop runs once, and its `mustprogress` must not pass to the endless one around it.
 define void @dissolved(ptr %p) {
 entry:
   br label %outer

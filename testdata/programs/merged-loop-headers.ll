@@ -1,4 +1,4 @@
-; The inner loop must end, and the outer one does not. One loop made of both promises nothing.
+; The inner loop must end, and the outer one does not. One loop made of both need not end.
 ; never ends
 ; args: --passes simplify-cfg
 @text = private constant [9 x i8] c"returned\00"

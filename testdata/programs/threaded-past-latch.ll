@@ -1,4 +1,4 @@
-; An edge that skips %latch must not take its promise to the outer loop, which does not end.
+; An edge that skips %latch must not take its `mustprogress` to the outer loop, which does not end.
 ; never ends
 ; args: --passes simplify-cfg
 @text = private constant [9 x i8] c"returned\00"

@@ -15,12 +15,13 @@ fn doubled() -> Result<String, Error> {
     let func = &mut module.functions_mut()[0];
     ssa::construct(func, Placement::Pruned);
 
-    let exit = func.terminator(func.entry());
+    let entry = func.entry();
+    let exit = func.terminator(entry);
     let size = func.args(exit)[0];
     let mut editor = func.edit();
     let (_, twice) =
         editor.compute(exit, Op::Binary(BinaryOp::Add), editor.ty(size), &[size, size]);
-    editor.rewrite(exit, Op::Return, &[twice]);
+    editor.set_terminator(entry, Op::Return, &[twice], &[]);
     // The editor applies its changes when it is dropped.
     drop(editor);
 

@@ -47,7 +47,8 @@ impl Level {
 }
 
 /// Passes to run, in order. Make one from a [`Level`], or parse a list such as `"ssa,gvn,dce"`.
-/// A pass that needs SSA form gets it, whether or not `ssa` comes first.
+/// A pass that needs SSA form gets it, whether or not `ssa` comes first. But only `ssa` and `sroa`
+/// turn LLVM's stack slots into variables.
 ///
 /// Add a [`Pass`] of your own with [`push`](Self::push), [`insert`](Self::insert) or
 /// [`parse_with`](Self::parse_with).

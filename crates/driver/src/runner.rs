@@ -155,7 +155,8 @@ pub(crate) fn checkable_calls(functions: &[Function]) -> Option<Signatures> {
 /// The same `error` about `func`, as the fault of `pass`.
 fn blame(pass: &Pass, func: &Function, error: &Error) -> Error {
     let prefix = if pass.is_built_in { "internal error: " } else { "" };
-    let message = format!("{prefix}after `{}`, {}", pass.name, error.message());
+    let message =
+        format!("{prefix}after `{}` on `@{}`, {}", pass.name, func.name(), error.message());
     let blamed = Error::new(ErrorKind::Structure, message);
     match error.span() {
         Some(span) => blamed.at(func.source(), span),

@@ -153,7 +153,7 @@ fn verify_each_names_the_pass_that_broke_a_function() {
     for mut pipeline in both_kinds("careless", remove_first) {
         pipeline.verify_each = true;
         for error in errors(&pipeline).map(Option::unwrap) {
-            assert!(error.message().starts_with("after `careless`, "), "{error}");
+            assert!(error.message().starts_with("after `careless` on `@"), "{error}");
             assert!(error.position().is_some_and(|position| position.line <= 3), "{error}");
         }
     }
@@ -170,7 +170,7 @@ fn verify_each_checks_calls_against_their_callees() {
     };
     for mut pipeline in both_kinds("careless", drop_arguments) {
         pipeline.verify_each = true;
-        let expected = "after `careless`, `@f` takes 1 argument, not 0";
+        let expected = "after `careless` on `@g`, `@f` takes 1 argument, not 0";
         assert_eq!(pipeline.run(&mut ir::parse(IR).unwrap()).unwrap_err().message(), expected);
         for (text, format) in [(IR, Format::Ir), (BRIL, Format::Bril)] {
             assert_eq!(optimize(text, format, format, &pipeline).unwrap_err().message(), expected);
@@ -205,7 +205,9 @@ fn functions_cannot_be_swapped_or_replaced() {
     });
     for pipeline in replace.iter().chain([&swap]) {
         for error in errors(pipeline).map(Option::unwrap) {
-            assert_eq!(error.message(), "after `unruly`, another function is in the place of `@f`");
+            let message = error.message();
+            assert!(message.starts_with("after `unruly` on"), "{message}");
+            assert!(message.ends_with("another function is in the place of `@f`"), "{message}");
         }
     }
 }
@@ -218,7 +220,7 @@ fn an_operation_that_llvm_lacks_is_an_error_only_there() {
     };
     for pipeline in both_kinds("trace", add_print) {
         let [None, None, None, Some(error)] = errors(&pipeline) else { panic!("{pipeline:?}") };
-        let expected = "after `trace`, a function from LLVM IR cannot take a new `print`";
+        let expected = "after `trace` on `@f`, a function from LLVM IR cannot take a new `print`";
         assert_eq!(error.message(), expected);
     }
 }

@@ -93,6 +93,10 @@ impl Editor<'_, '_> {
     /// still a `return`. The copies take the source location of `site`, an instruction of this
     /// function, and debug records are left out, as they describe the variables of `source`.
     ///
+    /// For LLVM IR this is only part of inlining a call. It does nothing about arguments that are
+    /// passed by copy, variable arguments, exception handling, calls that must be in tail position,
+    /// stack slots that end up in a loop, or a body that [is replaceable](Function::is_replaceable).
+    ///
     /// # Panics
     ///
     /// If an edge leaves `blocks`, an input is missing, or the functions are of different modules.
@@ -243,8 +247,12 @@ impl Function<'_> {
         let result = source.result(inst).map(|old| clones.values[&old]);
         let copy = self.add_detailed_inst(op, result, &args, &targets, details);
         if source[inst].has_template() {
-            let pieces = source.template(inst).iter();
-            let pieces: Vec<_> = pieces.map(|&piece| self.add_text(source.text(piece))).collect();
+            let mut pieces: Vec<_> =
+                source.template(inst).iter().map(|&piece| source.text(piece)).collect();
+            if let (Op::Call { .. }, Some(dialect)) = (op, source.context().dialect()) {
+                pieces[0] = dialect.without_stack_claim(pieces[0]);
+            }
+            let pieces: Vec<_> = pieces.into_iter().map(|piece| self.add_text(piece)).collect();
             self.set_template(copy, &pieces);
         }
         self.apply_change(copy, Change::Inlined, copy);

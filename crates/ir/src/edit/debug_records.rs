@@ -3,13 +3,14 @@
 //! A record that can no longer be trusted is not deleted, as a debugger would then show the
 //! variable's previous value. It is made to say that the value is unavailable.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use crate::semantics::op::DebugRecord;
 use crate::{Block, Const, Editor, Function, Inst, Op, Value};
 
-/// The records of a block that branches are copied for each edge that skips it, so there is a limit.
-const MOST_COPIES: usize = 32;
+/// The records of a block that branches are copied to each successor that an edge skips to. Along a
+/// chain of such blocks the copies are copied again, so there is a limit.
+const MOST_COPIES: usize = 256;
 
 /// What is left to check when the editor is dropped.
 #[derive(Debug, Default)]
@@ -19,16 +20,22 @@ pub(super) struct Doubts {
     /// Values whose definitions have been copied. A record keeps no phi alive, so only in the block
     /// of a definition is it sure to see the right one.
     pub duplicated: Vec<Value>,
-    /// The blocks whose records have been copied to a removed branch above them.
-    skipped: HashSet<Block>,
+    /// The blocks under removed branches, each with the join that has copies of its records.
+    skipped: HashMap<Block, Block>,
+    /// The records that have been copied past their own blocks, each with where to.
+    carried: HashSet<(Inst, Block)>,
 }
 
 impl Function<'_> {
-    /// Makes `record` say that its variable's value is unavailable.
+    /// Makes `record` say that its variable's value is unavailable. A declaration gives an address,
+    /// which holds wherever the record stands, so it stays as it is.
     pub(super) fn make_unavailable(&mut self, record: Inst) {
-        if self.op(record) == Op::Debug(DebugRecord::Declare) {
-            return;
+        if self.op(record) != Op::Debug(DebugRecord::Declare) {
+            self.forget_operands(record);
         }
+    }
+
+    fn forget_operands(&mut self, record: Inst) {
         for index in 0..self.args(record).len() {
             let ty = self.ty(self.args(record)[index]);
             self.args_mut(record)[index] = self.intern(ty, Const::Undef);
@@ -63,27 +70,43 @@ impl Editor<'_, '_> {
             func.set_insts(via, &others.collect::<Vec<_>>());
             records
         } else {
-            let records: Vec<_> = func.debug_records(via).take(MOST_COPIES).collect();
+            let mut records: Vec<_> = func.debug_records(via).take(MOST_COPIES).collect();
+            records.retain(|&record| self.doubts.carried.insert((record, to)));
             records.into_iter().map(|record| func.unavailable_copy(record)).collect()
         };
         func.insert_insts(to, func.body_start(to), &records);
     }
 
     /// Which way control would have gone from `branch` to `join` is about to be lost. The variables
-    /// that any way assigns become unavailable from the branch on.
+    /// that any way assigns become unavailable at the start of `join`.
     pub(super) fn forget_records_between(&mut self, branch: Block, join: Block) {
-        let (mut pending, mut records) = (self.successors(branch).to_vec(), Vec::new());
+        let (func, skipped) = (&mut *self.func, &mut self.doubts.skipped);
+        if skipped.contains_key(&branch) {
+            return;
+        }
+        let is_inner_join = skipped.contains_key(&join);
+
+        let (mut pending, mut records) = (func.successors(branch).to_vec(), Vec::new());
         while let Some(block) = pending.pop() {
-            if block != join && self.doubts.skipped.insert(block) {
-                records.extend(self.debug_records(block));
-                pending.extend(self.successors(block));
+            match skipped.get(&block) {
+                _ if block == join => {}
+                // Another branch shares this block, and its join has the records. That join comes
+                // either after ours, which is enough, or before it, and is then on our way.
+                Some(&other_join) => pending.extend((!is_inner_join).then_some(other_join)),
+                None => {
+                    skipped.insert(block, join);
+                    records.extend(func.debug_records(block));
+                    pending.extend(func.successors(block));
+                }
             }
         }
         for record in &mut records {
-            self.func.make_unavailable(*record);
-            *record = self.func.unavailable_copy(*record);
+            func.make_unavailable(*record);
+            *record = func.unavailable_copy(*record);
         }
-        self.func.insert_before_terminator(branch, &records);
+        if !records.is_empty() {
+            func.insert_insts(join, func.body_start(join), &records);
+        }
     }
 
     /// Makes unavailable each record that speaks of a value in doubt.
@@ -95,6 +118,9 @@ impl Editor<'_, '_> {
         let (mut is_changed, mut is_duplicated) =
             (self.value_table(false), self.value_table(false));
         changed.iter().for_each(|&value| is_changed[value] = true);
+        for &(old, new) in self.replaced.history().iter().rev() {
+            is_changed[old] |= is_changed[new];
+        }
         duplicated.iter().for_each(|&value| is_duplicated[value] = true);
 
         let (mut defined_in, mut untrue) = (self.value_table(None), Vec::new());
@@ -113,6 +139,6 @@ impl Editor<'_, '_> {
                 }
             }
         }
-        untrue.into_iter().for_each(|record| self.func.make_unavailable(record));
+        untrue.into_iter().for_each(|record| self.func.forget_operands(record));
     }
 }

@@ -11,6 +11,8 @@ use crate::{Block, Editor, Function, Inst, Op, Table, Value};
 /// A terminator with no more targets than this is simply searched.
 const MOST_SEARCHED: usize = 4;
 
+const NO_PHI_ARGS: &str = "a new edge to a block with phis needs values, from `set_phi_args`";
+
 #[derive(Debug)]
 pub(super) struct EdgeIndex {
     /// The edges into each block, from blocks whose own count is not zero. The entry has one more.
@@ -86,7 +88,7 @@ impl EdgeIndex {
                     // Several edges from one block share an operand.
                     if func.targets(phi).last() != Some(&from) {
                         let value = self.operands.get(&(phi, end));
-                        func.add_incoming(phi, from, *value.expect("a new edge has phi operands"));
+                        func.add_incoming(phi, from, *value.expect(NO_PHI_ARGS));
                     }
                 }
             }
@@ -131,7 +133,7 @@ impl Editor<'_, '_> {
             return Vec::new();
         }
         let end = self.terminator(from);
-        let operand = |phi| self.operand(phi, end).expect("the edge has phi operands");
+        let operand = |phi| self.operand(phi, end).expect(NO_PHI_ARGS);
         let mut args: Vec<_> = self.remaining_phis(to).map(operand).collect();
         args.iter_mut().for_each(|arg| *arg = self.resolve(*arg));
         args

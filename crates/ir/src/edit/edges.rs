@@ -12,8 +12,9 @@ impl Editor<'_, '_> {
     /// A switch that only loses cases keeps its weights, and those of the lost cases go to the
     /// default. Any other terminator has none, until they are [set](Self::set_weights).
     ///
-    /// A new edge must not be a short cut through the loop around a loop, as it would pass for part
-    /// of the inner one. For that, [`redirect`](Self::redirect) or [`speculate`](Self::speculate).
+    /// A new edge to a loop's header counts as part of that loop, and comes under its metadata. If
+    /// the edge stands for a path around an outer loop, that is false: make such an edge with
+    /// [`redirect`](Self::redirect) or [`speculate`](Self::speculate), which see the old path.
     pub fn set_terminator(&mut self, block: Block, op: Op, args: &[Value], targets: &[Block]) {
         let end = self.terminator(block);
         let weights = self.weights_of_fewer_cases(end, op, args, targets);
@@ -108,8 +109,14 @@ impl Editor<'_, '_> {
     ///
     /// Each edge is a block and an index among its successors. The new block follows `after` in the
     /// text, and its label is based on `name`, which may be empty.
+    ///
+    /// # Panics
+    ///
+    /// If there are no edges, or their targets differ.
     pub fn split_edges(&mut self, edges: &[(Block, usize)], after: Block, name: &str) -> Block {
-        let to = self.successors(edges[0].0)[edges[0].1];
+        let target = |&(from, index): &(Block, usize)| self.successors(from)[index];
+        let to = target(&edges[0]);
+        assert!(edges.iter().all(|edge| target(edge) == to), "the edges must have one target");
         let mut preds: Vec<_> = edges.iter().map(|&(from, _)| from).collect();
         preds.sort_unstable();
         preds.dedup();

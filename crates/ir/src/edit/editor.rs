@@ -4,6 +4,7 @@
 use std::cell::OnceCell;
 use std::ops::Deref;
 
+use hashbrown::HashMap;
 use ssa_opt_dom::Groups;
 
 use super::debug_records::Doubts;
@@ -28,7 +29,7 @@ use crate::{Block, Change, Const, Function, Inst, Op, Table, Type, Value};
 /// - New blocks join [`blocks`](Function::blocks). In SSA form, unreachable ones leave it.
 /// - The [`cfg`](Function::cfg) can be asked for again. One from before the edits stays as it was.
 ///
-/// An operation that moves or copies a block's contents first makes the insertions that are
+/// An operation that merges, bypasses or copies blocks first makes the insertions that are
 /// waiting, which takes a walk of the function. So a pass should not take turns at the two.
 ///
 /// The editor does not check that an edit keeps the program's meaning, and [`verify`](crate::verify)
@@ -51,6 +52,8 @@ pub struct Editor<'a, 's> {
     pub(super) replaced: Substitution,
     /// Each new instruction, after the index of the one that it goes before.
     inserted: Vec<(u32, Inst)>,
+    /// The splits that have been made while insertions were waiting.
+    cuts: Vec<Cut>,
     has_removed: bool,
     /// Present once an edge has changed.
     pub(super) graph: Option<GraphEdits>,
@@ -60,13 +63,24 @@ pub struct Editor<'a, 's> {
     pub(super) doubts: Doubts,
 }
 
+/// A block was split before `first`, and now ends in `jump`. What had been inserted before `first`
+/// by then stays in that block.
+#[derive(Debug)]
+struct Cut {
+    insertions: usize,
+    first: Inst,
+    jump: Inst,
+}
+
 impl<'s> Function<'s> {
-    /// Starts to change the function.
+    /// Starts to change the function. It should be [in SSA form](Self::can_optimize): outside it, a
+    /// value may have many definitions, and only edits to blocks and edges are safe.
     pub fn edit(&mut self) -> Editor<'_, 's> {
         Editor {
             func: self,
             replaced: Substitution::default(),
             inserted: Vec::new(),
+            cuts: Vec::new(),
             has_removed: false,
             graph: None,
             index: OnceCell::new(),
@@ -132,10 +146,21 @@ impl Editor<'_, '_> {
         self.add(next, op, None, args)
     }
 
-    /// Makes `inst`, which is no terminator, another operation with the same result.
+    /// Makes `inst`, which is no terminator, another operation with the same result. A load or a
+    /// store that stays one keeps its alignment, and stays volatile or atomic.
+    ///
+    /// # Panics
+    ///
+    /// If it is such a load or store, and the types of its operands change.
     pub fn rewrite(&mut self, inst: Inst, op: Op, args: &[Value]) {
         self.count_operands(inst, -1);
-        self.func.morph(inst, op, args, &[]);
+        if matches!(op, Op::Load | Op::Store) && op == self.op(inst) {
+            self.assert_fit(inst, args);
+            self.func.set_args(inst, args);
+            self.func.apply_change(inst, Change::Rewritten, inst);
+        } else {
+            self.func.morph(inst, op, args, &[]);
+        }
         self.count_operands(inst, 1);
     }
 
@@ -187,7 +212,12 @@ impl Editor<'_, '_> {
 
     /// Adds a copy of `inst`, which is no phi or terminator, before `next`. It has these operands,
     /// and a result of its own.
+    ///
+    /// # Panics
+    ///
+    /// If the operands differ in number or type from those of `inst`.
     pub fn copy(&mut self, inst: Inst, next: Inst, args: &[Value]) -> Inst {
+        self.assert_fit(inst, args);
         let copy = self.func.clone_inst(inst, args);
         self.func[copy].result =
             self.result(inst).map(|result| self.func.add_register(self.func.ty(result))).into();
@@ -195,6 +225,23 @@ impl Editor<'_, '_> {
         self.inserted.push((next.as_u32(), copy));
         self.count_operands(copy, 1);
         copy
+    }
+
+    /// The source text of `inst` may spell its operands' types, so `args` must have the same ones.
+    fn assert_fit(&self, inst: Inst, args: &[Value]) {
+        let old = self.args(inst);
+        let fits = |(&old, &new): (&Value, &Value)| {
+            let (old, new) = (self.ty(old), self.ty(new));
+            // A pointer has no type of its own until it is used.
+            old == new
+                || old.is_pointer() && new.is_pointer() && (old.is_unknown() || new.is_unknown())
+        };
+        assert!(
+            old.len() == args.len()
+                && (self.is_debug_record(inst) || old.iter().zip(args).all(fits)),
+            "the new operands of this `{}` must have the number and the types of the old",
+            self.op(inst).name()
+        );
     }
 
     fn add(&mut self, next: Inst, op: Op, result: Option<Value>, args: &[Value]) -> Inst {
@@ -215,7 +262,30 @@ impl Editor<'_, '_> {
         }
     }
 
+    /// Records that a block has been split before `first`, and now ends in `jump`.
+    pub(super) fn record_cut(&mut self, first: Inst, jump: Inst) {
+        if !self.inserted.is_empty() {
+            self.cuts.push(Cut { insertions: self.inserted.len(), first, jump });
+        }
+    }
+
+    /// Makes each insertion that came before a cut at its place go before that cut's jump.
+    fn apply_cuts(&mut self) {
+        let mut jumps = HashMap::new();
+        for (index, (next, _)) in self.inserted.iter_mut().enumerate().rev() {
+            while let Some(cut) = self.cuts.pop_if(|cut| cut.insertions > index) {
+                // A later cut may have been made before the jump itself.
+                let jump = cut.jump.as_u32();
+                jumps.insert(cut.first.as_u32(), jumps.get(&jump).copied().unwrap_or(jump));
+            }
+            *next = jumps.get(next).copied().unwrap_or(*next);
+        }
+    }
+
     fn rebuild_bodies(&mut self) {
+        if !self.cuts.is_empty() {
+            self.apply_cuts();
+        }
         let before = Groups::new(self.inst_count(), &std::mem::take(&mut self.inserted));
         let (mut body, mut pending) = (Vec::new(), Vec::<Inst>::new());
         for block in self.all_blocks().collect::<Vec<_>>() {

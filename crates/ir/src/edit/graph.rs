@@ -1,9 +1,11 @@
 //! The editor's operations on blocks. They take effect at once.
 
+use std::sync::Arc;
+
 use super::edge_index::EdgeIndex;
 use super::loop_metadata::LoopMetadata;
 use crate::function::names::Name;
-use crate::{Block, Change, Editor, Function, Inst, Op, Type, Value};
+use crate::{Block, Cfg, Change, Editor, Function, Inst, Op, Type, Value};
 
 /// What is left to do once edges have changed.
 #[derive(Debug)]
@@ -78,26 +80,55 @@ impl Editor<'_, '_> {
         }
     }
 
-    /// Moves `first`, which is no phi, and all that follows it in `block` to a new block, which
-    /// `block` then jumps to. It takes time in proportion to what moves.
+    /// The graph, as [`Function::cfg`] gives it.
+    ///
+    /// # Panics
+    ///
+    /// If an edge has changed, since the graph is not whole again until the editor is dropped.
+    pub fn cfg(&self) -> Arc<Cfg> {
+        assert!(
+            self.graph.is_none(),
+            "an edge has changed; drop the editor before asking for `cfg`"
+        );
+        self.func.cfg()
+    }
+
+    /// Moves `first` and all that follows it in `block` to a new block, which `block` then jumps to.
+    /// What has been inserted before `first` stays behind. It takes time in proportion to what moves.
+    ///
+    /// # Panics
+    ///
+    /// If `first` is a phi, or is not in `block`.
     pub fn split_block(&mut self, block: Block, first: Inst) -> Block {
+        assert_ne!(self.op(first), Op::Phi, "a block cannot be split among its phis");
+        let find = |editor: &Self| editor.insts(block).iter().rposition(|&inst| inst == first);
+        let place = find(self).unwrap_or_else(|| {
+            self.place_insertions();
+            find(self).expect("the instruction to split at must be in the block")
+        });
+
         let is_reached = self.edge_count(block) > 0;
         let tail = self.add_block(block);
-        let place =
-            self.insts(block).iter().rposition(|&inst| inst == first).expect("it is in the block");
         let (moved, jump) = (self.insts(block)[place..].to_vec(), self.func.add_jump(tail));
         self.func.truncate_block(block, place, jump);
         self.func.set_insts(tail, &moved);
+        self.record_cut(first, jump);
+
         let index = self.index.get_mut().expect("counting edges built the index");
         index.edge_counts[tail] = is_reached.into();
-
         tail
     }
 
     /// Turns the jump that ends `block` into a branch on `condition`, to two new empty blocks that
-    /// jump on to its target. That target must have no phis yet. Returns the blocks for true and false.
+    /// jump on to its target. Returns the blocks for true and false.
+    ///
+    /// # Panics
+    ///
+    /// If `block` does not end in a jump, or the target has phis already.
     pub fn fork(&mut self, block: Block, condition: Value) -> [Block; 2] {
+        assert_eq!(self.op(self.terminator(block)), Op::Jump, "only a jump can be forked");
         let join = self.successors(block)[0];
+        assert!(self.remaining_phis(join).next().is_none(), "add the join's phis after forking");
         let [no, yes] = [(); 2].map(|()| self.add_jumping_block(block, join));
         self.set_terminator(block, Op::Branch, &[condition], &[yes, no]);
         [yes, no]
@@ -139,8 +170,7 @@ impl Editor<'_, '_> {
     ///
     /// # Panics
     ///
-    /// If that is `block` itself, [another edge](Self::edge_count) leads there, or its
-    /// [address is taken](Function::is_address_taken).
+    /// Unless the jump is [the only way into it](Self::is_only_way_into).
     pub fn merge_successor(&mut self, block: Block) {
         assert_eq!(self.op(self.terminator(block)), Op::Jump);
         let next = self.successors(block)[0];
@@ -153,13 +183,15 @@ impl Editor<'_, '_> {
         self.graph_edits().keeps_unreachable = false;
     }
 
-    /// Whether one edge of `block` is the only way into its successor `next`, another block.
+    /// Whether one edge of `block` is the only way into its successor `next`, another block, and
+    /// nothing else requires the two to stay apart.
     #[inline]
     pub fn is_only_way_into(&self, block: Block, next: Block) -> bool {
         self.edge_count(next) == 1
             && self.edge_count(block) > 0
             && next != block
             && !self.is_address_taken(next)
+            && !self.func[next].marks_trips
     }
 
     /// Moves all of `arm` but its terminator to the end of `block`, which must be

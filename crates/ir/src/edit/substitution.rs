@@ -10,7 +10,8 @@ use crate::Value;
 pub struct Substitution {
     /// Grown on demand; a value that stays maps to itself.
     replacements: Vec<Value>,
-    replaced: Vec<Value>,
+    /// Each old value and its new one, in the order in which they were asked for.
+    replaced: Vec<(Value, Value)>,
 }
 
 impl Substitution {
@@ -28,14 +29,19 @@ impl Substitution {
             self.replacements.extend((len..old.index() + 1 + len).map(Value::new));
         }
         self.replacements[old.index()] = new;
-        self.replaced.push(old);
+        self.replaced.push((old, new));
         old != new
+    }
+
+    /// Each old value and its new one, in order. Only a later pair can replace that new value.
+    pub(crate) fn history(&self) -> &[(Value, Value)] {
+        &self.replaced
     }
 
     /// What each value ends up as, by index. Those past the end stay.
     pub(crate) fn resolve_all(&mut self) -> &[Value] {
         for index in 0..self.replaced.len() {
-            let old = self.replaced[index];
+            let (old, _) = self.replaced[index];
             self.replacements[old.index()] = self.resolve(old);
         }
         &self.replacements

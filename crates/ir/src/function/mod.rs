@@ -1,5 +1,6 @@
 //! A function's storage, and how to read it. [`crate::edit`] changes it.
 
+mod addresses;
 pub(crate) mod attachments;
 pub(crate) mod cfg;
 mod compact;
@@ -116,6 +117,9 @@ pub struct BlockData {
     pub name: Name,
     /// Its address is taken, so it must keep its identity even if nothing branches to it.
     pub pinned: bool,
+    /// Its first anchored instruction marks each trip of a loop. So no other block's code may come
+    /// before that instruction, and no branch either.
+    pub marks_trips: bool,
     pub(crate) body: List,
 }
 
@@ -131,8 +135,14 @@ impl<'s> Function<'s> {
         self.is_ssa() && !self.flags.contains(FunctionFlags::FROZEN)
     }
 
+    /// Whether the linker may swap this body for another, so that callers cannot rely on it.
+    pub fn is_replaceable(&self) -> bool {
+        self.flags.contains(FunctionFlags::REPLACEABLE)
+    }
+
     /// Whether it has a real machine's semantics, as LLVM IR does, and not those of `.ir` and Bril.
-    /// Memory is then bytes, and computing with an undefined value is no error.
+    /// Memory is then bytes, a shift by the type's width or more has no value, and computing with
+    /// an undefined value is no error.
     pub fn has_machine_semantics(&self) -> bool {
         self.flags.contains(FunctionFlags::MACHINE)
     }
@@ -241,10 +251,7 @@ impl<'s> Function<'s> {
     /// The name of the function that `inst` calls, if it is a direct call.
     pub fn callee(&self, inst: Inst) -> Option<&str> {
         let Op::Call { .. } = self.op(inst) else { return None };
-        match self.constant(*self.args(inst).first()?)? {
-            Const::Symbol { name, offset: 0 } => Some(self.text(name)),
-            _ => None,
-        }
+        self.symbol_name(*self.args(inst).first()?)
     }
 
     /// The type of `value`.

@@ -38,6 +38,10 @@ pub trait Dialect: Debug + Send + Sync + RefUnwindSafe {
 
     fn spell_branch_weights(&self, weights: &BranchWeights) -> String;
 
+    /// The text that opens a call, without any claim that the callee leaves the caller's stack
+    /// alone. That may be false in another caller.
+    fn without_stack_claim<'t>(&self, opening: &'t str) -> &'t str;
+
     fn attributes(&self, func: &Function, site: Site) -> Option<Attributes>;
 
     /// `attributes` must have come from [`attributes`](Self::attributes) for the same site.

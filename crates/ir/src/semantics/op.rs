@@ -44,7 +44,7 @@ operators! {
         And "and" "Bitwise and.",
         Or "or" "Bitwise or.",
         Xor "xor" "Bitwise exclusive or.",
-        Shl "shl" "Left shift, by the unsigned count modulo the width.",
+        Shl "shl" "Left shift. Outside LLVM IR, the count of any shift is taken modulo the width.",
         Shr "shr" "Right shift that copies the sign bit.",
         UShr "ushr" "Right shift that brings in zeros.",
         FAdd "fadd" "Float sum.",

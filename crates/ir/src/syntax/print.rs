@@ -145,6 +145,10 @@ impl<'a> Printer<'a> {
         if !matches!(op, Op::Copy) {
             out.push_str(op.name());
         }
+        if let Op::Slot(ty) | Op::Address(ty) = op {
+            let _ =
+                write!(out, " {}{}", func.type_name(ty), if args.is_empty() { "" } else { "," });
+        }
         match op {
             Op::Copy => operand(out, "", 0),
             Op::Phi => (0..args.len()).for_each(|index| {

@@ -72,7 +72,7 @@ define i32 @callee(ptr %p) !dbg !4 {
   %x = load i32, ptr %p, align 2, !range !8, !noalias !9, !dbg !6
     #dbg_value(i32 %x, !7, !DIExpression(), !6)
   %y = atomicrmw add ptr getelementptr (i8, ptr @table, i64 4), i32 %x seq_cst, !dbg !6
-  %z = call noundef i32 @"other one"(i32 signext %y, <2 x i8> <i8 1, i8 2>), !dbg !6
+  %z = tail call noundef i32 @"other one"(i32 signext %y, <2 x i8> <i8 1, i8 2>), !dbg !6
   %w = add nsw i32 %z, 7
   ret i32 %w
 }

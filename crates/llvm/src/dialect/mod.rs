@@ -85,6 +85,10 @@ impl Dialect for Tables {
         weights::spell(weights)
     }
 
+    fn without_stack_claim<'t>(&self, opening: &'t str) -> &'t str {
+        opening.strip_prefix("tail").map_or(opening, str::trim_start)
+    }
+
     fn attributes(&self, func: &Function, site: Site) -> Option<Attributes> {
         self.decoder(func.context()).attributes(func, site)
     }

@@ -71,6 +71,10 @@ impl Reader<'_, '_> {
         if ENTRY_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
             self.flags |= Flags::ANCHORED;
         }
+        if callee.starts_with(b"@llvm.experimental.convergence.loop") {
+            self.flags |= Flags::ANCHORED;
+            self.func[self.block.expect("an instruction is in a block")].marks_trips = true;
+        }
         if COROUTINE_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
             self.func.flags |= FunctionFlags::FROZEN;
         }

@@ -64,13 +64,9 @@ impl Access {
 /// If `inst` gives an address that is a known number of bytes from its first operand: that
 /// operand, and the number.
 pub(super) fn step(func: &Function, inst: Inst) -> Option<(Value, i64)> {
-    let (&base, indices) = func.args(inst).split_first()?;
+    let &base = func.args(inst).first()?;
     let bytes = match func.op(inst) {
-        Op::Address(ty) => {
-            let index =
-                |&index: &Value| func.constant(index)?.as_int(func.ty(index))?.try_into().ok();
-            func.context().offset_of(ty, indices.iter().map(index))?
-        }
+        Op::Address(_) => func.likely_offset(inst)?,
         Op::Cast(CastOp::Bitcast) | Op::PointerCast(PointerCast::Space) => 0,
         _ => return None,
     };

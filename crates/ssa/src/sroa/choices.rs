@@ -71,12 +71,17 @@ fn users(func: &Function) -> Groups<Inst> {
     Groups::new(func.value_count(), &uses.collect::<Vec<_>>())
 }
 
-/// The start of the entry, up to the last instruction that must be there. No branch can go in it.
-fn pinned_to_entry(func: &Function) -> HashSet<Inst> {
+/// Where no branch can go: the start of the entry, or of a block that marks a loop's trips, up to the
+/// last instruction that must be in that block.
+fn unsplittable(func: &Function) -> HashSet<Inst> {
     let must_stay = |&inst: &Inst| {
         matches!(func.op(inst), Op::Slot(_)) || func[inst].flags.contains(Flags::ANCHORED)
     };
-    func.insts(func.entry()).iter().copied().rev().skip_while(|inst| !must_stay(inst)).collect()
+    let start = |&block: &Block| {
+        func.insts(block).iter().copied().rev().skip_while(|inst| !must_stay(inst))
+    };
+    let is_special = |&&block: &&Block| block == func.entry() || func[block].marks_trips;
+    func.blocks().iter().filter(is_special).flat_map(start).collect()
 }
 
 /// Spreads each place along the uses of its address. A slot escapes if one cannot be followed.
@@ -87,7 +92,7 @@ fn find_places(func: &Function, trace: &mut Trace, users: &Groups<Inst>) -> Chos
             func.args(inst).iter().filter_map(|&arg| trace.place(arg)).zip(std::iter::repeat(inst))
         })
         .collect();
-    let pinned = pinned_to_entry(func);
+    let unsplittable = unsplittable(func);
     let (mut chosen, mut copied_by) = (Chosen::new(), HashMap::new());
     while let Some((place, definition)) = pending.pop() {
         let address = func.result(definition).expect("it defines an address");
@@ -107,7 +112,7 @@ fn find_places(func: &Function, trace: &mut Trace, users: &Groups<Inst>) -> Chos
                     && args.iter().filter(|&&arg| arg == address).count() == 1
                     && access.addresses().iter().any(|&index| args[index] == address)
                     && trace.fits(func.context(), place, access)
-                    && !pinned.contains(&user)
+                    && !unsplittable.contains(&user)
             }
             _ => trace.follow(func, user, place).map(|next| pending.push((next, user))).is_some(),
         };
