@@ -45,7 +45,7 @@ pub struct PhiStory {
 /// A variable with one definition keeps its name; the definitions of any other become `x.1`,
 /// `x.2`, … in text order. If anything branches to the entry, a new entry goes before it.
 pub fn construct(func: &mut Function, placement: Placement) -> Tally {
-    tally(in_rounds(func, placement, None))
+    tally(in_rounds(func, placement, MOST_ROUNDS, None))
 }
 
 /// Like [`construct`], and tells the story of each variable.
@@ -54,7 +54,7 @@ pub fn construct_explained(
     placement: Placement,
 ) -> (Tally, Vec<VariableStory>) {
     let mut stories = Vec::new();
-    let counts = in_rounds(func, placement, Some(&mut stories));
+    let counts = in_rounds(func, placement, MOST_ROUNDS, Some(&mut stories));
     (tally(counts), stories)
 }
 
@@ -86,13 +86,14 @@ pub(crate) trait Renamer: Program<Block = Block> {
 pub(crate) fn in_rounds(
     func: &mut Function,
     placement: Placement,
+    most_rounds: usize,
     mut stories: Option<&mut Vec<VariableStory>>,
 ) -> (usize, usize) {
     let (mut phis, mut promoted) = (0, 0);
     if !func.is_ssa() {
         phis += run(VariableRenamer::new(func), placement, stories.as_deref_mut());
     }
-    let rounds = if func.can_optimize() { MOST_ROUNDS } else { 0 };
+    let rounds = if func.can_optimize() { most_rounds } else { 0 };
     for _ in 0..rounds {
         let Some(slots) = Slots::find(func) else { break };
         let is_last = !slots.hold_addresses();

@@ -36,6 +36,10 @@ use crate::{Placement, VariableStory};
 /// function, and no program has this many.
 const MOST_ROUNDS: usize = 8;
 
+/// The levels of pointers to slots that are promoted after each round of splitting. The next round
+/// takes up any that are left.
+const PROMOTIONS_PER_ROUND: usize = 4;
+
 /// Splits stack slots by how they are accessed, and puts the pieces into SSA form. In `.ir` and
 /// Bril it does the same for the cells of an `alloc` of fixed size. A function that is not in SSA
 /// form is left alone.
@@ -69,7 +73,7 @@ fn split_and_promote(
         if done.is_empty() {
             break;
         }
-        let (phis, _) = in_rounds(func, placement, stories.as_deref_mut());
+        let (phis, _) = in_rounds(func, placement, PROMOTIONS_PER_ROUND, stories.as_deref_mut());
         tally.absorb(&done);
         tally.add("phis placed", phis);
     }
