@@ -73,7 +73,8 @@ impl Reader<'_, '_> {
         }
         if callee.starts_with(b"@llvm.experimental.convergence.loop") {
             self.flags |= Flags::ANCHORED;
-            self.func[self.block.expect("an instruction is in a block")].marks_trips = true;
+            let block = self.current_block()?;
+            self.func[block].marks_trips = true;
         }
         if COROUTINE_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
             self.func.flags |= FunctionFlags::FROZEN;

@@ -210,6 +210,15 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
+    /// The block being filled. An instruction after a terminator starts one that has no label.
+    #[inline]
+    fn current_block(&mut self) -> Result<Block, Error> {
+        if self.block.is_none() {
+            self.start_block(None)?;
+        }
+        Ok(self.block.expect("a block has been started"))
+    }
+
     #[inline]
     fn begin_instruction(&mut self) {
         (self.flags, self.align, self.piece_start) = (Flags::empty(), None, None);
@@ -247,9 +256,7 @@ impl Reader<'_, '_> {
         let attachments = self.attachments()?;
         self.check_mentions()?;
 
-        if self.block.is_none() {
-            self.start_block(None)?;
-        }
+        self.current_block()?;
         let result = match (ty, name) {
             (Type::VOID, None) => None,
             (Type::VOID, Some(name)) => {
