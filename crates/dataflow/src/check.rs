@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use ssa_opt_ir::internal::{Flags, FunctionFlags, Groups, Table, ValueKind};
+use ssa_opt_ir::internal::{Flags, Groups, Table, ValueKind};
 use ssa_opt_ir::{Block, Const, Function, Inst, Op, Value};
 
 /// Finding a path takes a search, so only so many warnings in a function get one.
@@ -86,7 +86,7 @@ fn is_written_code(func: &Function, inst: Inst) -> bool {
 /// Clang copies each parameter to a slot, and gives `main` a result of 0 before it starts.
 fn is_compilers_store(func: &Function, inst: Inst) -> bool {
     let is_first = || func.name() == "main" && func.insts(func.entry()).first() == Some(&inst);
-    func.flags.contains(FunctionFlags::MACHINE)
+    func.has_machine_semantics()
         && func.args(inst).first().is_some_and(|arg| func.params().contains(arg) || is_first())
 }
 
@@ -117,7 +117,7 @@ impl<'s> Flows<'s> {
             }
             let Some(phi) = ssa.result(inst).filter(|_| ssa.op(inst) == Op::Phi) else { continue };
             // In LLVM's own phis, `undef` is the compiler's word and not the programmer's slip.
-            if is_new || !func.flags.contains(FunctionFlags::MACHINE) {
+            if is_new || !func.has_machine_semantics() {
                 for (_, operand) in ssa.incoming(inst).filter(|&(pred, _)| is_reachable(pred)) {
                     undefined.extend(
                         ssa.constant(operand).is_some_and(Const::is_undefined).then_some(phi),

@@ -1,7 +1,7 @@
 //! Names the definitions of a variable `x.1`, `x.2`, … in text order.
 
 use hashbrown::{HashMap, HashSet};
-use ssa_opt_ir::internal::{FunctionFlags, Name, Spelling};
+use ssa_opt_ir::internal::{Name, Spelling};
 use ssa_opt_ir::{Function, Value};
 
 /// Numbers each `(value, variable)` of `versions`, skipping the names that are taken. They are in
@@ -49,7 +49,7 @@ fn share_counters(
 
 /// The names of the first `count` values that have the form `stem.N`. In LLVM, labels share the values' namespace.
 fn taken_versions<'a>(func: &'a Function, count: usize) -> HashSet<(&'a str, u32)> {
-    let with_labels = func.flags.contains(FunctionFlags::MACHINE);
+    let with_labels = func.has_machine_semantics();
     let labels = func.blocks().iter().filter(|_| with_labels).map(|&block| func[block].name);
     let values = func
         .values()

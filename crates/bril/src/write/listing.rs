@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
-use ssa_opt_ir::internal::{Flags, FunctionFlags, PhiInputs, Spelling};
+use ssa_opt_ir::internal::{Flags, PhiInputs, Spelling};
 use ssa_opt_ir::{Block, Const, Error, ErrorKind, Function, Inst, Names, Op, Type, Value};
 
 use super::literals::Literals;
@@ -285,6 +285,6 @@ fn uses_undefined(func: &Function, inst: Inst) -> bool {
         Op::Select => &func.args(inst)[..1],
         _ => func.args(inst),
     };
-    !func.flags.contains(FunctionFlags::MACHINE)
+    !func.has_machine_semantics()
         && used.iter().any(|&value| func.constant(value) == Some(Const::Undef))
 }

@@ -20,8 +20,14 @@ impl Function<'_> {
     #[doc(hidden)]
     pub fn likely_offset(&self, inst: Inst) -> Option<i64> {
         let Op::Address(ty) = self.op(inst) else { return None };
-        let index = |&index: &Value| self.constant(index)?.as_int(self.ty(index))?.try_into().ok();
-        self.context().offset_of(ty, self.args(inst)[1..].iter().map(index))
+        let indices = self.args(inst)[1..].iter().map(|&index| self.literal_index(index));
+        self.context().offset_of(ty, indices)
+    }
+
+    /// What `value` counts as in an address, if it is a literal. Indices are signed.
+    #[doc(hidden)]
+    pub fn literal_index(&self, value: Value) -> Option<i64> {
+        self.constant(value)?.as_int(self.ty(value))?.try_into().ok()
     }
 
     /// The name of the function or global whose address `value` is.

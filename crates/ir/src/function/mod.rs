@@ -143,6 +143,7 @@ impl<'s> Function<'s> {
     /// Whether it has a real machine's semantics, as LLVM IR does, and not those of `.ir` and Bril.
     /// Memory is then bytes, a shift by the type's width or more has no value, and computing with
     /// an undefined value is no error.
+    #[inline]
     pub fn has_machine_semantics(&self) -> bool {
         self.flags.contains(FunctionFlags::MACHINE)
     }

@@ -79,7 +79,7 @@ pub fn fold(func: &Function, op: Op, from: Type, to: Type, a: u128, b: u128) -> 
         Op::Unary(_) | Op::Cast(CastOp::Bitcast) => false,
         _ => to.is_float() && float(to, bits).is_nan(),
     };
-    (!is_doubtful || !func.flags.contains(FunctionFlags::MACHINE)).then_some(bits)
+    (!is_doubtful || !func.has_machine_semantics()).then_some(bits)
 }
 
 impl Function<'_> {

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::scanner::{Scanner, continues_name, starts_name};
-use crate::function::flags::FunctionFlags;
 use crate::semantics::eval::{canonical_nan, float, mask, signed};
 use crate::{Const, Error, ErrorKind, Function, Type};
 use ssa_opt_text::EACH;
@@ -196,11 +195,7 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
 pub fn printable_name<'a>(func: &Function, name: &'a str) -> Cow<'a, str> {
     let is_number =
         name.starts_with(|c: char| c.is_ascii_digit()) && name.chars().all(continues_name);
-    if is_number && func.flags.contains(FunctionFlags::MACHINE) {
-        format!("%{name}").into()
-    } else {
-        quoted(name)
-    }
+    if is_number && func.has_machine_semantics() { format!("%{name}").into() } else { quoted(name) }
 }
 
 fn escaped(text: &str, quote: char) -> String {

@@ -264,7 +264,7 @@ impl Function<'_> {
 
     /// Refuses a function that has anything in it that only LLVM can express.
     pub fn require_native(&self, format: &str) -> Result<(), Error> {
-        if !self.flags.contains(FunctionFlags::MACHINE) {
+        if !self.has_machine_semantics() {
             return Ok(());
         }
         let is_plain = |&value: &Value| {

@@ -131,7 +131,7 @@ impl Function<'_> {
     /// Refuses a function from LLVM IR that has been given an operation which only `.ir` and Bril
     /// have, or a call that was not read from its source. Neither could be written.
     pub fn check_machine_operations(&self) -> Result<(), Error> {
-        if !self.flags.contains(FunctionFlags::MACHINE) {
+        if !self.has_machine_semantics() {
             return Ok(());
         }
         let allows_copies = !self.is_ssa() || self.flags.contains(FunctionFlags::WAS_DESTRUCTED);

@@ -3,7 +3,6 @@
 
 use std::fmt::Display;
 
-use crate::function::flags::FunctionFlags;
 use crate::semantics::op::CallKind;
 use crate::{BinaryOp, CastOp, Comparison, Error, ErrorKind, Function, Inst, Op, Type, UnaryOp};
 
@@ -80,7 +79,7 @@ impl Rules<'_> {
     }
 
     fn is_machine(self) -> bool {
-        self.func.flags.contains(FunctionFlags::MACHINE)
+        self.func.has_machine_semantics()
     }
 
     #[inline]

@@ -8,7 +8,7 @@ mod runtime;
 mod startup;
 
 use runtime::Runtime;
-use ssa_opt_ir::internal::{FunctionFlags, ValueKind};
+use ssa_opt_ir::internal::ValueKind;
 use ssa_opt_ir::{BinaryOp, CastOp, Error, ErrorKind, Function, Inst, Module, Op, Type, Value};
 
 use crate::syntax::escape;
@@ -39,7 +39,7 @@ pub fn lower(module: &Module) -> Result<String, Error> {
 
     let mut out = Draft::default();
     for func in module.functions() {
-        if func.flags.contains(FunctionFlags::MACHINE) {
+        if func.has_machine_semantics() {
             return Err(func.error(
                 None,
                 ErrorKind::Unsupported,

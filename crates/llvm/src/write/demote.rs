@@ -1,9 +1,7 @@
 //! LLVM has neither variables nor copies: a variable becomes a stack slot, and a copy's users
 //! get its operand.
 
-use ssa_opt_ir::internal::{
-    FunctionFlags, Name, PhiInputs, Spelling, Substitution, Table, ValueKind,
-};
+use ssa_opt_ir::internal::{Name, PhiInputs, Spelling, Substitution, Table, ValueKind};
 use ssa_opt_ir::{Block, Const, Function, Inst, Names, Op, Value};
 
 use super::native_type_name;
@@ -143,7 +141,7 @@ impl Demotion<'_, '_> {
         let (ty, func) = (self.func.ty(variable), &mut *self.func);
         let content = match func.context().type_spelling(ty) {
             Some(spelling) => spelling.to_owned(),
-            None if func.flags.contains(FunctionFlags::MACHINE) => type_name(ty),
+            None if func.has_machine_semantics() => type_name(ty),
             None => native_type_name(ty),
         };
         let pointer = spell_pointer(self.slots.typed.then_some(&content), self.slots.address_space);
@@ -160,7 +158,7 @@ impl Demotion<'_, '_> {
 /// Makes the names distinct, labels and values together, and spells them as LLVM would.
 fn settle_names(func: &mut Function) {
     let names = Names::new(func);
-    let is_machine = func.flags.contains(FunctionFlags::MACHINE);
+    let is_machine = func.has_machine_semantics();
     let mut taken = hashbrown::HashSet::new();
     let mut settle = |func: &mut Function, old: Name, distinct: &str| {
         let is_too_long = distinct.len() > LONGEST_STEM && distinct != func.text(old.stem);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{FunctionFlags, Name, Spelling, signed};
+use ssa_opt_ir::internal::{Name, Spelling, signed};
 use ssa_opt_ir::{Block, Const, Type, Value};
 use ssa_opt_text::Text;
 
@@ -64,8 +64,7 @@ impl Writer<'_, '_> {
 
     #[inline(always)]
     pub(super) fn ty(&mut self, ty: Type) {
-        let count =
-            Type::PTR.code() + usize::from(self.func.flags.contains(FunctionFlags::MACHINE));
+        let count = Type::PTR.code() + usize::from(self.func.has_machine_semantics());
         match TYPES[..count].get(ty.code()) {
             Some(&word) => self.out.word(word),
             None => self.aside(|writer| writer.rare_type(ty)),

@@ -57,7 +57,7 @@ pub fn run_module(functions: &mut [Function]) -> Tally {
 
 /// Replaces the body of a function that is never called by `unreachable`, if its format has that.
 fn empty_out(func: &mut Function) -> Tally {
-    let is_emptied = func.flags.contains(FunctionFlags::MACHINE);
+    let is_emptied = func.has_machine_semantics();
     if is_emptied {
         let end = func.add_inst(Op::Unreachable, None, &[], &[]);
         func.set_insts(func.entry(), &[end]);

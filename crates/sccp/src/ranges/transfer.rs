@@ -49,9 +49,7 @@ fn absorbed(func: &Function, op: Op, ty: Type, a: Fact, b: Fact) -> Option<Fact>
         Op::Binary(Or) => (a.bits().or(b.bits()), mask(ty)),
         Op::Binary(Shl | Shr | UShr) => (a.bits(), 0),
         // In `.ir` and Bril, dividing by zero is an error that must be kept.
-        Op::Binary(Div | UDiv | Rem | URem) if func.flags.contains(FunctionFlags::MACHINE) => {
-            (a.bits(), 0)
-        }
+        Op::Binary(Div | UDiv | Rem | URem) if func.has_machine_semantics() => (a.bits(), 0),
         _ => return None,
     };
     (operand == Some(absorbing)).then_some(Fact::Const(Const::Bits(absorbing)))

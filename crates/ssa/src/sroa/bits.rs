@@ -1,7 +1,7 @@
 //! Emits what memory did for nothing: taking a value's bits for another type, and cutting and
 //! joining them. Constants are folded on the way.
 
-use ssa_opt_ir::internal::{ByteOrder, Flags, PointerCast, fold};
+use ssa_opt_ir::internal::{ByteOrder, Flags, PointerCast};
 use ssa_opt_ir::{BinaryOp, CastOp, Const, Editor, Inst, Op, Type, TypeKind, Value};
 
 /// Puts new instructions before `next`.
@@ -176,13 +176,8 @@ impl<'e, 'a, 's> Emitter<'e, 'a, 's> {
     }
 
     fn emit(&mut self, op: Op, ty: Type, args: &[Value]) -> Value {
-        let [a, b] = [args[0], args[args.len() - 1]].map(|arg| self.edit.bits(arg));
-        let folded = a
-            .zip(b)
-            .filter(|_| op.is_arithmetic())
-            .and_then(|(a, b)| fold(self.edit, op, self.edit.ty(args[0]), ty, a, b));
-        match folded {
-            Some(bits) => self.int(ty, bits),
+        match self.edit.fold(op, ty, args) {
+            Some(constant) => self.edit.literal(ty, constant),
             None => self.edit.compute(self.next, op, ty, args).1,
         }
     }

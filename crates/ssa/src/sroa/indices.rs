@@ -1,6 +1,6 @@
 //! An index that is chosen among constants, as in `a[c ? 0 : 1]`, becomes a choice of addresses.
 
-use ssa_opt_ir::{Block, CastOp, Const, Function, Inst, Op, Value};
+use ssa_opt_ir::{Block, CastOp, Function, Inst, Op, Value};
 
 use super::bits::Emitter;
 use super::trace::{Place, Trace};
@@ -69,8 +69,8 @@ impl Choice {
             Op::Select => &func.args(chooser.0)[1..],
             _ => return None,
         };
-        let signed = |value| i64::try_from(func.constant(value)?.as_int(func.ty(value))?).ok();
-        let unsigned = |value| i64::try_from(func.constant(value).and_then(Const::bits)?).ok();
+        let signed = |value| func.literal_index(value);
+        let unsigned = |value| i64::try_from(func.bits(value)?).ok();
         let place = |&option: &Value| {
             let chosen =
                 if extension == Op::Cast(CastOp::ZExt) { unsigned(option) } else { signed(option) };

@@ -25,7 +25,6 @@ mod pieces;
 mod rewrite;
 mod trace;
 
-use ssa_opt_ir::internal::FunctionFlags;
 use ssa_opt_ir::{Function, Op, Tally};
 
 use self::trace::Trace;
@@ -65,7 +64,7 @@ fn split_and_promote(
 ) -> Tally {
     let mut tally = Tally::default();
     for _ in 0..MOST_ROUNDS {
-        let done = match func.flags.contains(FunctionFlags::MACHINE) {
+        let done = match func.has_machine_semantics() {
             _ if !func.can_optimize() => break,
             true => split_slots(func, stories.is_some()),
             false => cells::split_allocations(func),

@@ -145,7 +145,7 @@ impl Trace {
 
 impl Slot {
     fn of(func: &Function, inst: Inst) -> Option<Self> {
-        let Op::Slot(ty) = func.op(inst) else { return None };
+        let ty = func.slot_type(inst)?;
         let layout = func
             .context()
             .likely_layout(ty)
@@ -157,7 +157,7 @@ impl Slot {
             address: func.result(inst)?,
             ty,
             size: size.into(),
-            align: func[inst].align.map_or(1, |align| align.bytes()),
+            align: func.alignment(inst).unwrap_or(1),
             is_guessed: layout.is_guessed(),
             escapes: false,
             is_chosen: false,
