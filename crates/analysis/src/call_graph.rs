@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use ssa_opt_ir::internal::{CallKind, FunctionFlags, Table};
+use ssa_opt_ir::internal::{FunctionFlags, Table};
 use ssa_opt_ir::{Const, Function, Inst, Op, Value};
 
 /// Functions are named by their index in the module.
@@ -12,6 +12,7 @@ use ssa_opt_ir::{Const, Function, Inst, Op, Value};
 pub struct CallGraph {
     callers: Vec<Calls>,
     open: Vec<bool>,
+    has_plain_params: Vec<bool>,
     has_known_body: Vec<bool>,
 }
 
@@ -32,18 +33,15 @@ impl CallGraph {
         // Without linkage, a module with `main` is a whole program, and any other exports everything.
         let is_program = index.contains_key("main");
         let is_whole = is_whole_module(functions);
-        let is_open = |func: &Function| match func.flags {
-            traits
-                if traits.intersects(
-                    FunctionFlags::OPEN | FunctionFlags::OPTNONE | FunctionFlags::FROZEN,
-                ) =>
-            {
+        let is_open = |func: &Function| {
+            let fixed = FunctionFlags::OPTNONE | FunctionFlags::FROZEN;
+            if func.flags.intersects(FunctionFlags::EXPORTED | fixed) {
                 true
-            }
-            traits if traits.contains(FunctionFlags::MACHINE) => {
+            } else if func.has_machine_semantics() {
                 !is_whole || func.context().is_named_in_text(func.name())
+            } else {
+                !is_program || func.name() == "main"
             }
-            _ => !is_program || func.name() == "main",
         };
         let mut open: Vec<_> = functions.iter().map(is_open).collect();
         callers.iter().flat_map(|calls| &calls.escaped).for_each(|&callee| open[callee] = true);
@@ -52,12 +50,14 @@ impl CallGraph {
                 FunctionFlags::REPLACEABLE | FunctionFlags::OPTNONE | FunctionFlags::FROZEN,
             )
         });
-        Self { callers, open, has_known_body: has_known_body.collect() }
+        let has_plain_params = functions.iter().map(Function::has_plain_params).collect();
+        Self { callers, open, has_plain_params, has_known_body: has_known_body.collect() }
     }
 
-    /// Whether `function` may have callers that are not among the [`sites`](Self::sites).
+    /// Whether the parameters of `function` may get anything but the arguments at its
+    /// [`sites`](Self::sites).
     pub fn is_open(&self, function: usize) -> bool {
-        self.open[function]
+        self.open[function] || !self.has_plain_params[function]
     }
 
     /// Whether a call to `function` is certain to run the body that we have.
@@ -78,6 +78,18 @@ impl CallGraph {
     /// The callee, if its body is known.
     pub fn followed(&self, caller: usize, call: Inst) -> Option<usize> {
         self.callee(caller, call).filter(|&callee| self.has_known_body(callee))
+    }
+
+    /// For each function that nothing uses but one call, the function that makes that call.
+    pub(crate) fn only_callers(&self) -> Vec<Option<usize>> {
+        let (mut only, mut is_used) = (vec![None; self.open.len()], self.open.clone());
+        for (caller, calls) in self.callers.iter().enumerate() {
+            for &(_, callee) in &calls.sites {
+                only[callee] = (!is_used[callee]).then_some(caller);
+                is_used[callee] = true;
+            }
+        }
+        only
     }
 
     /// For each function, whether any calls it directly.
@@ -112,9 +124,9 @@ fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usi
         for (inst, data, mut args) in func.code(block) {
             match data.op {
                 Op::Debug(_) => continue,
-                Op::Call { kind: CallKind::Plain, .. }
+                Op::Call { .. }
                     if let Some(callee) =
-                        named(args[0]).filter(|&f| fits(func, inst, &functions[f])) =>
+                        named(args[0]).filter(|&f| func.call_fits(inst, &functions[f])) =>
                 {
                     calls.sites.push((inst, callee));
                     args = &args[1..];
@@ -128,12 +140,4 @@ fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usi
     }
     calls.sites.sort_unstable();
     calls
-}
-
-/// Whether the call has the callee's own signature. In C it need not.
-fn fits(caller: &Function, call: Inst, callee: &Function) -> bool {
-    let args = &caller.args(call)[1..];
-    args.len() == callee.params().len()
-        && args.iter().zip(callee.params()).all(|(&arg, &param)| caller.ty(arg) == callee.ty(param))
-        && caller.result(call).is_none_or(|result| caller.ty(result) == callee.result_type())
 }

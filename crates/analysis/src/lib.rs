@@ -10,8 +10,16 @@
 //! ```
 
 mod call_graph;
+mod call_order;
+mod callees;
+mod cold;
+mod components;
 mod frequency;
+mod references;
 
 #[doc(hidden)]
 pub use call_graph::{CallGraph, is_whole_module};
+pub use callees::{Callee, Callees, callees_first};
+pub use cold::cold_blocks;
 pub use frequency::Frequencies;
+pub use references::unreferenced_symbols;

@@ -13,8 +13,15 @@ impl<'s> Held<'s> {
         Self(functions.into_iter().map(|func| Mutex::new(Some(func))).collect())
     }
 
-    pub(crate) fn take(&self, index: usize) -> Function<'s> {
-        self.place(index).take().expect("each function is taken once")
+    /// Places for `count` functions, of which only those with the given indices are left.
+    pub(crate) fn at(count: usize, left: impl Iterator<Item = (usize, Function<'s>)>) -> Self {
+        let held = Self((0..count).map(|_| Mutex::default()).collect());
+        left.for_each(|(index, func)| *held.place(index) = Some(func));
+        held
+    }
+
+    pub(crate) fn take(&self, index: usize) -> Option<Function<'s>> {
+        self.place(index).take()
     }
 
     pub(crate) fn copy(&self, index: usize) -> Function<'s> {

@@ -103,7 +103,9 @@ impl<'s> Input<'s> {
     /// again.
     pub(crate) fn take_function(&self, index: usize) -> Result<Function<'s>, Error> {
         match self {
-            Self::Bril { functions, .. } => Ok(functions.take(index)),
+            Self::Bril { functions, .. } => {
+                Ok(functions.take(index).expect("each function is taken once"))
+            }
             _ => self.function(index),
         }
     }

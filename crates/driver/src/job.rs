@@ -1,8 +1,8 @@
 //! A whole run: read, passes, write.
 //!
-//! Without a module pass, each function is read, optimised, written and dropped in one sweep over
+//! Without a pass that needs the whole module, each function is read, optimised, written and dropped in one sweep over
 //! the file. With one, a first sweep reads the functions and runs the passes before it. They then
-//! stay in memory until the last module pass is done, and a second sweep runs the rest and writes.
+//! stay in memory until the last such pass is done, and a second sweep runs the rest and writes.
 
 use std::io::{self, Write};
 
@@ -60,13 +60,15 @@ impl Job<'_, '_> {
         let runner = Runner { pipeline, observer, signatures: input.signatures() };
         let mut sweep =
             Sweep { input, items, to, runner, passes: 0..passes.len(), held: None, sweeps: 1 };
-        if let Some(first) = passes.iter().position(Pass::is_module_pass)
-            && let Some(last) = passes.iter().rposition(Pass::is_module_pass)
+        if let Some(first) = passes.iter().position(Pass::needs_module)
+            && let Some(last) = passes.iter().rposition(Pass::needs_module)
         {
             (sweep.passes, sweep.sweeps) = (0..first, 2);
             let mut functions = sweep.collect()?;
-            runner.run_on_module(first..last + 1, &mut functions)?;
-            (sweep.passes, sweep.held) = (last + 1..passes.len(), Some(Held::new(functions)));
+            let (count, end) = (functions.len(), pipeline.stage(last..passes.len()).end);
+            let indices = runner.run_on_module(first..end, &mut functions)?;
+            (sweep.passes, sweep.held) =
+                (end..passes.len(), Some(Held::at(count, indices.into_iter().zip(functions))));
         }
         match output {
             Some(output) => write(&sweep, output),

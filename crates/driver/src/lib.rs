@@ -32,9 +32,9 @@ pub use job::optimize;
 pub use pass::{ModuleView, Pass};
 pub use pipeline::{Level, Pipeline, UnknownPass};
 pub use {
-    ssa_opt_bril as bril, ssa_opt_dataflow as dataflow, ssa_opt_dom as dom,
-    ssa_opt_interp as interp, ssa_opt_ir as ir, ssa_opt_llvm as llvm, ssa_opt_opt as opt,
-    ssa_opt_report as report, ssa_opt_sccp as sccp, ssa_opt_ssa as ssa,
+    ssa_opt_analysis as analysis, ssa_opt_bril as bril, ssa_opt_dataflow as dataflow,
+    ssa_opt_dom as dom, ssa_opt_interp as interp, ssa_opt_ir as ir, ssa_opt_llvm as llvm,
+    ssa_opt_opt as opt, ssa_opt_report as report, ssa_opt_sccp as sccp, ssa_opt_ssa as ssa,
 };
 
 /// What the command line uses, beyond the stable interface.

@@ -24,13 +24,16 @@ pub(crate) fn write(sweep: &Sweep, output: &mut (dyn Write + Send)) -> Result<()
 fn stream_llvm(sweep: &Sweep, file: &File, output: &mut (dyn Write + Send)) -> Result<(), Failure> {
     // Buffers are reused, since fresh memory costs a page fault for each 4 KiB.
     let spare = Mutex::new(Vec::new());
+    let pipeline = sweep.runner.pipeline;
+    let cuts = file.cuts(!pipeline.passes.is_empty() && !pipeline.respect_optnone);
     let add = |draft: &mut Option<Draft>, item| {
         let draft = draft.get_or_insert_with(|| {
             let buffer = spare.lock().expect("no thread panics").pop();
             Draft::in_buffer(buffer.unwrap_or_else(|| Vec::with_capacity(256 << 10)))
         });
         match item {
-            Finished::Verbatim(range) => file.write_text(range, draft),
+            Finished::Verbatim(range) => file.write_text(range, &cuts, draft),
+            Finished::Removed(index) => file.skip_function(index, draft),
             Finished::Function(index, func) => file.write_function(index, &func, draft),
         }
         Ok(())
@@ -48,13 +51,18 @@ fn stream_llvm(sweep: &Sweep, file: &File, output: &mut (dyn Write + Send)) -> R
 
 fn stream_ir(sweep: &Sweep, output: &mut (dyn Write + Send)) -> Result<(), Failure> {
     let add = |text: &mut String, item| {
-        if let Finished::Function(index, func) = item {
-            text.push_str(if index == 0 { "" } else { "\n" });
+        if let Finished::Function(_, func) = item {
+            text.push('\n');
             Printer::checked(&func)?.function(text);
         }
         Ok(())
     };
-    sweep.in_batches(add, |text| Ok(output.write_all(text.as_bytes())?))
+    // A blank line comes before each function but the first.
+    let mut is_first = true;
+    sweep.in_batches(add, |text| {
+        let skipped = usize::from(!text.is_empty() && std::mem::take(&mut is_first));
+        Ok(output.write_all(&text.as_bytes()[skipped..])?)
+    })
 }
 
 /// Writes the whole module at once, for the conversions that look across functions.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use ssa_opt_analysis::Callees;
 use ssa_opt_ir::internal::FunctionFlags;
 use ssa_opt_ir::{Function, Tally};
 use ssa_opt_ssa::Placement;
@@ -41,12 +42,17 @@ pub struct Pass {
     pub(crate) needs_ssa: bool,
     /// Whether it is in the pass table, so that a fault in it is ours and not the user's.
     pub(crate) is_built_in: bool,
+    /// Whether functions are out of SSA form after it, and so of no more use to their callers.
+    pub(crate) leaves_ssa: bool,
     pub(crate) run: Run,
 }
 
 #[derive(Clone)]
 pub(crate) enum Run {
     Function(Arc<FunctionPass>),
+    /// It starts a walk of the call graph, callees first, or joins one that has been started. The
+    /// function passes that follow it are part of the walk.
+    Caller(fn(&mut Function, &Callees) -> Tally),
     Module(Arc<ModulePass>),
 }
 
@@ -69,7 +75,7 @@ impl Pass {
         name: &'static str,
         run: impl Fn(&mut ModuleView) -> Tally + Send + Sync + RefUnwindSafe + 'static,
     ) -> Self {
-        Self { name, needs_ssa: true, is_built_in: false, run: Run::Module(Arc::new(run)) }
+        Self::new(name, Run::Module(Arc::new(run)))
     }
 
     /// A function pass that is told which phis the pipeline places.
@@ -77,7 +83,20 @@ impl Pass {
         name: &'static str,
         run: impl Fn(&mut Function, Placement) -> Tally + Send + Sync + RefUnwindSafe + 'static,
     ) -> Self {
-        Self { name, needs_ssa: true, is_built_in: false, run: Run::Function(Arc::new(run)) }
+        Self::new(name, Run::Function(Arc::new(run)))
+    }
+
+    /// A pass that sees the finished callees of its function.
+    pub(crate) fn caller(name: &'static str, run: fn(&mut Function, &Callees) -> Tally) -> Self {
+        Self::new(name, Run::Caller(run))
+    }
+
+    fn new(name: &'static str, run: Run) -> Self {
+        Self { name, needs_ssa: true, is_built_in: false, leaves_ssa: false, run }
+    }
+
+    pub(crate) fn leaving_ssa(self) -> Self {
+        Self { leaves_ssa: true, ..self }
     }
 
     /// The same pass, given each function in whatever form it has.
@@ -85,8 +104,9 @@ impl Pass {
         Self { needs_ssa: false, ..self }
     }
 
-    pub(crate) fn is_module_pass(&self) -> bool {
-        matches!(self.run, Run::Module(_))
+    /// Whether the functions must all be in memory for it.
+    pub(crate) fn needs_module(&self) -> bool {
+        !matches!(self.run, Run::Function(_))
     }
 
     /// Whether the pass may change `func`. The runner has by now taken `optnone` off each function,
@@ -104,12 +124,12 @@ impl fmt::Debug for Pass {
 
 /// What a [module pass](Pass::module) gets: every function to read, and those that it may change.
 ///
-/// Functions cannot be added, removed or reordered. In LLVM IR, they are the definitions in one
+/// It cannot add, remove or reorder functions. In LLVM IR, they are the definitions in one
 /// file: code elsewhere may call them, and the linker may swap some of their bodies for others.
 #[derive(Debug)]
 pub struct ModuleView<'a, 's> {
     pub(crate) pass: &'a Pass,
-    pub(crate) functions: &'a mut [Function<'s>],
+    pub(crate) functions: &'a mut Vec<Function<'s>>,
 }
 
 impl<'s> ModuleView<'_, 's> {

@@ -62,7 +62,42 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
             "merge and thread blocks, combine conditions, and turn small diamonds into select",
         ),
         row(
-            Pass::function("out-of-ssa", ssa::destruct),
+            Pass::caller("inline", opt::inline),
+            &[],
+            "replace calls by their callees, callees first, where that is likely to pay",
+        ),
+        row(
+            Pass::caller("inline-small", opt::inline_for_size),
+            &[],
+            "inline only where the code is unlikely to grow",
+        ),
+        row(
+            Pass::caller("function-attrs", opt::function_attrs),
+            &[],
+            "infer what each function may do, and drop unwind edges that cannot be taken",
+        ),
+        row(
+            Pass::function("tail-calls", opt::tail_calls),
+            &["tailcallelim"],
+            "turn a function's tail calls to itself into a loop, and mark the others",
+        ),
+        row(
+            Pass::function("lower-hints", opt::lower_hints),
+            &["lower-expect"],
+            "turn expected values into branch weights, and remove assumptions",
+        ),
+        row(
+            Pass::function("fold-queries", opt::fold_queries),
+            &["lower-constant-intrinsics"],
+            "answer whether a value is a literal, and how large an object is",
+        ),
+        row(
+            Pass::module("global-dce", |module| opt::global_dce(module.functions)),
+            &["globaldce"],
+            "remove the functions and globals that nothing can refer to",
+        ),
+        row(
+            Pass::function("out-of-ssa", ssa::destruct).leaving_ssa(),
             &["reg2mem"],
             "union live ranges, and turn the remaining phis into copies",
         ),

@@ -20,31 +20,42 @@ pub enum Level {
     /// Also splitting of aggregates, constant and copy propagation, and dead code elimination.
     #[default]
     O1,
-    /// Every optimisation.
+    /// Also the other scalar passes. Every function stays.
     O2,
+    /// Also inlining, and the removal of what is then unused. This is for code to ship.
+    O3,
+    /// The passes of [`O3`](Self::O3), but it inlines only where the code is unlikely to grow.
+    Os,
 }
 
 impl Level {
-    fn passes(self) -> &'static [&'static str] {
-        match self {
-            Self::O0 => &["ssa"],
-            Self::O1 => &["ssa", "sroa", "sccp", "copy-prop", "dce"],
-            Self::O2 => &[
-                "ssa",
-                "sroa",
-                "ipsccp",
-                "copy-prop",
-                "gvn",
-                "licm",
-                "hoist",
-                "dce",
-                "simplify-cfg",
-                "copy-prop",
-                "dce",
-            ],
-        }
+    /// The level that a list of passes names so, as in `default<O2>`.
+    fn named(name: &str) -> Option<Self> {
+        let all = [Self::O0, Self::O1, Self::O2, Self::O3, Self::Os];
+        all.into_iter().find(|level| name == format!("default<{level:?}>"))
+    }
+
+    fn passes(self) -> Vec<&'static str> {
+        let list = match self {
+            Self::O0 => "ssa",
+            Self::O1 => "ssa sroa sccp copy-prop dce",
+            Self::O2 => "ssa sroa ipsccp copy-prop gvn licm hoist dce simplify-cfg copy-prop dce",
+            Self::O3 | Self::Os => TO_SHIP,
+        };
+        let for_size =
+            |name| if self == Self::Os && name == "inline" { "inline-small" } else { name };
+        list.split_whitespace().map(for_size).collect()
     }
 }
+
+/// The call graph is walked twice. What the first walk inlines makes calls direct, arguments constant
+/// and functions unused, which the second can then act on.
+const TO_SHIP: &str = "
+    ssa sroa lower-hints
+    inline simplify-cfg sroa sccp copy-prop gvn dce function-attrs simplify-cfg copy-prop dce tail-calls
+    global-dce fold-queries ipsccp
+    inline simplify-cfg sroa sccp copy-prop gvn licm hoist dce function-attrs simplify-cfg copy-prop dce tail-calls
+    global-dce";
 
 /// Passes to run, in order. Make one from a [`Level`], or parse a list such as `"ssa,gvn,dce"`.
 /// A pass that needs SSA form gets it, whether or not `ssa` comes first. But only `ssa` and `sroa`
@@ -85,7 +96,7 @@ impl UnknownPass {
 impl Pipeline {
     /// The passes of `level`.
     pub fn new(level: Level) -> Self {
-        Self { level: Some(level), ..Self::of(built_in(level.passes()).collect()) }
+        Self { level: Some(level), ..Self::of(built_in(&level.passes()).collect()) }
     }
 
     /// Reads a list as [`str::parse`] does, in which the passes of `own` may be named too. A name
@@ -100,9 +111,9 @@ impl Pipeline {
                     passes.push(pass.clone())
                 }
                 "none" | "verify" | "module" | "function" | "loop" | "loop-mssa" => {}
-                "default<O0>" => passes.extend(built_in(Level::O0.passes())),
-                "default<O1>" => passes.extend(built_in(Level::O1.passes())),
-                "default<O2>" => passes.extend(built_in(Level::O2.passes())),
+                _ if let Some(level) = Level::named(name) => {
+                    passes.extend(built_in(&level.passes()))
+                }
                 _ if let Some(row) = BuiltIn::named(name) => passes.push(row.pass.clone()),
                 _ => return Err(UnknownPass::new(name, own)),
             }
@@ -137,7 +148,7 @@ impl Pipeline {
     /// The same pipeline, ending outside SSA form.
     #[must_use]
     pub fn out_of_ssa(mut self) -> Self {
-        let last = if self.level == Some(Level::O2) {
+        let last = if matches!(self.level, Some(Level::O2 | Level::O3)) {
             &["out-of-ssa", "layout"][..]
         } else {
             &["out-of-ssa"]
@@ -157,10 +168,12 @@ impl Pipeline {
     ///
     /// It optimises for `.ir` output. [`optimize`](crate::optimize) suits the code to any format.
     pub fn run(&self, module: &mut Module) -> Result<Tally, Error> {
-        let (totals, functions) = (Totals::default(), module.functions_mut());
-        let signatures = self.verify_each.then(|| checkable_calls(functions)).flatten();
+        let (totals, mut functions) = (Totals::default(), std::mem::take(module).into_functions());
+        let signatures = self.verify_each.then(|| checkable_calls(&functions)).flatten();
         let runner = Runner { pipeline: self, observer: &totals, signatures: signatures.as_ref() };
-        runner.run_on_module(0..self.passes.len(), functions)?;
+        let outcome = runner.run_on_module(0..self.passes.len(), &mut functions);
+        *module = Module::new(functions);
+        outcome?;
         Ok(totals.into_tally())
     }
 }

@@ -1,12 +1,14 @@
 //! The pipeline runner: the one place where passes are called.
 //!
 //! A function goes through consecutive function passes on one thread, while it is in that core's
-//! cache. Only a module pass makes functions wait for each other. Passes are named here by their
-//! indices in the pipeline, and functions by theirs in the module.
+//! cache. Only a module pass makes all functions wait for each other. From a pass such as `inline`
+//! up to the next module pass, each function waits for its callees. Passes are named here by their
+//! indices in the pipeline, and functions by theirs in the input.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
+use ssa_opt_analysis::{Callees, callees_first};
 use ssa_opt_ir::internal::{FunctionFlags, Signatures, verify_calls, verify_function};
 use ssa_opt_ir::{Error, ErrorKind, Function, Tally, Type};
 
@@ -23,40 +25,58 @@ pub(crate) struct Runner<'a, 's> {
 }
 
 impl<'s> Runner<'_, 's> {
-    /// Runs any `passes` on all the functions of a module.
+    /// Runs any `passes` on all the functions of a module. Returns the index of each that is left.
     pub fn run_on_module(
         self,
-        passes: Range<usize>,
-        functions: &mut [Function<'s>],
-    ) -> Result<(), Error> {
-        let mut start = passes.start;
-        for number in passes.clone() {
-            if let Run::Module(run) = &self.pipeline.passes[number].run {
-                self.run_on_each(start..number, functions)?;
-                self.run_module_pass(number, &**run, functions)?;
-                start = number + 1;
-            }
+        mut passes: Range<usize>,
+        functions: &mut Vec<Function<'s>>,
+    ) -> Result<Vec<usize>, Error> {
+        let mut indices: Vec<_> = (0..functions.len()).collect();
+        while !passes.is_empty() {
+            let stage = self.pipeline.stage(passes.clone());
+            passes.start = stage.end;
+            let run = |index: usize, func: &mut Function<'s>, callees: Option<&Callees>| {
+                self.run_on_function(stage.clone(), indices[index], func, callees)?;
+                self.compact(func);
+                Ok(())
+            };
+            // Every function is run even if another fails, so the error does not depend on threads.
+            let outcomes: Vec<_> = match &self.pipeline.passes[stage.start].run {
+                Run::Function(_) => functions
+                    .par_iter_mut()
+                    .enumerate()
+                    .map(|(index, func)| run(index, func, None))
+                    .collect(),
+                Run::Caller(_) => {
+                    callees_first(functions, |index, func, callees| run(index, func, Some(callees)))
+                }
+                Run::Module(run) => {
+                    vec![self.run_module_pass(stage.start, &**run, functions, &mut indices)]
+                }
+            };
+            outcomes.into_iter().collect::<Result<(), _>>()?;
         }
-        self.run_on_each(start..passes.end, functions)
+        Ok(indices)
     }
 
-    /// Runs `passes`, none of which is a module pass, on the function with this `index`.
+    /// Runs `passes`, which are one [stage](Pipeline::stage), on the function with this `index`.
     pub fn run_on_function(
         self,
         passes: Range<usize>,
         index: usize,
         func: &mut Function<'s>,
+        callees: Option<&Callees>,
     ) -> Result<(), Error> {
         for number in passes {
             let pass = &self.pipeline.passes[number];
-            let Run::Function(run) = &pass.run else { unreachable!("{pass:?} needs a module") };
             let identity = Identity::before(pass, func);
             let (tally, time) = self.observer.timed(|| {
                 self.prepare(pass, func);
-                if pass.may_change(func) {
-                    run(func, self.pipeline.placement)
-                } else {
-                    Tally::default()
+                match (&pass.run, callees) {
+                    _ if !pass.may_change(func) => Tally::default(),
+                    (Run::Function(run), _) => run(func, self.pipeline.placement),
+                    (Run::Caller(run), Some(callees)) => run(func, callees),
+                    _ => unreachable!("{pass:?} needs a module"),
                 }
             });
             self.check(pass, func, identity)?;
@@ -73,31 +93,15 @@ impl<'s> Runner<'_, 's> {
         }
     }
 
-    /// Runs function passes on all `functions` in parallel. Every function is run even if another
-    /// fails, so neither the error nor the functions depend on the threads.
-    fn run_on_each(
-        self,
-        passes: Range<usize>,
-        functions: &mut [Function<'s>],
-    ) -> Result<(), Error> {
-        if passes.is_empty() {
-            return Ok(());
-        }
-        let run = |(index, func): (usize, &mut Function<'s>)| {
-            self.run_on_function(passes.clone(), index, func)?;
-            self.compact(func);
-            Ok(())
-        };
-        functions.par_iter_mut().enumerate().map(run).reduce(|| Ok(()), Result::and)
-    }
-
     fn run_module_pass(
         self,
         number: usize,
         run: impl Fn(&mut ModuleView) -> Tally,
-        functions: &mut [Function<'s>],
+        functions: &mut Vec<Function<'s>>,
+        indices: &mut Vec<usize>,
     ) -> Result<(), Error> {
         let pass = &self.pipeline.passes[number];
+        let names: Vec<_> = functions.iter().map(|func| func.name().to_owned()).collect();
         let identities: Vec<_> =
             functions.iter().map(|func| Identity::before(pass, func)).collect();
         let (tally, time) = self.observer.timed(|| {
@@ -105,7 +109,13 @@ impl<'s> Runner<'_, 's> {
             run(&mut ModuleView { pass, functions })
         });
         self.observer.ran(number, &tally, time);
-        for (index, (func, identity)) in functions.iter().zip(identities).enumerate() {
+        if functions.len() < indices.len() {
+            let (mut names, mut left) = (names.iter(), functions.iter().peekable());
+            indices.retain(|_| {
+                names.next().is_some_and(|name| left.next_if(|func| func.name() == name).is_some())
+            });
+        }
+        for ((func, identity), &index) in functions.iter().zip(identities).zip(&*indices) {
             self.check(pass, func, identity)?;
             self.observer.after(number, index, func);
         }
@@ -142,6 +152,19 @@ impl<'s> Runner<'_, 's> {
     fn verify(self, func: &Function) -> Result<(), Error> {
         verify_function(func)?;
         self.signatures.map_or(Ok(()), |signatures| verify_calls(func, signatures))
+    }
+}
+
+impl Pipeline {
+    /// The first of `passes`, with those after it that a function goes through without waiting.
+    pub(crate) fn stage(&self, passes: Range<usize>) -> Range<usize> {
+        let goes_on = |next: &&Pass| match (&self.passes[passes.start].run, &next.run) {
+            (Run::Function(_), Run::Function(_)) => true,
+            (Run::Caller(_), Run::Function(_) | Run::Caller(_)) => !next.leaves_ssa,
+            _ => false,
+        };
+        let second = passes.start + 1;
+        passes.start..second + self.passes[second..passes.end].iter().take_while(goes_on).count()
     }
 }
 

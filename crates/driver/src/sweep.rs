@@ -19,7 +19,7 @@ pub(crate) struct Sweep<'a, 's> {
     /// The format that the functions will be written in.
     pub to: Format,
     pub runner: Runner<'a, 's>,
-    /// The indices of the passes to run, none of which is a module pass.
+    /// The indices of the passes to run, none of which needs the whole module.
     pub passes: Range<usize>,
     /// What an earlier sweep left; absent if the functions have yet to be read.
     pub held: Option<Held<'s>>,
@@ -30,6 +30,8 @@ pub(crate) struct Sweep<'a, 's> {
 /// An [`Item`] that is ready to be written.
 pub(crate) enum Finished<'s> {
     Function(usize, Box<Function<'s>>),
+    /// The function with this index, which a pass has removed.
+    Removed(usize),
     Verbatim(Range<usize>),
 }
 
@@ -76,11 +78,12 @@ impl<'s> Sweep<'_, 's> {
     fn finish(&self, item: &Item) -> Result<Finished<'s>, Error> {
         match *item {
             Item::Function { index, .. } => {
-                let mut func = match &self.held {
-                    Some(held) => held.take(index),
+                let mut func = match self.held.as_ref().map(|held| held.take(index)) {
+                    Some(Some(func)) => func,
+                    Some(None) => return Ok(Finished::Removed(index)),
                     None => self.read(index)?,
                 };
-                self.runner.run_on_function(self.passes.clone(), index, &mut func)?;
+                self.runner.run_on_function(self.passes.clone(), index, &mut func, None)?;
                 Ok(Finished::Function(index, Box::new(func)))
             }
             Item::Verbatim(ref range) => {

@@ -31,13 +31,16 @@ pub use edit::editor::Editor;
 pub use edit::tally::Tally;
 pub use error::{Error, ErrorKind, Position};
 pub use function::Function;
+pub use function::calls::Intrinsic;
 pub use function::cfg::Cfg;
 pub use function::constant::Const;
 pub use function::entities::{Block, Inst, Table, Value};
 pub use function::names::Names;
 pub use module::Module;
+pub use module::behaviour::Behaviour;
 pub use module::context::Context;
 pub use module::layout::Layout;
+pub use module::removal::remove_symbols;
 pub use module::ty::Type;
 pub use module::types::TypeKind;
 pub use semantics::effect::Effect;
@@ -63,14 +66,12 @@ pub mod internal {
     pub use crate::function::make::{Details, ValueMaker};
     pub use crate::function::names::{Name, Spelling};
     pub use crate::function::{BlockData, InstData, ValueData, ValueKind};
-    pub use crate::module::attributes::{
-        Access, Attribute, Attributes, Behaviour, MemoryEffects, Site,
-    };
+    pub use crate::module::attributes::{Access, Attribute, Attributes, MemoryEffects, Site};
     pub use crate::module::data_layout::{ByteOrder, DataLayout, Pointers};
-    pub use crate::module::dialect::Dialect;
+    pub use crate::module::dialect::{Agreement, CallDialect, CallForm, Dialect, NewCall};
     pub use crate::module::globals::{Cell, Content, GlobalAddress};
     pub use crate::module::interner::Interner;
-    pub use crate::module::metadata::{BranchWeights, Described, Metadata, Origin};
+    pub use crate::module::metadata::{BranchWeights, Described, Inlined, Metadata, Origin};
     pub use crate::module::symbols::{Initializer, Linkage, Symbol};
     pub use crate::module::{Signature, Signatures};
     pub use crate::semantics::eval::{Trap, evaluate, fit, float, fold, mask, signed};

@@ -7,7 +7,7 @@ use ssa_opt_ir::{Error, Function, Inst, Op, Value};
 
 use crate::dialect::{Decoder, SourceLocation};
 use crate::outline::{Outline, Part};
-use crate::write::{Assembler, Draft};
+use crate::write::{Assembler, Cuts, Draft};
 use crate::{read, write};
 
 #[doc(hidden)]
@@ -45,9 +45,19 @@ impl<'s> File<'s> {
         self.0.warnings()
     }
 
+    /// What to leave out of the text between functions, once all passes that remove symbols have run.
+    pub fn cuts(&self, drops_optnone: bool) -> Cuts {
+        Cuts::new(&self.0, drops_optnone)
+    }
+
     /// Appends a [`Part::Text`].
-    pub fn write_text(&self, range: Range<usize>, draft: &mut Draft) {
-        draft.bytes.extend_from_slice(self.0.source[range].as_bytes());
+    pub fn write_text(&self, range: Range<usize>, cuts: &Cuts, draft: &mut Draft) {
+        cuts.copy(self.0.source, range, &mut draft.bytes);
+    }
+
+    /// Passes over the function with this index, which has been removed.
+    pub fn skip_function(&self, index: usize, draft: &mut Draft) {
+        draft.last = Some(index);
     }
 
     /// Appends `func`, which was read as the function with this index.
@@ -64,10 +74,12 @@ impl<'s> File<'s> {
     pub fn show(&self, func: &Function) -> String {
         let mut draft = Draft::default();
         write::function(&self.0, func, &mut draft);
-        let text = draft.filled(|node| match func.context().origin(node) {
-            Origin::Numbered(number) => format!("!{number}"),
-            Origin::Inline(text) | Origin::Made(text) => text.to_owned(),
-        });
+        let text =
+            draft.filled(|node| match func.context().origin(func.context().uninlined(node)) {
+                Origin::Numbered(number) => format!("!{number}"),
+                Origin::Inline(text) | Origin::Made(text) => text.to_owned(),
+                Origin::Inlined(_) => unreachable!("it is the node that was inlined"),
+            });
         String::from_utf8_lossy(&text).into_owned() + "\n"
     }
 

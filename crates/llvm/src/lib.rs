@@ -33,5 +33,5 @@ pub mod internal {
     pub use crate::file::File;
     pub use crate::outline::Part;
     pub use crate::syntax::with_escapes;
-    pub use crate::write::{Assembler, Draft};
+    pub use crate::write::{Assembler, Cuts, Draft};
 }

@@ -4,7 +4,7 @@ use ssa_opt_ir::{Error, Function};
 
 use crate::file::File;
 use crate::outline::Part;
-use crate::write::Draft;
+use crate::write::{Cuts, Draft};
 
 /// An LLVM file: its function definitions, and the text around them.
 #[derive(Debug)]
@@ -42,7 +42,9 @@ impl<'s> Unit<'s> {
         let (mut draft, mut assembler) = (Draft::default(), self.file.assembler());
         for part in self.file.parts() {
             match *part {
-                Part::Text(ref range) => self.file.write_text(range.clone(), &mut draft),
+                Part::Text(ref range) => {
+                    self.file.write_text(range.clone(), &Cuts::default(), &mut draft)
+                }
                 Part::Function(index) => {
                     self.file.write_function(index, &self.functions[index], &mut draft)
                 }

@@ -1,4 +1,4 @@
-//! Scalar optimisations, a file each.
+//! Optimisation passes, a file or a folder each.
 //!
 //! A pass takes a function in SSA form, leaves it so, and says what it did. It leaves a
 //! function that is not in SSA form alone. Only [`layout`] is for after SSA. The passes use
@@ -15,21 +15,25 @@
 //! # Ok::<(), ssa_opt_ir::Error>(())
 //! ```
 
-mod copy_prop;
-mod dce;
+mod calls;
+mod cfg;
 mod expressions;
 mod folding;
-mod gvn;
-mod hoist;
-mod layout;
-mod licm;
+mod loops;
+mod objects;
 mod safety;
-mod simplify_cfg;
+mod scalar;
 
-pub use copy_prop::copy_prop;
-pub use dce::dce;
-pub use gvn::gvn;
-pub use hoist::hoist;
-pub use layout::layout;
-pub use licm::licm;
-pub use simplify_cfg::simplify_cfg;
+pub use calls::function_attrs::function_attrs;
+pub use calls::global_dce::global_dce;
+pub use calls::hints::lower_hints;
+pub use calls::inline::{inline, inline_for_size};
+pub use calls::queries::fold_queries;
+pub use calls::tail_calls::tail_calls;
+pub use cfg::layout::layout;
+pub use cfg::simplify::simplify_cfg;
+pub use loops::licm::licm;
+pub use scalar::copy_prop::copy_prop;
+pub use scalar::dce::dce;
+pub use scalar::gvn::gvn;
+pub use scalar::hoist::hoist;

@@ -147,7 +147,11 @@ impl<T: Named> NameTable<T> {
         entries.find(|entry| entry.key == key && is_wanted(&entry.item)).map(|entry| &entry.item)
     }
 
+    pub fn items(&self) -> impl Iterator<Item = &T> {
+        self.shelves.iter().flatten().map(|entry| &entry.item)
+    }
+
     pub fn names<'a>(&'a self, source: &'a str) -> impl Iterator<Item = &'a str> {
-        self.shelves.iter().flatten().map(|entry| entry.item.name().get(source))
+        self.items().map(|item| item.name().get(source))
     }
 }

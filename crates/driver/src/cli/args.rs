@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use ssa_opt::ir::internal::did_you_mean;
-use ssa_opt::{Format, Pipeline};
+use ssa_opt::{Format, Level, Pipeline};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -80,9 +80,14 @@ pub struct OptimizeArgs {
     #[arg(long, value_name = "FORMAT")]
     pub to: Option<FormatName>,
 
-    /// 0: SSA form alone; 1: also sroa, sccp, copy-prop and dce; 2: every optimisation [default: 1]
-    #[arg(short = 'O', value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=2), help_heading = "Pipeline")]
-    pub level: Option<u8>,
+    /// 0: SSA form alone; 1: also sroa, sccp, copy-prop and dce; 2: also the scalar passes; 3: also inlining; s: as 3, without growing the code [default: 1]
+    #[arg(
+        short = 'O',
+        value_name = "LEVEL",
+        hide_possible_values = true,
+        help_heading = "Pipeline"
+    )]
+    pub level: Option<LevelName>,
     /// Run these passes, such as `ssa,gvn,dce`; `none` only reads and writes
     #[arg(short, long, value_name = "LIST", conflicts_with = "level", help_heading = "Pipeline")]
     pub passes: Option<Pipeline>,
@@ -330,5 +335,31 @@ fn respell(arg: OsString, is_run: bool) -> OsString {
             format!("-{text}").into()
         }
         _ => arg,
+    }
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum LevelName {
+    #[value(name = "0")]
+    O0,
+    #[value(name = "1")]
+    O1,
+    #[value(name = "2")]
+    O2,
+    #[value(name = "3")]
+    O3,
+    #[value(name = "s")]
+    Os,
+}
+
+impl From<LevelName> for Level {
+    fn from(name: LevelName) -> Self {
+        match name {
+            LevelName::O0 => Self::O0,
+            LevelName::O1 => Self::O1,
+            LevelName::O2 => Self::O2,
+            LevelName::O3 => Self::O3,
+            LevelName::Os => Self::Os,
+        }
     }
 }

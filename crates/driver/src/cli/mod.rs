@@ -13,6 +13,7 @@ mod progress;
 mod reports;
 mod run;
 mod threads;
+mod uninlinable;
 
 use std::io::{self, Write};
 

@@ -15,6 +15,7 @@ use super::measures::Measures;
 use super::output::{Output, is_same_file};
 use super::progress::Progress;
 use super::reports::Reports;
+use super::uninlinable::Uninlinable;
 use super::{Source, Stop, diagnose, print, with_source};
 
 pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
@@ -83,7 +84,7 @@ fn describe(pass: &BuiltIn) -> String {
 }
 
 fn pipeline(args: &OptimizeArgs) -> Pipeline {
-    let level = [Level::O0, Level::O1, Level::O2][usize::from(args.level.unwrap_or(1))];
+    let level = args.level.map(Level::from).unwrap_or_default();
     let mut pipeline = args.passes.clone().unwrap_or_else(|| Pipeline::new(level));
     pipeline.placement = match args.phis {
         Phis::Minimal => Placement::Minimal,
@@ -109,6 +110,7 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
         reports: Reports::new(&args.reports, source, &input, pipeline)?,
         measures: Measures::new(&args.reports, pipeline),
         kept_phis: KeptPhis::new(pipeline),
+        uninlinable: Uninlinable::new(pipeline),
         progress,
     };
     let wants_ir = !args.disable_output && (args.output.is_some() || !args.reports.has_reports());
@@ -121,10 +123,14 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
     job.run(ir.as_mut().map(|(output, _)| output.writer()))
         .map_err(|failure| source.stop(failure, &writing(path)))?;
 
-    let Watchers { reports, measures, kept_phis, progress } = watchers;
+    let Watchers { reports, measures, kept_phis, uninlinable, progress } = watchers;
     drop(progress);
     source.warn(&input);
-    kept_phis.notes(source.text).iter().for_each(|note| source.note(note));
+    kept_phis
+        .notes(source.text)
+        .into_iter()
+        .chain(uninlinable.note())
+        .for_each(|note| source.note(&note));
     let finished = reports.finish();
     diagnose(&(finished.diagnostics + &measures.table()));
     let mut outputs = Vec::from_iter(ir);
@@ -166,6 +172,7 @@ struct Watchers<'a, 's> {
     reports: Reports<'a, 's>,
     measures: Measures,
     kept_phis: KeptPhis,
+    uninlinable: Uninlinable,
     progress: Progress,
 }
 
@@ -180,6 +187,7 @@ impl<'s> Observer<'s> for Watchers<'_, 's> {
 
     fn read(&self, index: usize, func: &mut Function<'s>, time: Duration) {
         self.measures.record_reading(time);
+        self.uninlinable.look(func);
         self.reports.read(index, func);
     }
 

@@ -35,7 +35,7 @@ impl Function<'_> {
         }
     }
 
-    fn forget_operands(&mut self, record: Inst) {
+    pub(crate) fn forget_operands(&mut self, record: Inst) {
         for index in 0..self.args(record).len() {
             let ty = self.ty(self.args(record)[index]);
             self.args_mut(record)[index] = self.intern(ty, Const::Undef);

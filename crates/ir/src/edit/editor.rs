@@ -1,5 +1,5 @@
 //! The editor, and its operations on instructions. Its other operations are in the files beside
-//! this one: `graph` for blocks, `edges`, `choices` and `clone`.
+//! this one: `graph` for blocks, `edges`, `choices`, `calls`, `clone`, `import` and `inline`.
 
 use std::cell::OnceCell;
 use std::ops::Deref;
@@ -10,6 +10,7 @@ use ssa_opt_dom::Groups;
 use super::debug_records::Doubts;
 use super::edge_index::EdgeIndex;
 use super::graph::GraphEdits;
+use super::inline::Inlining;
 use super::substitution::Substitution;
 use crate::semantics::facts::Role;
 use crate::{Block, Change, Const, Function, Inst, Op, Table, Type, Value};
@@ -61,6 +62,7 @@ pub struct Editor<'a, 's> {
     /// Present once a pass has asked for a count.
     pub(super) uses: Option<Table<Value, u32>>,
     pub(super) doubts: Doubts,
+    pub(super) inlining: Inlining,
 }
 
 /// A block was split before `first`, and now ends in `jump`. What had been inserted before `first`
@@ -86,6 +88,7 @@ impl<'s> Function<'s> {
             index: OnceCell::new(),
             uses: None,
             doubts: Doubts::default(),
+            inlining: Inlining::default(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Making and changing functions.
 
 pub(crate) mod builder;
+mod calls;
 mod choices;
 pub(crate) mod clone;
 mod debug_records;
@@ -9,6 +10,8 @@ mod edges;
 pub(crate) mod editor;
 pub(crate) mod filler;
 mod graph;
+mod import;
+mod inline;
 pub(crate) mod loop_metadata;
 mod primitives;
 pub(crate) mod substitution;

@@ -89,7 +89,7 @@ impl Function<'_> {
     /// instruction that `inst` now stands for too.
     pub fn apply_change(&mut self, inst: Inst, change: Change, other: Inst) {
         match Role::PoisonFlag.fate(change) {
-            Fate::Keep | Fate::OnCall | Fate::OnChoice => {}
+            Fate::Keep | Fate::OnCall | Fate::OnChoice | Fate::UnderCall => {}
             Fate::Drop => self[inst].flags -= Flags::POISON,
             Fate::Shared => {
                 let lacking = Flags::POISON - self[other].flags;
@@ -98,7 +98,7 @@ impl Function<'_> {
         }
         let stays = |func: &Self, attachment: &Attachment| match attachment.role.fate(change) {
             Fate::Keep => true,
-            Fate::Drop => false,
+            Fate::Drop | Fate::UnderCall => false,
             Fate::Shared => func.attached(&func[other]).contains(attachment),
             Fate::OnCall => matches!(func.op(inst), Op::Call { .. }),
             Fate::OnChoice => matches!(func.op(inst), Op::Branch | Op::Switch | Op::Select),

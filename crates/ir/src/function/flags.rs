@@ -40,6 +40,8 @@ bitflags::bitflags! {
         const ANCHORED = 1 << 22;
         /// Some of its operands are only referred to, and their definitions need not come first.
         const UNORDERED = 1 << 23;
+        /// A landing pad, or the terminator that resumes its exception.
+        const LANDING = 1 << 24;
     }
 }
 
@@ -47,7 +49,7 @@ bitflags::bitflags! {
     /// What qualifies a function.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     #[doc(hidden)]
-    pub struct FunctionFlags: u16 {
+    pub struct FunctionFlags: u32 {
         /// Every value has one definition, which dominates its uses, and nothing branches to
         /// the entry.
         const SSA = 1 << 0;
@@ -58,8 +60,8 @@ bitflags::bitflags! {
         const STRICT_FLOAT = 1 << 2;
         /// It asks not to be optimised.
         const OPTNONE = 1 << 3;
-        /// Code that we cannot see may call it, or its parameters are not simply its arguments.
-        const OPEN = 1 << 4;
+        /// Code in other modules may call it.
+        const EXPORTED = 1 << 4;
         /// The linker may swap its body for another.
         const REPLACEABLE = 1 << 5;
         /// It calls something like `setjmp`, which adds edges that its graph does not show.
@@ -76,5 +78,16 @@ bitflags::bitflags! {
         const SPECULATABLE = 1 << 11;
         /// It will be written in a format that has no `select`, `switch` or literal operands.
         const PLAIN_OUTPUT = 1 << 12;
+        /// The body that the linker picks may do something else.
+        const INTERPOSABLE = 1 << 13;
+        /// It has calls that must stay in the entry, or first in their blocks.
+        const FIXED_ENTRY = 1 << 14;
+        /// It takes more arguments than it names.
+        const VARIADIC = 1 << 15;
+        /// Some parameter points to a copy of what its argument points to.
+        const COPIED_PARAMS = 1 << 16;
+        /// Some parameter is tied to a register, or to a place on the stack.
+        const TIED_PARAMS = 1 << 17;
+        const SPECIAL_PARAMS = 7 << 15;
     }
 }

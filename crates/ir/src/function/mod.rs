@@ -2,6 +2,7 @@
 
 mod addresses;
 pub(crate) mod attachments;
+pub(crate) mod calls;
 pub(crate) mod cfg;
 mod compact;
 pub(crate) mod constant;
@@ -28,7 +29,8 @@ use crate::function::names::Name;
 use crate::function::templates::Template;
 
 use crate::{
-    Block, Cfg, Const, Context, Effect, Error, ErrorKind, Inst, Op, Position, Type, Value,
+    Behaviour, Block, Cfg, Const, Context, Effect, Error, ErrorKind, Inst, Op, Position, Type,
+    Value,
 };
 use ssa_opt_text::{Text, Texts};
 
@@ -41,6 +43,9 @@ pub struct Function<'s> {
     pub(crate) result: Type,
     #[doc(hidden)]
     pub flags: FunctionFlags,
+    #[doc(hidden)]
+    pub behaviour: Behaviour,
+    pub(crate) inlining_work: usize,
     /// The offset of the function's header in the source.
     #[doc(hidden)]
     pub position: u32,
@@ -370,6 +375,18 @@ impl<'s> Function<'s> {
         self.cfg().dominators().preorder().len() < self.layout.len()
     }
 
+    /// Whether control can come back to a block that it has been in.
+    pub fn has_cycle(&self) -> bool {
+        if let &[only] = self.blocks() {
+            return !self.successors(only).is_empty();
+        }
+        let cfg = self.cfg();
+        let closes_cycle = |&block: &Block| {
+            cfg.successors(block).iter().any(|&to| cfg.dominators().is_retreating(block, to))
+        };
+        cfg.dominators().preorder().iter().any(closes_cycle)
+    }
+
     /// The control-flow graph and its dominators. They are kept until an edge changes.
     pub fn cfg(&self) -> Arc<Cfg> {
         Arc::clone(self.cfg.get_or_init(|| Arc::new(Cfg::new(self))))
@@ -397,6 +414,8 @@ impl<'s> Function<'s> {
             params: Vec::new(),
             result,
             flags: FunctionFlags::empty(),
+            behaviour: Behaviour::empty(),
+            inlining_work: 0,
             position: NO_POSITION,
             header: Vec::new(),
             values: PrimaryMap::with_capacity(insts),

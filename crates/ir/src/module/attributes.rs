@@ -1,47 +1,6 @@
 //! What is claimed of a function or a call, and of its parameters.
 
-use crate::{Effect, Function, Inst};
-
-bitflags::bitflags! {
-    /// The function attributes that every call or body must be checked for, at a bit each.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    #[doc(hidden)]
-    pub struct Behaviour: u16 {
-        const NO_READS = 1 << 0;
-        const NO_WRITES = 1 << 1;
-        const WILL_RETURN = 1 << 2;
-        const NO_UNWIND = 1 << 3;
-        /// Calls to it must be neither merged nor moved.
-        const IMMOVABLE = 1 << 4;
-        const RETURNS_TWICE = 1 << 5;
-        const OPTNONE = 1 << 6;
-        /// It may read the rounding mode, and raise floating-point exceptions.
-        const STRICT_FLOAT = 1 << 7;
-        /// It may take very small floats for zero.
-        const FLUSHES_DENORMALS = 1 << 8;
-        const NAKED = 1 << 9;
-        const COROUTINE = 1 << 10;
-        const NULL_IS_VALID = 1 << 11;
-        const SPECULATABLE = 1 << 12;
-    }
-}
-
-impl Behaviour {
-    /// The effect of a call that behaves so.
-    pub fn effect(self) -> Effect {
-        let is_unusual =
-            self.intersects(Self::IMMOVABLE | Self::RETURNS_TWICE | Self::STRICT_FLOAT);
-        if !self.contains(Self::NO_WRITES) || is_unusual {
-            Effect::Write
-        } else if !self.contains(Self::WILL_RETURN | Self::NO_UNWIND) {
-            Effect::Observe
-        } else if self.contains(Self::NO_READS) {
-            Effect::Partial
-        } else {
-            Effect::Read
-        }
-    }
-}
+use crate::{Behaviour, Function, Inst, Type};
 
 bitflags::bitflags! {
     /// What may be done to some memory.
@@ -80,6 +39,8 @@ pub enum Attribute {
     /// A claim about the accesses that go through this very pointer, such as that they are the
     /// only ones, or that they fill the memory; with its spelling.
     AccessedThrough(Box<str>),
+    /// The parameter points to a copy of the memory that its argument points to, of this type.
+    ByValue(Type),
     /// Anything else, by its spelling.
     Other(Box<str>),
 }
@@ -132,6 +93,16 @@ impl Function<'_> {
     /// Nothing, if the format has no attributes, or these are beyond us.
     pub fn attributes(&self, site: Site) -> Option<Attributes> {
         self.context().dialect()?.attributes(self, site)
+    }
+
+    /// Takes back the claim at `site` that only memory reached through arguments is touched.
+    pub fn forget_argument_memory(&mut self, site: Site) {
+        match site {
+            Site::Definition => self.behaviour -= Behaviour::ONLY_ARGUMENTS,
+            Site::Call(call) => {
+                self.change_call_behaviour(call, |known| known - Behaviour::ONLY_ARGUMENTS)
+            }
+        }
     }
 
     /// Changes the attributes at `site`, if it has any.

@@ -1,5 +1,7 @@
 //! What the functions of one module share.
 
+use std::panic::AssertUnwindSafe;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, LazyLock};
 
 use hashbrown::DefaultHashBuilder;
@@ -8,6 +10,7 @@ use ssa_opt_text::NameTable;
 use super::data_layout::DataLayout;
 use super::dialect::Dialect;
 use super::interner::Interner;
+use super::metadata::Inlined;
 use super::symbols::Symbol;
 use super::types::Types;
 
@@ -24,9 +27,12 @@ pub struct Context<'s> {
     pub(super) types: Types,
     pub(super) symbols: NameTable<Symbol>,
     /// The number of functions with a body.
-    pub(super) definitions: usize,
+    pub(super) definitions: AtomicUsize,
+    pub(super) has_removed_symbols: AtomicBool,
     /// The metadata nodes that have no number in the source.
     pub(super) metadata: Interner<()>,
+    /// The nodes that inlining has made. An entry is whole before any thread can see it.
+    pub(super) inlined: AssertUnwindSafe<boxcar::Vec<Inlined>>,
 }
 
 #[doc(hidden)]
@@ -38,8 +44,17 @@ impl<'s> Context<'s> {
         symbols: NameTable<Symbol>,
         definitions: usize,
     ) -> Self {
-        let (types, metadata) = (Types::new(), Interner::default());
-        Self { source, dialect, data_layout, types, symbols, definitions, metadata }
+        Self {
+            source,
+            dialect,
+            data_layout,
+            types: Types::new(),
+            symbols,
+            definitions: definitions.into(),
+            has_removed_symbols: false.into(),
+            metadata: Interner::default(),
+            inlined: Default::default(),
+        }
     }
 
     pub(crate) fn empty() -> Arc<Self> {

@@ -9,12 +9,12 @@ use ssa_opt_text::Text;
 use super::attributes::{Attributes, Site};
 use super::globals::{Cell, GlobalAddress};
 use super::metadata::{BranchWeights, Described, Metadata};
-use crate::{Context, Function, Inst, Type, TypeKind};
+use crate::{Behaviour, Block, Context, Function, Inst, Intrinsic, Type, TypeKind, Value};
 
 /// Decodes the entries of a [`Context`] from their text, and spells new ones. Whatever it does not
 /// understand it answers with nothing, and passes then leave that alone.
 #[doc(hidden)]
-pub trait Dialect: Debug + Send + Sync + RefUnwindSafe {
+pub trait Dialect: CallDialect + Debug + Send + Sync + RefUnwindSafe {
     fn type_kind(&self, context: &Context, spelling: &str) -> Option<TypeKind>;
 
     /// The spelling of a pointer into `space`, which older dialects tie to what it points to.
@@ -34,13 +34,16 @@ pub trait Dialect: Debug + Send + Sync + RefUnwindSafe {
     /// Whether the module's own assembly may name this global.
     fn is_named_in_assembly(&self, context: &Context, name: &str) -> bool;
 
+    /// Shows `visit` each name of a global that `text` may use. It is a constant, or part of a
+    /// definition.
+    fn names_in(&self, text: &str, visit: &mut dyn FnMut(&[u8]));
+
+    /// The same, for all that is no definition, debug info aside.
+    fn pinned_names(&self, context: &Context, visit: &mut dyn FnMut(&[u8]));
+
     fn branch_weights(&self, context: &Context, node: Metadata) -> Option<BranchWeights>;
 
     fn spell_branch_weights(&self, weights: &BranchWeights) -> String;
-
-    /// The text that opens a call, without any claim that the callee leaves the caller's stack
-    /// alone. That may be false in another caller.
-    fn without_stack_claim<'t>(&self, opening: &'t str) -> &'t str;
 
     fn attributes(&self, func: &Function, site: Site) -> Option<Attributes>;
 
@@ -62,4 +65,76 @@ pub trait Dialect: Debug + Send + Sync + RefUnwindSafe {
 
     /// What the source program calls these `bits` of the variable, such as `point.x`.
     fn field_name(&self, func: &Function, declaration: Inst, bits: Range<u64>) -> Option<String>;
+}
+
+/// The part of a [`Dialect`] that changing and inlining calls needs.
+#[doc(hidden)]
+pub trait CallDialect {
+    fn intrinsic(&self, name: &str) -> Option<Intrinsic>;
+
+    /// Whether the callee that is spelled so is inline assembly.
+    fn is_assembly(&self, callee: &str) -> bool;
+
+    /// The text that opens a call, without any claim that the callee leaves the caller's stack
+    /// alone. That may be false in another caller.
+    fn without_stack_claim<'t>(&self, opening: &'t str) -> &'t str;
+
+    /// Gives `call` the text and the targets of `form`, unless it forbids that form or has it
+    /// already. Returns whether it did.
+    fn respell_call(&self, func: &mut Function, call: Inst, form: CallForm) -> bool;
+
+    /// New instructions, not yet in a block, that do `what` to `pointers`. There may be none for a
+    /// lifetime marker.
+    fn add_call(&self, func: &mut Function, what: NewCall, pointers: &[Value]) -> Vec<Inst>;
+
+    /// Makes the landing pad `inner` go on to the clauses of `outer` after its own.
+    fn add_clauses(&self, func: &mut Function, inner: Inst, outer: Inst);
+
+    /// Makes the attributes of `func`, which still has its old behaviour, say `new`.
+    fn respell_behaviour(&self, func: &mut Function, new: Behaviour);
+
+    /// Whether code that was compiled for `callee` may stand in `caller`. If the callee `has_pads`,
+    /// they must handle exceptions alike.
+    fn agreement(&self, caller: &Function, callee: &Function, has_pads: bool) -> Agreement;
+
+    /// Gives `caller` what the code of `callee` needs, where they agree but are not the same.
+    fn adopt_settings(&self, caller: &mut Function, callee: &Function, has_pads: bool);
+
+    /// Frees the debug `record`, a copy from another function, of its ties to that one. Returns its
+    /// location, which is `attached` unless it was in the text; or nothing if the record must go.
+    fn detach_record(
+        &self,
+        func: &mut Function,
+        record: Inst,
+        attached: Option<Metadata>,
+    ) -> Option<Metadata>;
+}
+
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub enum CallForm {
+    Plain,
+    /// It claims that the callee leaves the caller's stack alone.
+    Tail,
+    /// It ends its block, and has these targets for returning and for unwinding.
+    Unwinding([Block; 2]),
+}
+
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub enum NewCall {
+    LifetimeStart,
+    LifetimeEnd,
+    /// Copies so many bytes to the first pointer from the second.
+    Copy(u64),
+}
+
+/// How the settings that two functions are compiled with compare.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub enum Agreement {
+    Same,
+    /// The caller may use more of the processor's features.
+    MoreFeatures,
+    Conflict(&'static str),
 }

@@ -40,6 +40,13 @@ impl Function<'_> {
             .is_some_and(|(symbol, offset)| self.context().is_inside(symbol, offset))
     }
 
+    /// The number of bytes from `address` to the end of the global variable that it points into, if
+    /// that is certain.
+    pub fn bytes_left_in_global(&self, address: Const) -> Option<u64> {
+        let (symbol, offset) = self.locate(address)?;
+        self.context().variable_size(symbol)?.checked_sub(offset.try_into().ok()?)
+    }
+
     fn global_address(&self, address: Const) -> Option<(&Symbol, GlobalAddress)> {
         let context = self.context();
         let address = match address {
@@ -124,10 +131,13 @@ impl Context<'_> {
         *initializer.ty.get_or_init(|| self.dialect()?.variable_type(self, initializer.start))
     }
 
+    fn variable_size(&self, symbol: &Symbol) -> Option<u64> {
+        Some(self.layout(self.variable_type(symbol.initializer.as_ref()?)?)?.stride())
+    }
+
     fn is_inside(&self, symbol: &Symbol, offset: i64) -> bool {
-        let size =
-            || Some(self.layout(self.variable_type(symbol.initializer.as_ref()?)?)?.stride());
-        size().zip(u64::try_from(offset).ok()).is_some_and(|(size, offset)| offset < size)
+        let offset = u64::try_from(offset).ok();
+        self.variable_size(symbol).zip(offset).is_some_and(|(size, offset)| offset < size)
     }
 
     /// The `ty` at `offset` of a variable's first contents, if it lies within one cell.

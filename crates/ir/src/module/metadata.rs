@@ -10,6 +10,7 @@ use crate::{Context, Function, Inst};
 pub struct Metadata(u32);
 
 /// The nodes from here on are entries of the context. Those before are numbered in the source.
+const INLINED: u32 = 1 << 30;
 const INLINE: u32 = 2 << 30;
 const MADE: u32 = 3 << 30;
 
@@ -23,13 +24,26 @@ pub enum Origin<'a> {
     Inline(&'a str),
     /// A pass made it. It gets its number when it is written, so that threads cannot change it.
     Made(&'a str),
+    /// Inlining made it. It too is spelled and numbered when it is written.
+    Inlined(Inlined),
+}
+
+/// A node that inlining has made. Code is often inlined again and again, and only the last copy is
+/// written. So a chain of frames is not built until then, and each step costs one of these.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub enum Inlined {
+    /// One inlined call, which was at this location. Two calls may have the same.
+    Site(Metadata),
+    /// A location or a loop's metadata, in the copy of its function that `site` got.
+    Under { node: Metadata, site: Metadata },
 }
 
 impl Metadata {
     /// The node with this number in the source, unless the number is enormous.
     #[inline]
     pub fn numbered(number: u32) -> Option<Self> {
-        (number < INLINE).then_some(Self(number))
+        (number < INLINED).then_some(Self(number))
     }
 }
 
@@ -63,11 +77,30 @@ impl Context<'_> {
         Metadata(MADE | self.metadata.intern(spelling))
     }
 
+    pub(crate) fn add_call_site(&self, location: Metadata) -> Metadata {
+        Metadata(INLINED | self.inlined.push(Inlined::Site(location)) as u32)
+    }
+
+    pub(crate) fn add_inlined(&self, node: Metadata, site: Metadata) -> Metadata {
+        Metadata(INLINED | self.inlined.push(Inlined::Under { node, site }) as u32)
+    }
+
+    /// The node that `node` is an inlined copy of, or else itself.
+    pub fn uninlined(&self, mut node: Metadata) -> Metadata {
+        while let Origin::Inlined(Inlined::Site(inner) | Inlined::Under { node: inner, .. }) =
+            self.origin(node)
+        {
+            node = inner;
+        }
+        node
+    }
+
     #[inline]
     pub fn origin(&self, Metadata(node): Metadata) -> Origin<'_> {
         match node {
             MADE.. => Origin::Made(self.metadata.text(node - MADE)),
             INLINE.. => Origin::Inline(self.metadata.text(node - INLINE)),
+            INLINED.. => Origin::Inlined(self.inlined[(node - INLINED) as usize]),
             number => Origin::Numbered(number),
         }
     }

@@ -1,6 +1,7 @@
 //! A program: functions that call each other by name, and the context that they share.
 
 pub(crate) mod attributes;
+pub(crate) mod behaviour;
 pub(crate) mod context;
 pub(crate) mod data_layout;
 pub(crate) mod dialect;
@@ -8,6 +9,7 @@ pub(crate) mod globals;
 pub(crate) mod interner;
 pub(crate) mod layout;
 pub(crate) mod metadata;
+pub(crate) mod removal;
 pub(crate) mod symbols;
 pub(crate) mod ty;
 pub(crate) mod types;

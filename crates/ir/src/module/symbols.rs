@@ -5,9 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use ssa_opt_text::{Canonical, Named, Text};
 
-use super::attributes::Behaviour;
 use super::globals::Cell;
-use crate::{Context, Type};
+use crate::{Behaviour, Context, Type};
 
 #[derive(Debug)]
 #[doc(hidden)]
@@ -23,6 +22,11 @@ pub struct Symbol {
     pub initializer: Option<Box<Initializer>>,
     /// Whether text that no pass sees names it. Readers set this as they go.
     pub is_mentioned: AtomicBool,
+    pub is_removed: AtomicBool,
+    /// Its definition, with the comments before it, and without a function's body.
+    pub extent: Text,
+    /// The name of the group of symbols that the linker keeps or drops together with it, if any.
+    pub comdat: Text,
 }
 
 #[derive(Debug)]
@@ -52,6 +56,8 @@ bitflags::bitflags! {
         const NO_IDENTITY = 1 << 7;
         /// Code may find it by the bounds of its section.
         const IN_SECTION = 1 << 8;
+        /// No other module relies on finding it here.
+        const DISCARDABLE = 1 << 9;
     }
 }
 
@@ -100,9 +106,34 @@ impl Context<'_> {
         self.symbols.names(self.source)
     }
 
+    /// Every symbol, in text order, even if it has been removed.
+    pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        self.symbols.items()
+    }
+
+    pub fn has_removed_symbols(&self) -> bool {
+        self.has_removed_symbols.load(Ordering::Relaxed)
+    }
+
+    /// Shows `visit` each symbol that some foreign `text` names.
+    pub fn symbols_in<'a>(&'a self, text: &str, visit: &mut dyn FnMut(&'a Symbol)) {
+        if let Some(dialect) = self.dialect() {
+            dialect.names_in(text, &mut |name| self.symbol(name).into_iter().for_each(&mut *visit));
+        }
+    }
+
+    /// Shows `visit` each symbol that something outside all definitions needs, such as metadata.
+    pub fn pinned_symbols<'a>(&'a self, visit: &mut dyn FnMut(&'a Symbol)) {
+        if let Some(dialect) = self.dialect() {
+            dialect.pinned_names(self, &mut |name| {
+                self.symbol(name).into_iter().for_each(&mut *visit)
+            });
+        }
+    }
+
     /// The number of the module's functions that have a body.
     pub fn definition_count(&self) -> usize {
-        self.definitions
+        self.definitions.load(Ordering::Relaxed)
     }
 
     /// Whether anything but an instruction's operand may name a symbol. Every function must have

@@ -47,10 +47,12 @@ impl Function<'_> {
         if data.flags.contains(Flags::ANCHORED) { effect.max(Effect::Fresh) } else { effect }
     }
 
-    /// Whether `inst` is a load or store that must happen as written, or that other threads may see.
+    /// Whether `inst` is an access to memory that must happen as written, or that other threads may
+    /// see.
     #[inline]
     pub fn is_volatile_or_atomic(&self, inst: Inst) -> bool {
         self.insts[inst].flags.intersects(Flags::VOLATILE | Flags::ATOMIC)
+            || self.copies_or_fills(inst) && self.bits(self.args(inst)[4]) != Some(0)
     }
 
     /// Whether two loads or stores claim the same source-language type for the memory that they

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::function::flags::FunctionFlags;
 use crate::{
-    BinaryOp, CastOp, Comparison, Const, FloatComparison, Function, Op, Type, UnaryOp, Value,
+    BinaryOp, CastOp, Comparison, Const, FloatComparison, Function, Inst, Op, Type, UnaryOp, Value,
 };
 
 /// Why an operation has no result.
@@ -88,6 +88,13 @@ impl Function<'_> {
     pub fn fold(&self, op: Op, ty: Type, args: &[Value]) -> Option<Const> {
         let (&a, &b) = args.first().zip(args.last()).filter(|_| op.is_arithmetic())?;
         fold(self, op, self.ty(a), ty, self.bits(a)?, self.bits(b)?).map(Const::Bits)
+    }
+
+    /// Likewise, what `inst` would yield if its first operand were `a`, and its last `b`.
+    pub fn fold_with(&self, inst: Inst, a: Const, b: Const) -> Option<Const> {
+        let op = Some(self.op(inst)).filter(|op| op.is_arithmetic())?;
+        let (from, to) = (self.ty(self.args(inst)[0]), self.ty(self.result(inst)?));
+        fold(self, op, from, to, a.bits()?, b.bits()?).map(Const::Bits)
     }
 }
 

@@ -66,6 +66,8 @@ pub(crate) enum Fate {
     OnCall,
     /// It stays if the instruction is still a branch, a switch or a `select`.
     OnChoice,
+    /// It stays, and its source locations get the call as their outer frame.
+    UnderCall,
 }
 
 impl Role {
@@ -75,8 +77,8 @@ impl Role {
         let row = match self {
             //                      moved   speculated  merged  cloned  rewritten   inlined
             Self::PoisonFlag    => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],
-            Self::Location      => [OnCall, OnCall,     Keep,   Keep,   Keep,       Drop],
-            Self::Loop          => [Keep,   Keep,       Keep,   Drop,   Keep,       Drop],
+            Self::Location      => [OnCall, OnCall,     Keep,   Keep,   Keep,       UnderCall],
+            Self::Loop          => [Keep,   Keep,       Keep,   Drop,   Keep,       UnderCall],
             Self::Weights       => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],
             Self::Unpredictable => [Keep,   Keep,       Shared, Keep,   OnChoice,   Keep],
             Self::AccessType    => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],

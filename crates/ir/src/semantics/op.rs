@@ -1,6 +1,6 @@
 //! What an instruction does: the operations, their `.ir` names, and their effects.
 
-use crate::{Effect, Type};
+use crate::{Behaviour, Effect, Type};
 
 /// Defines an operator enum together with its `.ir` spellings.
 macro_rules! operators {
@@ -137,6 +137,8 @@ pub enum Op {
         effect: Effect,
         #[doc(hidden)]
         kind: CallKind,
+        #[doc(hidden)]
+        behaviour: Behaviour,
     },
     /// `values…`, written on one line.
     Print,
@@ -240,11 +242,16 @@ pub enum DebugRecord {
 impl Op {
     /// A call that may do anything.
     #[doc(hidden)]
-    pub const CALL: Self = Self::call(Effect::Write, CallKind::Plain);
+    pub const CALL: Self = Self::call(Behaviour::empty(), CallKind::Plain);
 
     #[doc(hidden)]
-    pub const fn call(effect: Effect, kind: CallKind) -> Self {
-        Self::Call { effect, kind }
+    pub const fn call(behaviour: Behaviour, kind: CallKind) -> Self {
+        let unwinds = matches!(kind, CallKind::Unwinding);
+        Self::Call {
+            effect: if unwinds { Effect::Write } else { behaviour.effect() },
+            kind,
+            behaviour,
+        }
     }
 
     /// The commonest come first.

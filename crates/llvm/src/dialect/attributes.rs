@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::Function;
 use ssa_opt_ir::internal::{Access, Attribute, Attributes, MemoryEffects, Site};
+use ssa_opt_ir::{Context, Function};
 
 use super::Decoder;
 use crate::syntax::{Cursor, starts_constant};
@@ -67,10 +67,16 @@ fn param_lists(cursor: &mut Cursor) -> Option<Vec<Range<usize>>> {
 }
 
 /// Steps over attributes, and gives their place, with the space before them.
-fn skip_list(cursor: &mut Cursor) -> Option<Range<usize>> {
+pub(super) fn skip_list(cursor: &mut Cursor) -> Option<Range<usize>> {
     let start = cursor.end;
     while next_attribute(cursor)?.is_some() {}
     Some(start..cursor.end)
+}
+
+pub(super) fn is_attribute_start(word: &str) -> bool {
+    word.starts_with(|c: char| c.is_ascii_lowercase())
+        && !AFTER_ATTRIBUTES.contains(&word)
+        && !starts_constant(word)
 }
 
 /// The text of the attribute or group number at the cursor, if there is one.
@@ -79,9 +85,7 @@ fn next_attribute<'t>(cursor: &mut Cursor<'t>) -> Option<Option<&'t str>> {
     match cursor.peek() {
         b'#' => drop(cursor.ident().ok()?),
         b'"' => drop(cursor.skip_string_attribute().ok()?),
-        b'a'..=b'z' if !AFTER_ATTRIBUTES.contains(&word) && !starts_constant(word) => {
-            cursor.skip_attribute(word).ok()?
-        }
+        _ if is_attribute_start(word) => cursor.skip_attribute(word).ok()?,
         _ => return Some(None),
     }
     Some(Some(&cursor.source[start..cursor.end]))
@@ -96,21 +100,31 @@ impl Decoder<'_> {
     }
 
     /// Decodes a list of attributes, with each group number replaced by the group's attributes.
-    fn decode(self, mut cursor: Cursor) -> Option<Vec<Attribute>> {
+    pub(super) fn decode(self, mut cursor: Cursor) -> Option<Vec<Attribute>> {
         let mut attributes = Vec::new();
         while let Some(text) = next_attribute(&mut cursor)? {
             let Some(number) = text.strip_prefix('#') else {
-                attributes.push(attribute(text));
+                attributes.push(self.attribute(text));
                 continue;
             };
             if let Some(group) = self.tables.attribute_groups.get(number.parse().ok()?) {
                 let mut cursor = self.at(group.start as usize);
                 while let Some(text) = next_attribute(&mut cursor)? {
-                    attributes.push(attribute(text));
+                    attributes.push(self.attribute(text));
                 }
             }
         }
         Some(attributes)
+    }
+
+    pub(super) fn spell_all(self, attributes: &[Attribute]) -> String {
+        attributes.iter().map(|attribute| spell(self.context, attribute)).collect()
+    }
+
+    fn attribute(self, text: &str) -> Attribute {
+        let mut cursor = Cursor::probe(text, 0);
+        let copied = (cursor.eat_word("byval") && cursor.eat(b'(')).then(|| self.ty(&mut cursor));
+        copied.flatten().map_or_else(|| untyped_attribute(text), Attribute::ByValue)
     }
 
     /// Gives `site` the `new` attributes. Only the lists that change are spelled again.
@@ -121,7 +135,7 @@ impl Decoder<'_> {
         for (place, (old, new)) in params.chain([(function, (&old.function, &new.function))]).rev()
         {
             if old != new {
-                text.replace_range(place, &new.iter().map(spell).collect::<String>());
+                text.replace_range(place, &self.spell_all(new));
             }
         }
         let pieces: Vec<_> = text.split(HOLE).map(|piece| func.add_text(piece)).collect();
@@ -132,7 +146,7 @@ impl Decoder<'_> {
     }
 }
 
-fn attribute(text: &str) -> Attribute {
+fn untyped_attribute(text: &str) -> Attribute {
     let word = Cursor::probe(text, 0).peek_word();
     let argument =
         text[word.len()..].trim_matches(|c: char| c.is_whitespace() || "=()".contains(c));
@@ -178,7 +192,7 @@ fn memory_effects(list: &str) -> MemoryEffects {
 }
 
 /// The text of `attribute`, with a space before it.
-fn spell(attribute: &Attribute) -> String {
+fn spell(context: &Context, attribute: &Attribute) -> String {
     let word = |access: Access| ["none", "read", "write", "readwrite"][usize::from(access.bits())];
     match attribute {
         &Attribute::Memory(MemoryEffects { arguments, inaccessible, target, other }) => {
@@ -190,6 +204,7 @@ fn spell(attribute: &Attribute) -> String {
                 .map(|(place, access)| format!(", {place}: {}", word(access)));
             format!(" memory({}{})", word(other), exceptions.collect::<String>())
         }
+        &Attribute::ByValue(ty) => format!(" byval({})", super::types::spell(context, ty)),
         Attribute::Speculatable => " speculatable".to_owned(),
         Attribute::Align(bytes) => format!(" align {bytes}"),
         Attribute::OnlyArgumentMemory(text)

@@ -89,7 +89,9 @@ impl Decoder<'_> {
         }
         cursor.eat_word("getelementptr").then_some(())?;
         let is_in_bounds = cursor.eat_word("inbounds");
-        while cursor.eat_word("nusw") || cursor.eat_word("nuw") {}
+        while let word @ ("nusw" | "nuw" | "inrange") = cursor.peek_word() {
+            cursor.skip_attribute(word).ok()?;
+        }
         cursor.eat(b'(').then_some(())?;
         let ty = self.ty(cursor)?;
         let next_type = |cursor: &mut Cursor| Some(cursor.eat(b',').then(|| cursor.ty().ok())??.ty);

@@ -1,18 +1,26 @@
 //! Decodes the entries of a module's context from their text, when a pass first asks for them.
 
 mod attributes;
+mod behaviour;
+mod calls;
 mod debug_info;
 mod globals;
+mod locations;
+mod mentions;
+mod settings;
 mod types;
 mod weights;
 
 use std::ops::Range;
 
 pub use debug_info::SourceLocation;
+pub(crate) use locations::Items;
+pub(crate) use settings::Settings;
 use ssa_opt_ir::internal::{
-    Attributes, BranchWeights, Cell, Described, Dialect, GlobalAddress, Metadata, Origin, Site,
+    Agreement, Attributes, BranchWeights, CallDialect, CallForm, Cell, Described, Dialect,
+    GlobalAddress, Metadata, NewCall, Origin, Site,
 };
-use ssa_opt_ir::{Context, Function, Inst, Type, TypeKind};
+use ssa_opt_ir::{Behaviour, Context, Function, Inst, Intrinsic, Type, TypeKind, Value};
 use ssa_opt_text::Text;
 pub(crate) use types::spell_pointer;
 
@@ -20,7 +28,7 @@ use crate::outline::Tables;
 use crate::syntax::Cursor;
 
 /// A file's tables, with the context that they belong to.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Decoder<'a> {
     pub tables: &'a Tables,
     pub context: &'a Context<'a>,
@@ -36,6 +44,7 @@ impl<'a> Decoder<'a> {
         match self.context.origin(node) {
             Origin::Numbered(number) => Some(self.at(self.tables.metadata.get(number)? as usize)),
             Origin::Inline(text) | Origin::Made(text) => Some(Cursor::probe(text, 0)),
+            Origin::Inlined(_) => self.node(self.context.uninlined(node)),
         }
     }
 }
@@ -77,16 +86,27 @@ impl Dialect for Tables {
         self.assembly.iter().any(|text| context.source()[text.range()].contains(name))
     }
 
+    fn names_in(&self, text: &str, visit: &mut dyn FnMut(&[u8])) {
+        mentions::names_in(text, visit);
+    }
+
+    fn pinned_names(&self, context: &Context, visit: &mut dyn FnMut(&[u8])) {
+        let source = context.source();
+        self.named_in_metadata.iter().for_each(|name| visit(name.key(source).as_bytes()));
+        self.assembly
+            .iter()
+            .for_each(|text| mentions::names_in_assembly(&source[text.range()], visit));
+        if self.has_summary {
+            context.symbol_names().for_each(|name| visit(name.as_bytes()));
+        }
+    }
+
     fn branch_weights(&self, context: &Context, node: Metadata) -> Option<BranchWeights> {
         weights::read(self.decoder(context).node(node)?)
     }
 
     fn spell_branch_weights(&self, weights: &BranchWeights) -> String {
         weights::spell(weights)
-    }
-
-    fn without_stack_claim<'t>(&self, opening: &'t str) -> &'t str {
-        opening.strip_prefix("tail").map_or(opening, str::trim_start)
     }
 
     fn attributes(&self, func: &Function, site: Site) -> Option<Attributes> {
@@ -113,5 +133,53 @@ impl Dialect for Tables {
 
     fn field_name(&self, func: &Function, declaration: Inst, bits: Range<u64>) -> Option<String> {
         self.decoder(func.context()).field_name(func, declaration, bits)
+    }
+}
+
+impl CallDialect for Tables {
+    fn intrinsic(&self, name: &str) -> Option<Intrinsic> {
+        calls::intrinsic(name)
+    }
+
+    fn is_assembly(&self, callee: &str) -> bool {
+        callee.starts_with("asm")
+    }
+
+    fn without_stack_claim<'t>(&self, opening: &'t str) -> &'t str {
+        opening.strip_prefix("tail").map_or(opening, str::trim_start)
+    }
+
+    fn respell_call(&self, func: &mut Function, call: Inst, form: CallForm) -> bool {
+        calls::respell(func, call, form)
+    }
+
+    fn add_call(&self, func: &mut Function, what: NewCall, pointers: &[Value]) -> Vec<Inst> {
+        self.new_call(func, what, pointers)
+    }
+
+    fn add_clauses(&self, func: &mut Function, inner: Inst, outer: Inst) {
+        calls::add_clauses(func, inner, outer);
+    }
+
+    fn respell_behaviour(&self, func: &mut Function, new: Behaviour) {
+        self.decoder(&func.shared_context()).respell_behaviour(func, new);
+    }
+
+    fn agreement(&self, caller: &Function, callee: &Function, has_pads: bool) -> Agreement {
+        let unknown = Agreement::Conflict("a header has something that we do not know");
+        self.decoder(callee.context()).agreement(caller, callee, has_pads).unwrap_or(unknown)
+    }
+
+    fn adopt_settings(&self, caller: &mut Function, callee: &Function, has_pads: bool) {
+        self.decoder(callee.context()).adopt_settings(caller, callee, has_pads);
+    }
+
+    fn detach_record(
+        &self,
+        func: &mut Function,
+        record: Inst,
+        attached: Option<Metadata>,
+    ) -> Option<Metadata> {
+        self.decoder(&func.shared_context()).detach_record(func, record, attached)
     }
 }

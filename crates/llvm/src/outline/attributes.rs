@@ -1,7 +1,6 @@
 //! The function attributes that every call and body is checked for. The rest are decoded on demand.
 
-use ssa_opt_ir::Error;
-use ssa_opt_ir::internal::Behaviour;
+use ssa_opt_ir::{Behaviour, Error};
 
 use crate::syntax::{Cursor, Numbered};
 
@@ -15,13 +14,21 @@ pub(crate) struct Group {
 
 fn of_word(word: &str, argument: &str) -> Behaviour {
     match word {
-        "memory" if argument.contains("write") => Behaviour::empty(),
-        "memory" if argument.contains("read") => Behaviour::NO_WRITES,
-        "memory" | "readnone" => Behaviour::NO_READS | Behaviour::NO_WRITES,
+        "memory" => of_memory(argument),
+        "readnone" => Behaviour::NO_READS | Behaviour::NO_WRITES,
         "readonly" => Behaviour::NO_WRITES,
+        "argmemonly" => Behaviour::ONLY_ARGUMENTS,
         "willreturn" => Behaviour::WILL_RETURN,
         "nounwind" => Behaviour::NO_UNWIND,
-        "convergent" | "nomerge" | "noduplicate" => Behaviour::IMMOVABLE,
+        "noreturn" => Behaviour::NO_RETURN,
+        "mustprogress" => Behaviour::MUST_PROGRESS,
+        "cold" => Behaviour::COLD,
+        "noinline" => Behaviour::NO_INLINE,
+        "alwaysinline" => Behaviour::ALWAYS_INLINE,
+        "inlinehint" => Behaviour::INLINE_HINT,
+        "optsize" | "minsize" => Behaviour::SMALL,
+        "convergent" | "nomerge" => Behaviour::IMMOVABLE,
+        "noduplicate" => Behaviour::IMMOVABLE | Behaviour::NO_DUPLICATE,
         "returns_twice" => Behaviour::RETURNS_TWICE,
         "optnone" => Behaviour::OPTNONE,
         "strictfp" => Behaviour::STRICT_FLOAT,
@@ -34,9 +41,24 @@ fn of_word(word: &str, argument: &str) -> Behaviour {
     }
 }
 
+/// Reads a list such as `(read, argmem: readwrite)`.
+fn of_memory(list: &str) -> Behaviour {
+    let (reads, writes) = (list.contains("read"), list.contains("write"));
+    let mut items = list.trim_matches(['(', ')', ' ']).split(',').map(str::trim);
+    let mut behaviour = Behaviour::empty();
+    behaviour.set(Behaviour::NO_WRITES, !writes);
+    behaviour.set(Behaviour::NO_READS, !writes && !reads);
+    behaviour.set(
+        Behaviour::ONLY_ARGUMENTS,
+        items.all(|item| item.starts_with("argmem") || item.ends_with("none")),
+    );
+    behaviour
+}
+
 fn of_string(key: &str, value: &str) -> Behaviour {
     match key {
         "coroutine.presplit" => Behaviour::COROUTINE,
+        "disable-tail-calls" if value == "true" => Behaviour::NO_TAIL_CALLS,
         "null-pointer-is-valid" if value == "true" => Behaviour::NULL_IS_VALID,
         _ if key.starts_with("denormal-fp-math") && !matches!(value, "ieee" | "ieee,ieee") => {
             Behaviour::FLUSHES_DENORMALS
@@ -47,12 +69,11 @@ fn of_string(key: &str, value: &str) -> Behaviour {
 
 /// Whether `word` is a function attribute. At the start of a line, any other word is an instruction.
 pub(crate) fn is_function_attribute(word: &str) -> bool {
-    const OTHERS: &str = "align alignstack allockind allocsize alwaysinline argmemonly builtin cold \
-        coro_elide_safe coro_only_destroy_when_complete disable_sanitizer_instrumentation \
-        fn_ret_thunk_extern hot hybrid_patchable inaccessiblemem_or_argmemonly inaccessiblememonly \
-        inlinehint jumptable minsize mustprogress optdebug optforfuzzing optsize preallocated \
-        safestack shadowcallstack skipprofile speculative_load_hardening ssp sspreq sspstrong \
-        uwtable vscale_range writeonly";
+    const OTHERS: &str = "align alignstack allockind allocsize builtin coro_elide_safe \
+        coro_only_destroy_when_complete disable_sanitizer_instrumentation fn_ret_thunk_extern hot \
+        hybrid_patchable inaccessiblemem_or_argmemonly inaccessiblememonly jumptable optdebug \
+        optforfuzzing preallocated safestack shadowcallstack skipprofile \
+        speculative_load_hardening ssp sspreq sspstrong uwtable vscale_range writeonly";
     word.starts_with("no")
         || word.starts_with("sanitize_")
         || !of_word(word, "").is_empty()

@@ -7,7 +7,7 @@ use ssa_opt_text::Text;
 use super::Definition;
 use super::attributes::{AttributeList, Group};
 use super::stretches::{Node, Scan};
-use crate::syntax::Cursor;
+use crate::syntax::{Cursor, Ident, Mention};
 
 const KEYWORDS: &[&str] = &[
     "define",
@@ -22,12 +22,12 @@ const KEYWORDS: &[&str] = &[
 
 fn linkage_of(word: &str) -> Linkage {
     match word {
-        "private" | "internal" => Linkage::INTERNAL | Linkage::DSO_LOCAL,
+        "private" | "internal" => Linkage::INTERNAL | Linkage::DSO_LOCAL | Linkage::DISCARDABLE,
         "dso_local" | "hidden" | "protected" => Linkage::DSO_LOCAL,
-        "weak" | "linkonce" | "common" | "appending" | "externally_initialized" => {
-            Linkage::REPLACEABLE
-        }
-        "weak_odr" | "linkonce_odr" | "available_externally" => Linkage::ONE_OF_EQUALS,
+        "linkonce" => Linkage::REPLACEABLE | Linkage::DISCARDABLE,
+        "weak" | "common" | "appending" | "externally_initialized" => Linkage::REPLACEABLE,
+        "weak_odr" => Linkage::ONE_OF_EQUALS,
+        "linkonce_odr" | "available_externally" => Linkage::ONE_OF_EQUALS | Linkage::DISCARDABLE,
         "unnamed_addr" | "local_unnamed_addr" => Linkage::NO_IDENTITY,
         "external" => Linkage::EXTERNAL,
         "extern_weak" => Linkage::EXTERNAL | Linkage::MAYBE_NULL,
@@ -37,6 +37,10 @@ fn linkage_of(word: &str) -> Linkage {
 
 impl Scan<'_> {
     pub(super) fn entity(&mut self) -> Result<(), Error> {
+        // The comments at the top of the file are about all of it.
+        self.entity_start =
+            if self.cursor.end <= '\u{feff}'.len_utf8() { self.cursor.at } else { self.cursor.end };
+        self.comdat = Text::EMPTY;
         match self.cursor.peek() {
             b'!' => self.metadata(),
             b'@' => self.global(),
@@ -119,6 +123,8 @@ impl Scan<'_> {
                 cursor.skip_attachment()?;
             } else if has_body && (cursor.at_end() || KEYWORDS.contains(&cursor.peek_word())) {
                 return Err(cursor.expected("`{`"));
+            } else if cursor.sees("comdat") {
+                self.comdat(name)?;
             } else {
                 linkage.set(
                     Linkage::IN_SECTION,
@@ -128,6 +134,10 @@ impl Scan<'_> {
             }
         }
 
+        // Passes may come to need an intrinsic that nothing calls yet.
+        if !has_body && !self.cursor.source[name.text.range()].starts_with("llvm.") {
+            linkage |= Linkage::DISCARDABLE;
+        }
         self.add_symbol(name, linkage, &attributes, None);
         if has_body {
             let body = self.cursor.at;
@@ -140,6 +150,17 @@ impl Scan<'_> {
                 body,
                 end: self.cursor.end,
             });
+        }
+        Ok(())
+    }
+
+    /// Reads `comdat($name)`, or `comdat` alone for the one that has the name of its `member`.
+    fn comdat(&mut self, member: Ident) -> Result<(), Error> {
+        self.cursor.expect_word("comdat")?;
+        self.comdat = member.text;
+        if self.cursor.eat(b'(') {
+            self.comdat = self.cursor.expect_ident(b'$', "the comdat's name")?.text;
+            self.cursor.expect(b')')?;
         }
         Ok(())
     }
@@ -164,12 +185,16 @@ impl Scan<'_> {
         let spelled = cursor.ty()?;
         if matches!(kind, "alias" | "ifunc") {
             linkage |= Linkage::MAYBE_NULL;
+            // Another module may leave the alias to the comdat of its target in this one.
+            linkage.set(Linkage::DISCARDABLE, linkage.contains(Linkage::INTERNAL));
             cursor.expect(b',')?;
             if !crate::syntax::starts_constant(cursor.peek_word()) {
                 cursor.ty()?;
             }
             cursor.skip_constant(Type::PTR)?;
-        } else if !linkage.contains(Linkage::EXTERNAL) {
+        } else if linkage.contains(Linkage::EXTERNAL) {
+            linkage |= Linkage::DISCARDABLE;
+        } else {
             cursor.skip_constant(spelled.ty)?;
         }
 
@@ -188,6 +213,7 @@ impl Scan<'_> {
                     linkage |= Linkage::IN_SECTION;
                     attributes.take(&mut self.cursor)?
                 }
+                _ if self.cursor.sees("comdat") => self.comdat(name)?,
                 _ => attributes.take(&mut self.cursor)?,
             }
         }
@@ -214,11 +240,21 @@ impl Scan<'_> {
 
     fn comdat_or_summary(&mut self) -> Result<(), Error> {
         let cursor = &mut self.cursor;
-        cursor.ident()?;
+        let (is_summary, name) = (cursor.peek() == b'^', cursor.ident()?);
         cursor.expect(b'=')?;
         cursor.word("a keyword")?;
         cursor.eat(b':');
-        if cursor.peek() == b'(' { cursor.skip_group() } else { cursor.word("a keyword").map(drop) }
+        if cursor.peek() == b'(' {
+            cursor.skip_group()
+        } else {
+            cursor.word("a keyword").map(drop)
+        }?;
+        if is_summary {
+            self.found.has_summary = true;
+        } else {
+            self.found.comdats.push((name.text, Text::span(self.entity_start, cursor.end)));
+        }
+        Ok(())
     }
 
     fn attribute_group(&mut self) -> Result<(), Error> {
@@ -247,6 +283,14 @@ impl Scan<'_> {
             cursor.eat_word("distinct");
             let is_debug_info = cursor.rest().starts_with(b"!DI");
             cursor.skip_metadata()?;
+            let named = if is_debug_info {
+                &mut self.found.named_in_debug_info
+            } else {
+                &mut self.found.named_in_metadata
+            };
+            for mention in &cursor.mentions[mentioned..] {
+                named.extend(if let &Mention::Global(name) = mention { Some(name) } else { None });
+            }
             if is_debug_info {
                 cursor.forget_globals(mentioned);
             }

@@ -21,21 +21,29 @@ pub(super) fn merge<'s>(
         number_nameless(source, hasher, &mut stretches);
     }
     let count = |len: fn(&Found) -> usize| stretches.iter().map(len).sum();
+    let target = |wanted| {
+        let mut all = stretches.iter().flat_map(|found| &found.targets);
+        all.rfind(|&&(key, _)| key == wanted).map_or("", |&(_, value)| value)
+    };
     let mut tables = Tables {
         types: NameTable::new(hasher, count(|found| found.types.len())),
         metadata: Numbered::for_text(source.len()),
         attribute_groups: Numbered::for_text(source.len()),
-        assembly: stretches.iter().flat_map(|found| &found.assembly).copied().collect(),
+        assembly: gather(&stretches, |found| &found.assembly),
+        comdats: gather(&stretches, |found| &found.comdats),
+        named_in_debug_info: gather(&stretches, |found| &found.named_in_debug_info),
+        named_in_metadata: gather(&stretches, |found| &found.named_in_metadata),
+        has_summary: stretches.iter().any(|found| found.has_summary),
+        triple: target("triple").into(),
         has_typed_pointers: OnceLock::new(),
+        has_memory_attributes: OnceLock::new(),
+        settings: Default::default(),
+        new_declarations: Mutex::default(),
     };
     tables.metadata.reserve(count(|found| found.metadata.len()));
     for &(number, group) in stretches.iter().flat_map(|found| &found.attribute_groups) {
         *tables.attribute_groups.entry(number) = Some(group);
     }
-    let target = |wanted| {
-        let mut all = stretches.iter().flat_map(|found| &found.targets);
-        all.rfind(|&&(key, _)| key == wanted).map_or("", |&(_, value)| value)
-    };
     let layout = data_layout(target("datalayout"), target("triple"));
     let is_interposable = stretches.iter().any(|found| found.is_interposable);
 
@@ -81,6 +89,13 @@ pub(super) fn merge<'s>(
         taken_blocks,
         warnings: Mutex::default(),
     })
+}
+
+fn gather<'s, T: Copy>(
+    stretches: &[Found<'s>],
+    list: for<'a> fn(&'a Found<'s>) -> &'a Vec<T>,
+) -> Vec<T> {
+    stretches.iter().flat_map(list).copied().collect()
 }
 
 /// Adds to each symbol what the attribute groups and module flags say of it.

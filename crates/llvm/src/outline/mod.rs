@@ -9,7 +9,7 @@ mod references;
 mod skipping;
 mod stretches;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -18,10 +18,11 @@ pub(crate) use attributes::{AttributeList, is_function_attribute};
 use hashbrown::{DefaultHashBuilder, HashMap};
 use rayon::prelude::*;
 pub(crate) use references::block_addresses;
-use ssa_opt_ir::internal::{Spelling, check_size};
+use ssa_opt_ir::internal::{Interner, Spelling, check_size};
 use ssa_opt_ir::{Context, Error, Type};
 use ssa_opt_text::{Canonical, NameTable, Named, Text};
 
+use crate::dialect::Settings;
 use crate::metadata_kinds::MetadataKinds;
 use crate::syntax::{Ident, Numbered, Spelled};
 
@@ -51,7 +52,20 @@ pub(crate) struct Tables {
     pub attribute_groups: Numbered<Group>,
     /// The file's top-level assembly.
     pub assembly: Vec<Text>,
+    /// The name and the extent of each comdat's definition.
+    pub comdats: Vec<(Text, Text)>,
+    /// The globals that debug info names, which that does not keep alive.
+    pub named_in_debug_info: Vec<Ident>,
+    /// Those that any other metadata names.
+    pub named_in_metadata: Vec<Ident>,
+    pub has_summary: bool,
+    pub triple: Box<str>,
     has_typed_pointers: OnceLock<bool>,
+    pub has_memory_attributes: OnceLock<bool>,
+    /// What each list of function attributes says, by its text.
+    pub settings: Interner<OnceLock<Option<Settings>>>,
+    /// The declarations of the intrinsics that passes have come to call.
+    pub new_declarations: Mutex<BTreeSet<String>>,
 }
 
 /// A stretch of the file.

@@ -7,7 +7,7 @@ use ssa_opt_ir::internal::{Spelling, Symbol, did_you_mean, signed};
 use ssa_opt_ir::{Error, ErrorKind};
 
 use super::{NamedType, Outline, Tables};
-use crate::syntax::{Cursor, Ident, Mention, is_name_byte, type_name, unescape};
+use crate::syntax::{Cursor, Ident, Mention, is_name_byte, type_name};
 
 /// The most warnings that are reported. Finding the position of each means counting lines.
 const MOST_WARNINGS: usize = 20;
@@ -55,19 +55,9 @@ impl Outline<'_> {
         self.tables.types.get(self.source, name.key(self.source).as_bytes())
     }
 
-    /// Marks each global that inline assembly may name. Any word may be such a name, perhaps after
-    /// the underscore that some systems add.
-    pub(crate) fn mark_named_in_assembly(&self, escaped: &str) {
-        let is_separator = |byte: &u8| !byte.is_ascii_alphanumeric() && !b"_.".contains(byte);
-        for word in unescape(escaped).split(is_separator) {
-            for symbol in [Some(word), word.strip_prefix(b"_")]
-                .into_iter()
-                .flatten()
-                .filter_map(|name| self.context.symbol(name))
-            {
-                symbol.note_mention();
-            }
-        }
+    /// Marks each global that inline assembly may name.
+    pub(crate) fn mark_named_in_assembly(&self, assembly: &str) {
+        self.context.symbols_in(assembly, &mut Symbol::note_mention);
     }
 
     #[inline]

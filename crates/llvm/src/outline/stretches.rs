@@ -27,6 +27,10 @@ pub(super) struct Scan<'s> {
     pub cursor: Cursor<'s>,
     /// Where the text that is in no part yet starts.
     pub text_start: usize,
+    /// Where the entity in hand starts, with the comments before it.
+    pub entity_start: usize,
+    /// The name of its comdat, if it has one.
+    pub comdat: Text,
     pub found: Found<'s>,
     hasher: DefaultHashBuilder,
 }
@@ -45,6 +49,11 @@ pub(super) struct Found<'s> {
     /// The key and value of each `target` line.
     pub targets: Vec<(&'s str, &'s str)>,
     pub assembly: Vec<Text>,
+    pub comdats: Vec<(Text, Text)>,
+    pub named_in_debug_info: Vec<Ident>,
+    pub named_in_metadata: Vec<Ident>,
+    /// Whether it has part of a summary for link-time optimisation, which lists every symbol.
+    pub has_summary: bool,
     /// Whether a symbol has an empty name, and so must be given the next number.
     pub has_nameless: bool,
     pub block_addresses: Vec<(Ident, Ident)>,
@@ -68,7 +77,14 @@ impl<'s> Scan<'s> {
         hasher: &DefaultHashBuilder,
     ) -> Result<Self, Error> {
         let (cursor, hasher) = (Cursor::new(source, start), hasher.clone());
-        let mut scan = Self { cursor, text_start: start, found: Found::default(), hasher };
+        let mut scan = Self {
+            cursor,
+            text_start: start,
+            entity_start: start,
+            comdat: Text::EMPTY,
+            found: Found::default(),
+            hasher,
+        };
         while scan.cursor.at < limit {
             scan.entity()?;
         }
@@ -87,13 +103,17 @@ impl<'s> Scan<'s> {
     pub fn add_symbol(
         &mut self,
         name: Ident,
-        linkage: Linkage,
+        mut linkage: Linkage,
         list: &AttributeList,
         initializer: Option<Box<Initializer>>,
     ) {
         let (index, is_mentioned) = (self.found.symbols.len() as u32, AtomicBool::new(false));
         list.groups().for_each(|group| self.found.group_uses.push((index, group)));
         self.found.has_nameless |= name.text.is_empty();
+        // Older versions of LLVM allow no gaps among numbered globals.
+        if name.spelling == Spelling::Numbered || name.text.is_empty() {
+            linkage -= Linkage::DISCARDABLE;
+        }
         let symbol = Symbol {
             name: name.canonical(self.cursor.source),
             position: name.token_start() as u32 + 1,
@@ -102,6 +122,9 @@ impl<'s> Scan<'s> {
             behaviour: list.spelled,
             initializer,
             is_mentioned,
+            is_removed: AtomicBool::new(false),
+            extent: Text::span(self.entity_start, self.cursor.end),
+            comdat: self.comdat,
         };
         self.found.symbols.push(Entry::new(symbol, self.cursor.source, &self.hasher));
     }

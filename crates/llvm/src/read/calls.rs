@@ -1,7 +1,8 @@
 //! Reads calls of every kind, and the debug records and lifetime markers that are written as calls.
 
-use ssa_opt_ir::internal::{Behaviour, CallKind, DebugRecord, Flags, FunctionFlags, Spelling};
-use ssa_opt_ir::{Effect, Error, ErrorKind, Op, Type, TypeKind};
+use ssa_opt_ir::internal::{CallKind, DebugRecord, Flags, FunctionFlags, Spelling};
+
+use ssa_opt_ir::{Behaviour, Error, ErrorKind, Op, Type, TypeKind};
 
 use super::Reader;
 use super::instructions::Parsed;
@@ -70,9 +71,11 @@ impl Reader<'_, '_> {
         }
         if ENTRY_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
             self.flags |= Flags::ANCHORED;
+            self.func.flags |= FunctionFlags::FIXED_ENTRY;
         }
         if callee.starts_with(b"@llvm.experimental.convergence.loop") {
             self.flags |= Flags::ANCHORED;
+            self.func.flags |= FunctionFlags::FIXED_ENTRY;
             let block = self.current_block()?;
             self.func[block].marks_trips = true;
         }
@@ -88,30 +91,30 @@ impl Reader<'_, '_> {
             || ty.is_foreign()
                 && !ty.is_pointer()
                 && *self.func.context().kind(ty) == TypeKind::Special;
-        let op = match (opcode, attributes.effect()) {
-            ("invoke" | "callbr", _) => self.continuations(opcode)?,
+        attributes.set(Behaviour::UNUSUAL, is_special);
+        // The callee reads only its own copy of a `byval` argument, but the call reads the original.
+        if attributes.contains(Behaviour::NO_READS)
+            && self.cursor.source[start..self.cursor.end].contains("byval")
+        {
+            attributes -= Behaviour::NO_READS;
+        }
+        let op = match opcode {
+            "invoke" | "callbr" => self.continuations(opcode, attributes)?,
             _ if callee.starts_with(b"@llvm.lifetime.") => Op::Lifetime,
-            _ if is_special => Op::CALL,
-            // The callee reads only its own copy of a `byval` argument, but the call reads the
-            // original.
-            (_, Effect::Partial)
-                if self.cursor.source[start..self.cursor.end].contains("byval") =>
-            {
-                Op::call(Effect::Read, CallKind::Plain)
-            }
-            (_, effect) => Op::call(effect, call_kind(callee, self.args.len() - 1)),
+            _ if is_special => Op::call(attributes, CallKind::Plain),
+            _ => Op::call(attributes, call_kind(callee, self.args.len() - 1)),
         };
         Ok((op, ty))
     }
 
     /// Reads `to label %a unwind label %b`, or `to label %a [label %b, …]`.
-    fn continuations(&mut self, opcode: &str) -> Result<Op, Error> {
+    fn continuations(&mut self, opcode: &str, behaviour: Behaviour) -> Result<Op, Error> {
         self.cursor.expect_word("to")?;
         self.label()?;
         if opcode == "invoke" {
             self.cursor.expect_word("unwind")?;
             self.label()?;
-            return Ok(Op::call(Effect::Write, CallKind::Unwinding));
+            return Ok(Op::call(behaviour, CallKind::Unwinding));
         }
         self.list(b"[]", Self::label)?;
         Ok(Op::OpaqueTerminator { is_pad: false })

@@ -14,9 +14,10 @@ use std::sync::Arc;
 use common::RecentConstants;
 use locals::Locals;
 use ssa_opt_ir::internal::{
-    Align, Behaviour, Details, EntityRef, Flags, FunctionFlags, NameMap, Spelling, verify_partly,
+    Align, Details, EntityRef, Flags, FunctionFlags, NameMap, Spelling, verify_partly,
 };
-use ssa_opt_ir::{Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
+
+use ssa_opt_ir::{Behaviour, Block, Error, ErrorKind, Function, Inst, Op, Type, Value};
 use ssa_opt_text::Text;
 
 use crate::outline::{Definition, Outline};
@@ -86,7 +87,7 @@ pub(crate) fn function<'s>(
         piece_start: None,
     };
     reader.func.position = definition.start as u32;
-    reader.func.flags = restrictions::flags(symbol);
+    (reader.func.flags, reader.func.behaviour) = (restrictions::flags(symbol), symbol.behaviour);
     reader.func.reserve_pieces(insts);
     let result = reader.intern_type(definition.result);
     reader.func.set_result_type(result);
@@ -114,19 +115,16 @@ impl Reader<'_, '_> {
                 self.cursor.expect(b',')?;
             }
             if self.cursor.eat_word("...") {
-                self.func.flags |= FunctionFlags::OPEN;
+                self.func.flags |= FunctionFlags::VARIADIC;
                 self.cursor.expect(b')')?;
                 break;
             }
             let ty = self.value_type()?;
             let attributes = self.cursor.at;
             self.skip_argument_attributes()?;
-            // These attributes make the parameter a copy of its argument, or tie it to a register.
-            let special = ["byval", "inalloca", "preallocated", "swifterror"];
             let written = self.cursor.source.get(attributes..self.cursor.end).unwrap_or_default();
-            if written.len() > "noundef".len() && special.iter().any(|word| written.contains(word))
-            {
-                self.func.flags |= FunctionFlags::OPEN;
+            if written.len() > "noundef".len() {
+                restrictions::note_param(&mut self.func, written);
             }
             self.func.header.push(Text::span(piece_start, self.cursor.end));
             let name = if self.cursor.peek() == b'%' { Some(self.cursor.ident()?) } else { None };

@@ -1,6 +1,6 @@
 //! The rarer instructions, whose syntax is a table. Most are known to passes only by their operands and effects.
 
-use ssa_opt_ir::internal::{PointerCast, did_you_mean};
+use ssa_opt_ir::internal::{Flags, PointerCast, did_you_mean};
 use ssa_opt_ir::{Effect, Error, ErrorKind, Op, Type};
 
 use super::Reader;
@@ -104,6 +104,7 @@ impl Reader<'_, '_> {
                 step => self.step(step)?,
             }
         }
+        self.flags.set(Flags::LANDING, matches!(opcode, "landingpad" | "resume"));
         // Any alignment is already part of the template.
         self.align = None;
         Ok((op, ty))

@@ -1,8 +1,9 @@
 //! Types, values and labels as operands. Each value or label leaves a hole in the instruction's
 //! template, if it keeps one.
 
-use ssa_opt_ir::internal::{Behaviour, FunctionFlags, NameMap};
-use ssa_opt_ir::{Const, Error, ErrorKind, Type, Value};
+use ssa_opt_ir::internal::{FunctionFlags, NameMap};
+
+use ssa_opt_ir::{Behaviour, Const, Error, ErrorKind, Type, Value};
 use ssa_opt_text::Text;
 
 use super::Reader;

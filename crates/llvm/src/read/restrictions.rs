@@ -1,12 +1,14 @@
 //! What a function's linkage and attributes forbid passes to do.
 
-use ssa_opt_ir::internal::{Behaviour, Flags, FunctionFlags, Linkage, Symbol};
-use ssa_opt_ir::{Effect, Function, Op, Type, TypeKind};
+use ssa_opt_ir::internal::{Flags, FunctionFlags, Linkage, Symbol};
+
+use ssa_opt_ir::{Behaviour, Function, Op, Type, TypeKind};
 
 pub(super) fn flags(&Symbol { linkage, behaviour, .. }: &Symbol) -> FunctionFlags {
     let mut flags = FunctionFlags::SSA | FunctionFlags::MACHINE;
-    let is_open = !linkage.contains(Linkage::INTERNAL) || linkage.contains(Linkage::IN_SECTION);
-    flags.set(FunctionFlags::OPEN, is_open);
+    let is_exported = !linkage.contains(Linkage::INTERNAL) || linkage.contains(Linkage::IN_SECTION);
+    flags.set(FunctionFlags::EXPORTED, is_exported);
+    flags.set(FunctionFlags::INTERPOSABLE, linkage.contains(Linkage::REPLACEABLE));
     flags.set(
         FunctionFlags::REPLACEABLE,
         linkage.intersects(Linkage::REPLACEABLE | Linkage::ONE_OF_EQUALS),
@@ -23,6 +25,18 @@ pub(super) fn flags(&Symbol { linkage, behaviour, .. }: &Symbol) -> FunctionFlag
     flags
 }
 
+/// Looks for `attributes` that make a parameter a copy of its argument, or tie it to a place.
+pub(super) fn note_param(func: &mut Function, attributes: &str) {
+    if attributes.contains("byval") {
+        func.flags |= FunctionFlags::COPIED_PARAMS;
+        // The callee reads only its own copy, but a call reads the original.
+        func.behaviour -= Behaviour::NO_READS;
+    }
+    if ["inalloca", "preallocated", "swifterror"].iter().any(|word| attributes.contains(word)) {
+        func.flags |= FunctionFlags::TIED_PARAMS;
+    }
+}
+
 /// Keeps the calls and float arithmetic of a `strictfp` function in place. Any call may read or
 /// change the rounding mode, and the arithmetic depends on it.
 pub(super) fn anchor_float_code(func: &mut Function) {
@@ -30,7 +44,9 @@ pub(super) fn anchor_float_code(func: &mut Function) {
         let mut values = func.args(inst).iter().copied().chain(func.result(inst));
         let has_floats = values.any(|value| is_float(func, func.ty(value)));
         match func.op(inst) {
-            Op::Call { kind, .. } => func[inst].op = Op::call(Effect::Write, kind),
+            Op::Call { .. } => {
+                func.change_call_behaviour(inst, |known| known | Behaviour::STRICT_FLOAT)
+            }
             op if op.is_arithmetic() && has_floats => func[inst].flags |= Flags::ANCHORED,
             _ => {}
         }

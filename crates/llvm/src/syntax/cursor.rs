@@ -201,6 +201,14 @@ impl<'s> Cursor<'s> {
         Ok(&self.source[start + 1..end - 1])
     }
 
+    /// Steps over one string, word or mark.
+    pub fn skip_token(&mut self) {
+        if self.peek() != b'"' || self.string().is_err() {
+            let len = self.source.ceil_char_boundary(self.at + 1) - self.at;
+            self.advance(self.peek_word().len().max(len).max(1));
+        }
+    }
+
     /// Drops the globals among the mentions from `first` on. A global that only debug info names
     /// must be optimised as if it were not named, so that `-g` cannot change the code.
     pub fn forget_globals(&mut self, first: usize) {

@@ -1,6 +1,6 @@
 //! Writes what follows an instruction's operands: `, align 4, !dbg !7`.
 
-use ssa_opt_ir::internal::{Align, Attachment, Origin, Role};
+use ssa_opt_ir::internal::{Align, Attachment, InstData, Metadata, Origin, Role};
 
 use super::Writer;
 
@@ -21,7 +21,14 @@ impl Writer<'_, '_> {
     }
 
     #[inline(never)]
-    pub(super) fn attachments(&mut self, attachments: &[Attachment]) {
+    pub(super) fn attachments(&mut self, data: &InstData) {
+        let attachments = self.func.attached(data);
+        // The text of an inlined record ends before its location.
+        if data.op.is_debug() && self.func.bytes(self.func.pieces(data)[0]).starts_with(b"#") {
+            self.out.fixed(b", ");
+            self.node(attachments[0].node);
+            return self.out.fixed(b")");
+        }
         let outline = self.outline.expect("only LLVM's own functions have metadata");
         for &Attachment { role, kind, node } in attachments {
             // Nearly all are of these two kinds, which are spared the search for a name.
@@ -34,14 +41,19 @@ impl Writer<'_, '_> {
                     self.out.fixed(b" ");
                 }
             }
-            match outline.context.origin(node) {
-                Origin::Numbered(number) => {
-                    self.out.fixed(b"!");
-                    self.number(number.into());
-                }
-                Origin::Inline(text) => self.put(text),
-                Origin::Made(_) => self.out.hole(node),
+            self.node(node);
+        }
+    }
+
+    #[inline]
+    pub(super) fn node(&mut self, node: Metadata) {
+        match self.func.context().origin(node) {
+            Origin::Numbered(number) => {
+                self.out.fixed(b"!");
+                self.number(number.into());
             }
+            Origin::Inline(text) => self.put(text),
+            Origin::Made(_) | Origin::Inlined(_) => self.out.hole(node),
         }
     }
 

@@ -1,11 +1,10 @@
 //! Joins the stretches of output that threads have drafted, and fills in the numbers that none of
 //! them could know alone: those of new metadata nodes, and of the blocks in each `blockaddress`.
 
-use std::fmt::Write;
-
 use hashbrown::HashMap;
-use ssa_opt_ir::internal::{Metadata, Origin, Spelling};
+use ssa_opt_ir::internal::{Metadata, Spelling};
 
+use super::nodes::NewNodes;
 use crate::outline::{Outline, block_addresses};
 
 /// The text of whole top-level entities, in which some numbers are still to be filled in.
@@ -54,8 +53,7 @@ pub struct Assembler<'a> {
     awaited: Option<usize>,
     waiting: Vec<Vec<u8>>,
     block_numbers: HashMap<String, HashMap<u32, u32>>,
-    node_numbers: HashMap<Metadata, u64>,
-    node_definitions: String,
+    nodes: NewNodes<'a>,
 }
 
 impl<'a> Assembler<'a> {
@@ -65,8 +63,7 @@ impl<'a> Assembler<'a> {
             awaited: outline.last_renumbered(),
             waiting: Vec::new(),
             block_numbers: HashMap::new(),
-            node_numbers: HashMap::new(),
-            node_definitions: String::new(),
+            nodes: NewNodes::new(outline.tables.decoder(&outline.context), outline.unused_metadata),
         }
     }
 
@@ -74,7 +71,7 @@ impl<'a> Assembler<'a> {
     pub fn add(&mut self, mut draft: Draft) -> Vec<Vec<u8>> {
         self.block_numbers.extend(draft.block_numbers.drain());
         self.awaited = self.awaited.filter(|&awaited| Some(awaited) > draft.last);
-        let text = draft.filled(|node| format!("!{}", self.number(node)));
+        let text = draft.filled(|node| format!("!{}", self.nodes.number(node)));
         self.waiting.push(text);
         let ready =
             if self.awaited.is_none() { std::mem::take(&mut self.waiting) } else { Vec::new() };
@@ -85,25 +82,17 @@ impl<'a> Assembler<'a> {
     pub fn finish(self) -> String {
         let has = |name: &str| self.outline.context.symbol(name.as_bytes()).is_some();
         let source = self.outline.source;
-        let end = if has("llvm.dbg.declare") && !has("llvm.dbg.value") {
-            // The records of promoted variables call this.
+        let end = if (has("llvm.dbg.declare") || has("llvm.dbg.assign")) && !has("llvm.dbg.value") {
+            // The records of promoted variables and of inlined assignments call this.
             "\ndeclare void @llvm.dbg.value(metadata, metadata, metadata)\n"
         } else if source.is_empty() || source.ends_with('\n') {
             ""
         } else {
             "\n"
         };
-        end.to_owned() + &self.node_definitions
-    }
-
-    fn number(&mut self, node: Metadata) -> u64 {
-        let next = self.outline.unused_metadata + self.node_numbers.len() as u64;
-        *self.node_numbers.entry(node).or_insert_with(|| {
-            if let Origin::Made(text) = self.outline.context.origin(node) {
-                let _ = writeln!(self.node_definitions, "!{next} = {text}");
-            }
-            next
-        })
+        let declarations = self.outline.tables.new_declarations.lock().expect("no thread panics");
+        let declarations = declarations.iter().map(String::as_str);
+        [end].into_iter().chain(declarations).chain([&*self.nodes.definitions]).collect()
     }
 
     /// Renumbers the block of each `blockaddress(@f, %7)` in `bytes`.

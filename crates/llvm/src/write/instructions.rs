@@ -103,7 +103,7 @@ impl Writer<'_, '_> {
             _ => self.aside(|writer| writer.rare_operation(inst)),
         }
         if !data.attachments.is_empty() {
-            self.aside(|writer| writer.attachments(writer.func.attached(data)));
+            self.aside(|writer| writer.attachments(data));
         }
     }
 

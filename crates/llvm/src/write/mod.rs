@@ -7,20 +7,24 @@
 mod annotations;
 mod assemble;
 mod buffer;
+mod cuts;
 mod demote;
 mod instructions;
+mod nodes;
 mod numbering;
 mod operands;
 
 pub use assemble::{Assembler, Draft};
 use buffer::{Buffer, Page};
+pub use cuts::Cuts;
 pub(crate) use demote::{Slots, demote};
 use numbering::{NAMED, Numbering};
 pub(crate) use operands::{global_name, native_type_name};
-use ssa_opt_ir::Function;
 use ssa_opt_ir::internal::{FunctionFlags, Spelling};
+use ssa_opt_ir::{Behaviour, Function};
 
 use crate::outline::Outline;
+use crate::syntax::Cursor;
 
 struct Writer<'a, 'o> {
     func: &'a Function<'a>,
@@ -89,7 +93,13 @@ impl Writer<'_, '_> {
     fn header(&mut self) {
         let func = self.func;
         for (index, &piece) in func.header.iter().enumerate() {
-            self.text(piece);
+            if func.behaviour().contains(Behaviour::OPTNONE)
+                && !func.flags.contains(FunctionFlags::OPTNONE)
+            {
+                self.without_optnone(func.text(piece));
+            } else {
+                self.text(piece);
+            }
             if let Some(&param) = func.params().get(index) {
                 self.out.fixed(b" ");
                 self.value(param);
@@ -99,5 +109,19 @@ impl Writer<'_, '_> {
             self.out.fixed(b"\n");
             self.label_definition(func.entry());
         }
+    }
+
+    fn without_optnone(&mut self, piece: &str) {
+        let (mut cursor, mut copied) = (Cursor::probe(piece, 0), 0);
+        while piece.contains("optnone") && !cursor.at_end() {
+            let end = cursor.end;
+            if cursor.at > end && cursor.eat_word("optnone") {
+                self.put(&piece[copied..end]);
+                copied = cursor.end;
+            } else {
+                cursor.skip_token();
+            }
+        }
+        self.put(&piece[copied..]);
     }
 }

@@ -44,6 +44,9 @@ pub(super) fn correct(
     for (site, function) in sites.chain([(Site::Definition, index)]) {
         if let Some(correction) = &corrections[function] {
             func.edit_attributes(site, |attributes| correction.apply(attributes));
+            if !correction.bypassed.is_empty() {
+                func.forget_argument_memory(site);
+            }
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The common instructions.
 
-use ssa_opt_ir::internal::{Behaviour, Flags, PointerCast};
-use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Inst, Op, Type, Value};
+use ssa_opt_ir::internal::{Flags, PointerCast};
+
+use ssa_opt_ir::{Behaviour, BinaryOp, CastOp, Comparison, Inst, Op, Type, Value};
 use ssa_opt_text::{Keywords, Text};
 
 use super::line::Line;
@@ -281,7 +282,7 @@ impl Reader<'_, '_> {
             if is_marker {
                 Op::Lifetime
             } else {
-                Op::call(attributes.effect(), call_kind(spelled_callee, count - 1))
+                Op::call(attributes, call_kind(spelled_callee, count - 1))
             }
         })?;
         let inst = self.finish_line(line, Matched::new(op, result, &args[..count]))?;

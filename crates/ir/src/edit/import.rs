@@ -1,0 +1,255 @@
+//! Copies blocks out of one function into another.
+
+use hashbrown::HashMap;
+
+use super::clone::Clones;
+use crate::function::attachments::{Attachment, Attachments};
+use crate::function::flags::{Flags, FunctionFlags};
+use crate::function::make::Details;
+use crate::function::names::Name;
+use crate::function::{InstData, ValueKind};
+use crate::module::metadata::Metadata;
+use crate::semantics::facts::{Fate, Role};
+use crate::{Block, Change, Const, Editor, Function, Inst, Op, Value};
+use ssa_opt_text::Text;
+
+/// What a function must be taken to do, once it has code from one that does.
+const INHERITED: FunctionFlags = FunctionFlags::STRICT_FLOAT
+    .union(FunctionFlags::REENTERED)
+    .union(FunctionFlags::WAS_DESTRUCTED)
+    .union(FunctionFlags::TRAPPING_CONSTANTS)
+    .union(FunctionFlags::NULL_IS_AN_ADDRESS);
+
+/// Debug records cost nothing to inline, so a chain of calls could double them at each level. A copy
+/// gets none if there are more than so many, plus so many for each instruction.
+const MOST_RECORDS: (usize, usize) = (256, 16);
+
+impl Editor<'_, '_> {
+    /// Copies `blocks` of `source`, another function of the same module that is in SSA form, to
+    /// follow `after` in the text. `inputs` pairs each value that they use but do not define, such as
+    /// a parameter, with the value of this function that is to stand for it. Literals need no pair.
+    ///
+    /// Nothing leads to the copies until an edge is [redirected](Self::redirect), and a `return` is
+    /// still a `return`. A debugger sees them as code inlined at `site`, an instruction of this
+    /// function. This is only part of [inlining a call](Self::inline_call).
+    ///
+    /// # Panics
+    ///
+    /// If an edge leaves `blocks`, an input is missing, or the functions are of different modules.
+    pub fn clone_blocks_from(
+        &mut self,
+        source: &Function,
+        blocks: &[Block],
+        inputs: &[(Value, Value)],
+        site: Inst,
+        after: Block,
+    ) -> Clones {
+        let is_shared = std::ptr::addr_eq(source.context(), self.context());
+        assert!(is_shared, "types and metadata mean nothing in another module");
+        self.func.flags |= source.flags & INHERITED;
+
+        let insts = || blocks.iter().flat_map(|&block| source.insts(block)).copied();
+        let records = insts().filter(|&inst| source.is_debug_record(inst)).count();
+        let size = insts().count() - records;
+        self.func.inlining_work += size + source.inlining_work;
+
+        let place = self.place_of(source, site);
+        let keeps_records = matches!(place, Place::Under { .. })
+            && records <= MOST_RECORDS.0 + MOST_RECORDS.1 * size;
+        let mut clones = self.add_clones(blocks, after);
+        clones.values.reserve(2 * size);
+        clones.values.extend(inputs.iter().copied());
+        for old in insts().filter_map(|inst| source.result(inst)) {
+            let name = self.func.import_name(source, source[old].name).invented();
+            clones
+                .values
+                .insert(old, self.func.add_value(source.ty(old), ValueKind::Register, name));
+        }
+
+        let mut import = Import::new(source, clones, place, self.func[site].position);
+        let mut body = Vec::new();
+        for &block in blocks {
+            let code = source.insts(block).iter();
+            let kept = code.filter(|&&inst| keeps_records || !source.is_debug_record(inst));
+            body.clear();
+            body.extend(kept.filter_map(|&inst| import.instruction(self.func, inst)));
+            let copy = import.clones.blocks[&block];
+            self.func[copy].name = self.func.import_name(source, source[block].name).invented();
+            self.fill_clone(copy, &body);
+        }
+        for copy in blocks.iter().map(|block| import.clones.blocks[block]) {
+            self.phis(copy).to_vec().into_iter().for_each(|phi| self.index_phi(copy, phi));
+        }
+        import.clones
+    }
+
+    fn place_of(&mut self, source: &Function, site: Inst) -> Place {
+        // In a function with debug info, every call to another such function needs a location. So
+        // if `site` has none, any will do.
+        let location = (self.metadata(site, Role::Location))
+            .or_else(|| *self.inlining.any_location.get_or_insert_with(|| any_location(self.func)));
+        match (location, any_location(source)) {
+            (None, None) => Place::NoDebugInfo,
+            (None, Some(_)) => Place::Nowhere,
+            (Some(location), None) => Place::At(location),
+            (Some(location), Some(_)) => {
+                Place::Under { location, site: self.context().add_call_site(location) }
+            }
+        }
+    }
+}
+
+fn any_location(func: &Function) -> Option<Metadata> {
+    func.all_insts().find_map(|inst| func.metadata(inst, Role::Location))
+}
+
+/// Where a debugger is to think that the copies are.
+#[derive(Clone, Copy)]
+enum Place {
+    /// Neither function has debug info.
+    NoDebugInfo,
+    /// Only the source has it.
+    Nowhere,
+    /// The source has none, so all its code is at the call's location.
+    At(Metadata),
+    /// In a frame of their own, under the call's.
+    Under { location: Metadata, site: Metadata },
+}
+
+struct Import<'a, 's> {
+    source: &'a Function<'s>,
+    clones: Clones,
+    place: Place,
+    /// The offset in the input at which errors about the copies are reported.
+    position: u32,
+    /// What stands for each location and each loop's metadata.
+    nodes: HashMap<Metadata, Metadata>,
+    // Scratch space for the instruction in hand.
+    args: Vec<Value>,
+    targets: Vec<Block>,
+    pieces: Vec<Text>,
+}
+
+impl<'a, 's> Import<'a, 's> {
+    fn new(source: &'a Function<'s>, clones: Clones, place: Place, position: u32) -> Self {
+        let (args, targets, pieces) = Default::default();
+        Self { source, clones, place, position, nodes: HashMap::new(), args, targets, pieces }
+    }
+
+    /// A copy of `inst`, with all that its function owns made anew. A debug record may have none.
+    fn instruction(&mut self, func: &mut Function, inst: Inst) -> Option<Inst> {
+        let source = self.source;
+        let InstData { op, mut flags, align, .. } = source[inst];
+        if op != Op::Jump {
+            flags -= Flags::IMPLICIT;
+        }
+        self.operands(func, inst);
+        let attachments = self.attachments(func, inst);
+        let details = Details { flags, position: self.position, align, attachments };
+        let result = source.result(inst).map(|old| self.clones.values[&old]);
+        let copy = func.add_detailed_inst(op, result, &self.args, &self.targets, details);
+
+        let Some(dialect) = source.context().dialect().filter(|_| source[inst].has_template())
+        else {
+            return Some(copy);
+        };
+        self.pieces.clear();
+        for (index, &piece) in source.template(inst).iter().enumerate() {
+            self.pieces.push(func.add_text(match (op, index) {
+                (Op::Call { .. }, 0) => dialect.without_stack_claim(source.text(piece)),
+                _ => source.text(piece),
+            }));
+        }
+        func.set_template(copy, &self.pieces);
+        if op.is_debug() {
+            let location =
+                dialect.detach_record(func, copy, source.metadata(inst, Role::Location))?;
+            func.set_metadata(copy, Role::Location, self.relocate(location, Role::Location));
+        }
+        Some(copy)
+    }
+
+    fn operands(&mut self, func: &mut Function, inst: Inst) {
+        let Self { source, clones, args, targets, .. } = self;
+        args.clear();
+        targets.clear();
+        if source.op(inst) == Op::Phi {
+            for (pred, value) in source.incoming(inst) {
+                args.extend(clones.block(pred).map(|_| value));
+                targets.extend(clones.block(pred));
+            }
+        } else {
+            let copy = |&to| clones.block(to).expect("no edge leaves the cloned blocks");
+            args.extend(source.args(inst));
+            targets.extend(source.targets(inst).iter().map(copy));
+        }
+        for arg in args {
+            *arg = match clones.value(*arg) {
+                Some(copy) => copy,
+                // A record may name a value whose definition is gone.
+                None if source.is_debug_record(inst) && !source.is_const(*arg) => {
+                    func.intern(source.ty(*arg), Const::Undef)
+                }
+                None => *clones.values.entry(*arg).or_insert(func.import_literal(source, *arg)),
+            };
+        }
+    }
+
+    fn attachments(&mut self, func: &mut Function, inst: Inst) -> Attachments {
+        let (source, mut list) = (self.source, Attachments::default());
+        let needs_location = match (self.place, source.op(inst)) {
+            (Place::At(_), op) => !op.is_stack_slot(),
+            (_, Op::Call { .. }) => source.metadata(inst, Role::Location).is_none(),
+            _ => false,
+        };
+        if let (true, Place::At(node) | Place::Under { location: node, .. }) =
+            (needs_location, self.place)
+        {
+            func.push_attachment(&mut list, Attachment { role: Role::Location, kind: 0, node });
+        }
+        for &old in source.attached(&source[inst]).iter().take(Attachments::MOST - 1) {
+            let node = match old.role.fate(Change::Inlined) {
+                Fate::Keep => Some(old.node),
+                Fate::UnderCall => self.relocate(old.node, old.role),
+                _ => None,
+            };
+            if let Some(node) = node {
+                func.push_attachment(&mut list, Attachment { node, ..old });
+            }
+        }
+        list
+    }
+
+    /// What stands for a location, or for a loop's metadata, which may hold locations.
+    fn relocate(&mut self, node: Metadata, role: Role) -> Option<Metadata> {
+        match self.place {
+            Place::NoDebugInfo | Place::At(_) => (role == Role::Loop).then_some(node),
+            Place::Nowhere => None,
+            Place::Under { site, .. } => {
+                let context = self.source.context();
+                Some(*self.nodes.entry(node).or_insert_with(|| context.add_inlined(node, site)))
+            }
+        }
+    }
+}
+
+impl Function<'_> {
+    fn import_literal(&mut self, source: &Function, literal: Value) -> Value {
+        let constant = match source.constant(literal).expect("every input has a pair") {
+            Const::Symbol { name, offset } => {
+                Const::Symbol { name: self.add_text(source.text(name)), offset }
+            }
+            Const::Foreign(text) => Const::Foreign(self.add_text(source.text(text))),
+            plain => plain,
+        };
+        let copy = self.intern(source.ty(literal), constant);
+        if self[copy].name.stem.is_empty() {
+            self[copy].name = self.import_name(source, source[literal].name);
+        }
+        copy
+    }
+
+    fn import_name(&mut self, source: &Function, name: Name) -> Name {
+        Name { stem: self.add_text(source.text(name.stem)), ..name }
+    }
+}

@@ -1,0 +1,139 @@
+//! What a function's calls and exception handlers are.
+
+use crate::function::flags::{Flags, FunctionFlags};
+use crate::semantics::op::CallKind;
+use crate::{Behaviour, Const, Function, Inst, Op};
+
+/// A function that the input's language gives a meaning of its own. The comments list the
+/// arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Intrinsic {
+    /// `value, likely`, and perhaps the chance that they are equal. It yields `value`.
+    Expect,
+    /// `condition`, which is true. It may be removed.
+    Assume,
+    /// `value`. It yields true only if the optimiser has found that to be a literal.
+    IsConstant,
+    /// `pointer, wants_minimum, …`. It yields a bound on the bytes that are left of the object.
+    ObjectSize,
+    /// It concerns the frame of the function that calls it.
+    #[doc(hidden)]
+    OfFrame,
+    /// Any other.
+    #[doc(hidden)]
+    Other,
+}
+
+impl Function<'_> {
+    /// The intrinsic that `inst` calls, if it calls one.
+    pub fn intrinsic(&self, inst: Inst) -> Option<Intrinsic> {
+        self.context().dialect()?.intrinsic(self.callee(inst)?)
+    }
+
+    /// Whether `call` passes and expects just the types that `callee` has. In C it need not.
+    pub fn call_fits(&self, call: Inst, callee: &Function) -> bool {
+        let (args, params) = (&self.args(call)[1..], callee.params());
+        args.len() == params.len()
+            && args.iter().zip(params).all(|(&arg, &param)| self.ty(arg) == callee.ty(param))
+            && self.result(call).is_none_or(|result| self.ty(result) == callee.result_type())
+    }
+
+    /// Whether its parameters are simply the arguments of a call. They are not if some are copies
+    /// of what an argument points to, or if it takes more arguments than it names.
+    pub fn has_plain_params(&self) -> bool {
+        !self.flags.intersects(FunctionFlags::SPECIAL_PARAMS)
+    }
+
+    /// Whether it calls something like `setjmp`, which adds edges that its graph does not show.
+    pub fn is_reentered(&self) -> bool {
+        self.flags.contains(FunctionFlags::REENTERED)
+    }
+
+    /// Whether the linker may swap its body for one that does something else. A body that
+    /// [is replaceable](Self::is_replaceable) only by an equivalent one is not.
+    pub fn is_interposable(&self) -> bool {
+        self.flags.contains(FunctionFlags::INTERPOSABLE)
+    }
+
+    /// Whether `inst` is a call with nothing about it that ties it to its place or its form, such as
+    /// an operand bundle or a guarantee that it is a tail call.
+    pub fn is_ordinary_call(&self, inst: Inst) -> bool {
+        matches!(self.op(inst), Op::Call { behaviour, .. } if !behaviour.contains(Behaviour::UNUSUAL))
+            && !self[inst].flags.contains(Flags::ANCHORED)
+    }
+
+    /// Whether `inst` is a call that copies or fills memory. Its operands are the callee, where to,
+    /// where from or which byte, the number of bytes, and whether it is volatile.
+    #[inline]
+    pub fn copies_or_fills(&self, inst: Inst) -> bool {
+        use CallKind::*;
+        matches!(self.op(inst), Op::Call { kind: MemCopy | MemMove | MemSet, .. })
+    }
+
+    /// Whether a jump to its start does what a call to itself would, but for the stack that it uses.
+    /// It does not if the call may go to another body, or if some code must stay in the entry.
+    pub fn can_restart(&self) -> bool {
+        !self.flags.intersects(FunctionFlags::INTERPOSABLE | FunctionFlags::FIXED_ENTRY)
+            && !self.all_insts().any(|inst| self.intrinsic(inst) == Some(Intrinsic::OfFrame))
+    }
+
+    /// Whether `inst` only marks the start or the end of a stack slot's life.
+    pub fn is_lifetime_marker(&self, inst: Inst) -> bool {
+        matches!(self.op(inst), Op::Lifetime)
+    }
+
+    /// Whether `inst` starts a block that a call unwinds to, and yields the exception. Funclets,
+    /// which Windows has instead, are not landing pads.
+    pub fn is_landing_pad(&self, inst: Inst) -> bool {
+        matches!(self.op(inst), Op::Pad) && self[inst].flags.contains(Flags::LANDING)
+    }
+
+    /// Whether `inst` lets the exception that is its operand unwind further, out of the function.
+    pub fn is_resume(&self, inst: Inst) -> bool {
+        self.op(inst).is_terminator() && self[inst].flags.contains(Flags::LANDING)
+    }
+
+    /// The landing pad that `inst` unwinds to, if it is a call that has one.
+    pub fn landing_pad(&self, inst: Inst) -> Option<Inst> {
+        let Op::Call { kind: CallKind::Unwinding, .. } = self.op(inst) else { return None };
+        let mut code = self.insts(self.targets(inst)[1]).iter().copied();
+        code.find(|&inst| !matches!(self.op(inst), Op::Phi | Op::Debug(_) | Op::Removed))
+            .filter(|&pad| self.is_landing_pad(pad))
+    }
+
+    /// Whether an exception may leave the function at `inst`. That includes the search for a handler,
+    /// which goes past any landing pad that does not catch everything.
+    pub fn may_unwind(&self, inst: Inst) -> bool {
+        match self.op(inst) {
+            Op::Call { behaviour, .. } if behaviour.contains(Behaviour::NO_UNWIND) => false,
+            Op::Call { kind: CallKind::Plain, .. } => {
+                matches!(self.intrinsic(inst), None | Some(Intrinsic::OfFrame | Intrinsic::Other))
+            }
+            Op::Call { kind: CallKind::Unwinding, .. } => {
+                self.landing_pad(inst).is_none_or(|pad| !self.catches_all(pad))
+            }
+            Op::OpaqueTerminator { .. } => true,
+            _ => false,
+        }
+    }
+
+    pub(crate) fn has_pads(&self) -> bool {
+        self.all_insts().any(|inst| self[inst].flags.contains(Flags::LANDING))
+    }
+
+    pub(crate) fn catches_all(&self, pad: Inst) -> bool {
+        self.args(pad).iter().any(|&clause| self.constant(clause) == Some(Const::Null))
+    }
+
+    /// The number of instructions that have been copied to make this function by inlining, counted
+    /// again for each call that they have been inlined through.
+    pub fn inlining_work(&self) -> usize {
+        self.inlining_work
+    }
+
+    /// The number of its instructions, without debug records. It takes a walk of the function.
+    pub fn code_size(&self) -> usize {
+        self.all_insts().filter(|&inst| !self.is_debug_record(inst)).count()
+    }
+}

@@ -1,0 +1,52 @@
+//! Inlining: replaces a call by a copy of its callee, where that is likely to pay.
+//!
+//! Callees come first, and each has been simplified, so its size is what it would really add. `cost`
+//! works out how much of it would be left at one call, and `policy` how much that call is worth.
+//! The editor does the rest, and knows which calls cannot be inlined at all.
+
+mod cost;
+mod policy;
+
+use ssa_opt_analysis::Callees;
+use ssa_opt_ir::{Function, Tally};
+
+use policy::{Goal, Policy};
+
+/// Inlines the calls whose callees are small, would become small, or have no other use.
+pub fn inline(func: &mut Function, callees: &Callees) -> Tally {
+    inline_for(Goal::Speed, func, callees)
+}
+
+/// Like [`inline`], but only where the code is unlikely to grow.
+pub fn inline_for_size(func: &mut Function, callees: &Callees) -> Tally {
+    inline_for(Goal::Size, func, callees)
+}
+
+fn inline_for(goal: Goal, func: &mut Function, callees: &Callees) -> Tally {
+    if !func.can_optimize() {
+        return Tally::default();
+    }
+    let mut calls = Vec::new();
+    for &block in func.blocks() {
+        let known = func
+            .insts(block)
+            .iter()
+            .filter_map(|&call| Some((block, call, callees.of(func, call)?)));
+        calls.extend(known);
+    }
+    if calls.is_empty() {
+        return Tally::default();
+    }
+    let mut policy = Policy::new(goal, func, callees.is_caller_recursive());
+    calls.retain(|&(block, call, callee)| policy.accepts(block, call, callee));
+
+    let (mut editor, mut inlined) = (func.edit(), 0);
+    for &(block, call, callee) in calls.iter().rev() {
+        // This is asked last, since one callee's way of handling exceptions can rule out another's.
+        if editor.inlining_obstacle(call, callee.function).is_none() {
+            editor.inline_call(block, call, callee.function);
+            inlined += 1;
+        }
+    }
+    Tally::of([("calls inlined", inlined)])
+}

@@ -1,0 +1,60 @@
+//! Answers the questions that a program may ask of its optimiser. "Not known" is always a right
+//! answer, so this belongs after inlining, which makes more known.
+
+use ssa_opt_ir::{Const, Function, Inst, Intrinsic, Tally, Type, Value};
+
+use crate::objects::{Objects, slot_size};
+
+/// Folds each call that asks whether a value is a literal, or how large an object is.
+pub fn fold_queries(func: &mut Function) -> Tally {
+    let is_query = |&inst: &Inst| {
+        matches!(func.intrinsic(inst), Some(Intrinsic::IsConstant | Intrinsic::ObjectSize))
+            && !func.op(inst).is_terminator()
+    };
+    let queries: Vec<_> = func.all_insts().filter(is_query).collect();
+    if queries.is_empty() || !func.can_optimize() {
+        return Tally::default();
+    }
+    let (objects, mut editor, mut folded) = (Objects::new(func), func.edit(), 0);
+    for query in queries {
+        if let Some(result) = editor.result(query)
+            && let Some(answer) = answer(&editor, &objects, query, editor.ty(result))
+        {
+            let literal = editor.literal(editor.ty(result), answer);
+            editor.replace(result, literal);
+            editor.remove(query);
+            folded += 1;
+        }
+    }
+    Tally::of([("queries folded", folded)])
+}
+
+fn answer(func: &Function, objects: &Objects, query: Inst, ty: Type) -> Option<Const> {
+    match (func.intrinsic(query)?, &func.args(query)[1..]) {
+        (Intrinsic::IsConstant, &[value]) if ty == Type::BOOL => {
+            // The address of a global is not known until the program is linked.
+            Some(Const::bool(
+                func.bits(value).is_some() || func.constant(value) == Some(Const::Null),
+            ))
+        }
+        (Intrinsic::ObjectSize, &[pointer, wants_minimum, ..]) if ty.is_int() => {
+            let fits = |&size: &u64| Const::int(ty, size.into()).bits() == Some(size.into());
+            let unknown = if func.bits(wants_minimum)? == 0 { -1 } else { 0 };
+            Some(Const::int(
+                ty,
+                bytes_left(func, objects, pointer).filter(fits).map_or(unknown, i128::from),
+            ))
+        }
+        _ => None,
+    }
+}
+
+/// The number of bytes from `pointer` to the end of its object.
+fn bytes_left(func: &Function, objects: &Objects, pointer: Value) -> Option<u64> {
+    let origin = objects.origin(func, pointer);
+    let size = match origin.slot(func) {
+        Some(slot) => slot_size(func, slot)?,
+        None => func.bytes_left_in_global(func.constant(origin.base)?)?,
+    };
+    Some(size.saturating_sub(origin.offset?.try_into().ok()?))
+}

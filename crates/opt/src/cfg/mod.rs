@@ -1,0 +1,4 @@
+//! The passes on blocks and edges.
+
+pub(crate) mod layout;
+pub(crate) mod simplify;

@@ -1,0 +1,3 @@
+//! The passes on loops.
+
+pub(crate) mod licm;
