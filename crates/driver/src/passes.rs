@@ -62,6 +62,16 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
             "merge and thread blocks, combine conditions, and turn small diamonds into select",
         ),
         row(
+            Pass::function("merge-blocks", opt::merge_blocks),
+            &[],
+            "simplify-cfg, without running code ahead of time",
+        ),
+        row(
+            Pass::function("thread-jumps", opt::thread_jumps),
+            &["jump-threading"],
+            "copy a short block for the edges that decide its branch",
+        ),
+        row(
             Pass::caller("inline", opt::inline),
             &[],
             "replace calls by their callees, callees first, where that is likely to pay",

@@ -3,7 +3,7 @@
 use super::eval::mask;
 use crate::function::flags::Flags;
 use crate::semantics::facts::Role;
-use crate::{BinaryOp, CastOp, Function, Inst, Op, Value};
+use crate::{Behaviour, BinaryOp, CastOp, Function, Inst, Op, Value};
 
 /// What running an instruction may depend on or change. Each allows a pass less than the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,6 +53,19 @@ impl Function<'_> {
     pub fn is_volatile_or_atomic(&self, inst: Inst) -> bool {
         self.insts[inst].flags.intersects(Flags::VOLATILE | Flags::ATOMIC)
             || self.copies_or_fills(inst) && self.bits(self.args(inst)[4]) != Some(0)
+    }
+
+    /// Whether `inst` may be copied to another block, so that each copy runs on some of its paths and
+    /// a new phi joins their results.
+    pub fn can_duplicate(&self, inst: Inst) -> bool {
+        let is_tied = match self.op(inst) {
+            Op::Call { behaviour, .. } => behaviour
+                .intersects(Behaviour::IMMOVABLE | Behaviour::RETURNS_TWICE | Behaviour::UNUSUAL),
+            op => matches!(op, Op::Slot(_) | Op::Pad | Op::OpaqueTerminator { .. }),
+        };
+        !is_tied
+            && !self.insts[inst].flags.contains(Flags::ANCHORED)
+            && self.result(inst).is_none_or(|result| self.context().is_ordinary(self.ty(result)))
     }
 
     /// Whether two loads or stores claim the same source-language type for the memory that they

@@ -8,6 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use ssa_opt_ir::{Block, CastOp, Comparison, Const, Function, Inst, Intrinsic, Op, Value};
 
 use super::policy::Goal;
+use crate::folding::taken_target;
 use crate::objects::Objects;
 
 /// What a call costs besides its arguments: itself, and the registers that are saved around it.
@@ -177,7 +178,8 @@ impl Estimator {
         lost + match (op, first) {
             _ if is_saved => 0,
             (Op::Branch | Op::Switch, Some(Argument::Literal(tested))) => {
-                self.only_successor.insert(block, target(callee, inst, tested));
+                self.only_successor
+                    .extend(taken_target(callee, inst, tested).map(|only| (block, only)));
                 0
             }
             (Op::Switch, _) => args.len() as i32,
@@ -187,16 +189,6 @@ impl Estimator {
             _ => (!is_free(callee, inst)).into(),
         }
     }
-}
-
-/// Where a branch or a switch on `tested` goes.
-fn target(func: &Function, inst: Inst, tested: Const) -> Block {
-    let targets = func.targets(inst);
-    if func.op(inst) == Op::Branch {
-        return targets[usize::from(tested != Const::bool(true))];
-    }
-    let mut cases = func.args(inst).iter().zip(targets).skip(1);
-    *cases.find(|&(&case, _)| func.constant(case) == Some(tested)).map_or(&targets[0], |(_, to)| to)
 }
 
 /// Whether `inst` is likely to need no machine instruction of its own.

@@ -12,13 +12,14 @@ pub(super) const MOST_HOPS: usize = 8;
 const MOST_OPERANDS: usize = 1024;
 
 impl Pass<'_, '_> {
-    /// A branch on a literal, or with nothing to choose between, is a jump.
+    /// A branch on a literal, or with only one way that can be taken, is a jump.
     pub(super) fn fold_branch(&mut self, block: Block) -> bool {
         let (condition, [yes, no]) = (self.operand(block), self.sides(block));
         let taken = match self.editor.bits(condition) {
             Some(0) => no,
             Some(_) => yes,
-            None if yes == no => yes,
+            None if yes == no || self.is_dead_end(no) => yes,
+            None if self.is_dead_end(yes) => no,
             None => return false,
         };
         self.editor.set_terminator(block, Op::Jump, &[], &[taken]);

@@ -3,6 +3,7 @@
 //! Each rule looks at the end of one block and at its successors. Blocks are taken in postorder, so
 //! inner diamonds collapse before the ones around them.
 
+mod dead_ends;
 mod edges;
 mod speculation;
 mod switches;
@@ -17,6 +18,16 @@ const MOST_SWEEPS: usize = 3;
 /// Merges blocks, drops empty ones, threads jumps whose outcome is known, folds conditions that
 /// share a target, and turns small diamonds into `select`.
 pub fn simplify_cfg(func: &mut Function) -> Tally {
+    simplify(func, true)
+}
+
+/// Like [`simplify_cfg`], but it runs no code ahead of time, and so makes no `select`. A branch is
+/// easier than that for later passes to see through.
+pub fn merge_blocks(func: &mut Function) -> Tally {
+    simplify(func, false)
+}
+
+fn simplify(func: &mut Function, may_speculate: bool) -> Tally {
     if !func.can_optimize() || func.blocks().len() == 1 {
         return Tally::default();
     }
@@ -25,7 +36,7 @@ pub fn simplify_cfg(func: &mut Function) -> Tally {
     let cfg = func.cfg();
     let postorder = cfg.dominators().reverse_postorder().iter().rev().copied();
 
-    let mut pass = Pass::new(func);
+    let mut pass = Pass::new(func, may_speculate);
     for _ in 0..MOST_SWEEPS {
         let before = pass.counts;
         postorder.clone().for_each(|block| pass.apply_rules(block));
@@ -66,18 +77,13 @@ struct Pass<'a, 's> {
 }
 
 impl<'a, 's> Pass<'a, 's> {
-    fn new(func: &'a mut Function<'s>) -> Self {
-        let (cfg, mut is_loop_header) = (func.cfg(), func.block_table(false));
-        for &block in func.blocks() {
-            for &target in cfg.successors(block) {
-                is_loop_header[target] |= cfg.dominators().is_retreating(block, target);
-            }
-        }
-        let may_speculate = func.has_rich_output() && !func.has_trapping_constants();
+    fn new(func: &'a mut Function<'s>, may_speculate: bool) -> Self {
+        let may_speculate =
+            may_speculate && func.has_rich_output() && !func.has_trapping_constants();
         Self {
             safety: may_speculate.then(|| Safety::new(func)),
             definitions: func.definitions(),
-            is_loop_header,
+            is_loop_header: super::loop_headers(func),
             counts: Counts::default(),
             editor: func.edit(),
         }
@@ -108,6 +114,7 @@ impl<'a, 's> Pass<'a, 's> {
                         || self.combine_conditions(block)
                 }
                 Some(Op::Switch) => self.join_cases(block),
+                Some(Op::Call { .. }) => self.drop_idle_cleanup(block),
                 _ => false,
             };
             if !has_changed {

@@ -77,10 +77,19 @@ impl Identities {
                 .inserted_part(editor, inst)
                 .filter(|&part| editor.ty(part) == ty)
                 .and_then(same),
+            Op::Insert => self
+                .rebuilt_whole(editor, inst)
+                .filter(|&whole| editor.ty(whole) == ty)
+                .and_then(same),
             Op::Select => self.select(editor, inst, ty),
             _ if !op.is_arithmetic() => None,
             _ if editor.bits(a).is_some() && editor.bits(b).is_some() => {
                 same(fold_literals(editor, inst)?)
+            }
+            _ if ty == Type::BOOL
+                && let Some(simpler) = self.test_of_select(editor, inst, a, b) =>
+            {
+                Some(simpler)
             }
             Op::Cast(CastOp::Bitcast) if editor.ty(a) == ty => same(a),
             Op::Compare(test @ (Comparison::Eq | Comparison::Ne))
@@ -251,11 +260,48 @@ impl Identities {
         None
     }
 
+    /// The pair whose two fields `insert` and the insertion before it put together again.
+    fn rebuilt_whole(&self, func: &Function, insert: Inst) -> Option<Value> {
+        let source = |insert: Inst, index| {
+            let (Op::Insert, &[_, part, at]) = (func.op(insert), func.args(insert)) else {
+                return None;
+            };
+            let extract = self.definition(part)?;
+            let (Op::Extract, &[whole, from]) = (func.op(extract), func.args(extract)) else {
+                return None;
+            };
+            (func.bits(at)? == index && func.bits(from)? == index).then_some(whole)
+        };
+        let whole = source(insert, 1)?;
+        let is_pair = func.context().part(func.ty(whole), 2).is_none();
+        (is_pair && source(self.definition(func.args(insert)[0])?, 0)? == whole).then_some(whole)
+    }
+
+    /// A test of a choice between two literals is a choice between its two outcomes.
+    fn test_of_select(
+        &self,
+        editor: &mut Editor,
+        inst: Inst,
+        a: Value,
+        b: Value,
+    ) -> Option<Simpler> {
+        let select = self.definition(a).filter(|&select| editor.op(select) == Op::Select)?;
+        let &[condition, yes, no] = editor.args(select) else { return None };
+        let outcome = |arm| {
+            let other = if a == b { arm } else { b };
+            editor.fold_with(inst, editor.constant(arm)?, editor.constant(other)?)
+        };
+        let [yes, no] =
+            [outcome(yes)?, outcome(no)?].map(|outcome| editor.literal(Type::BOOL, outcome));
+        rewrite(editor, inst, Op::Select, &[condition, yes, no])
+    }
+
     fn select(&self, editor: &mut Editor, inst: Inst, ty: Type) -> Option<Simpler> {
         let &[condition, yes, no] = editor.args(inst) else { return None };
         match (editor.bits(condition), editor.bits(yes).zip(editor.bits(no))) {
             (Some(bits), _) => Some(Simpler::Value(if bits != 0 { yes } else { no })),
-            _ if yes == no => Some(Simpler::Value(yes)),
+            _ if yes == no || may_replace(editor, no, yes) => Some(Simpler::Value(yes)),
+            _ if may_replace(editor, yes, no) => Some(Simpler::Value(no)),
             (_, Some((1, 0))) if ty == Type::BOOL => Some(Simpler::Value(condition)),
             (_, Some((0, 1))) if ty == Type::BOOL => {
                 rewrite(editor, inst, Op::Unary(UnaryOp::Not), &[condition])
@@ -269,6 +315,15 @@ impl Identities {
                 Some(Simpler::Rewritten)
             }
         }
+    }
+}
+
+/// Whether `old` is so little defined that `new` may stand for it.
+fn may_replace(func: &Function, old: Value, new: Value) -> bool {
+    match func.constant(old) {
+        Some(Const::Undef) => true,
+        Some(Const::Arbitrary) => func.constant(new).is_some_and(Const::can_replace_arbitrary),
+        _ => false,
     }
 }
 

@@ -30,6 +30,7 @@ pub fn gvn(func: &mut Function) -> Tally {
         identities: Identities::new(editor),
         truths: editor.value_table(None),
         booleans,
+        has_markers: editor.all_insts().any(|inst| editor.is_lifetime_marker(inst)),
         memory: 0,
         versions: 0,
         counts: Counts::default(),
@@ -60,7 +61,10 @@ pub fn gvn(func: &mut Function) -> Tally {
 /// The blocks where different versions of memory meet.
 fn memory_merges(func: &Function, cfg: &Cfg) -> Table<Block, bool> {
     let writes = |&block: &Block| {
-        func.insts(block).iter().rev().any(|&inst| func.effect(inst) == Effect::Write)
+        func.insts(block)
+            .iter()
+            .rev()
+            .any(|&inst| func.effect(inst) == Effect::Write && !func.is_lifetime_marker(inst))
     };
     let mut merges = func.block_table(false);
     if func.blocks().len() == 1 {
@@ -101,6 +105,9 @@ struct Numbering<'a> {
     truths: Table<Value, Option<(Block, bool)>>,
     /// `false` and `true`.
     booleans: [Value; 2],
+    /// A lifetime marker makes no new version of memory, as a load after it may yield anything. But
+    /// storing the same value again is then no longer pointless.
+    has_markers: bool,
     memory: u32,
     versions: u32,
     counts: Counts,
@@ -148,6 +155,7 @@ impl Numbering<'_> {
             (Op::Store, ..) if !editor.is_volatile_or_atomic(inst) => {
                 self.store(editor, inst, block)
             }
+            _ if editor.is_lifetime_marker(inst) => {}
             (_, _, Effect::Write) => self.clobber(),
             (Op::Branch, ..) => {
                 let is_simpler = self.identities.simplify_branch(editor, inst);
@@ -239,11 +247,13 @@ impl Numbering<'_> {
             inst: None,
         };
         let there = self.available.get(editor, load(self.memory));
-        if there.is_some_and(|there| {
-            there.value == value
-                && self.dominators.dominates(there.block, block)
-                && editor.access_same_type(there.inst, inst)
-        }) {
+        if !self.has_markers
+            && there.is_some_and(|there| {
+                there.value == value
+                    && self.dominators.dominates(there.block, block)
+                    && editor.access_same_type(there.inst, inst)
+            })
+        {
             self.counts.stores += 1;
             editor.remove(inst);
             return;
