@@ -36,7 +36,7 @@ enum Task {
         #[arg(long, default_value_t = 1)]
         count: u64,
     },
-    /// Write the six programs in release form to a folder, as LLVM IR
+    /// Write the programs in release form to a folder, with what links and runs them
     ReleaseInputs { folder: PathBuf },
     /// Fuzz the readers, with libFuzzer
     Fuzz(fuzz::Options),

@@ -65,7 +65,9 @@ impl Program {
     pub fn lua(workspace: &Workspace) -> Result<Self> {
         let (folder, source) =
             (workspace.package("lua-src")?.join("lua-5.4.9"), workspace.scratch("lua.c"));
-        let mut includes = String::new();
+        // Lua otherwise seeds its hashes and its sort from the clock, and no two runs cost the same.
+        let mut includes =
+            String::from("#define luai_makeseed(L) 0\n#define l_randomizePivot() 0\n");
         files(&folder, "c")?.iter().try_for_each(|file| writeln!(includes, "#include {file:?}"))?;
         std::fs::write(&source, includes)?;
         let harness = Harness::scripted(workspace, "lua-main.c", &folder, "workload.lua")?;
@@ -77,6 +79,11 @@ impl Program {
         let link = link.iter().map(|&flag| flag.to_owned()).collect();
         let harness = Harness { link, args: Vec::new() };
         Self { name, source: workspace.testdata("conformance").join(name), harness }
+    }
+
+    /// One of our own that needs the C++ library.
+    pub fn cpp(workspace: &Workspace, name: &'static str) -> Self {
+        Self::own(workspace, name, &["-lstdc++"])
     }
 
     /// Compiles it to LLVM IR. Later `flags` override the default `-O0`.
