@@ -22,6 +22,10 @@ conformance *args:
 bench *args:
     cargo xtask bench {{args}}
 
+# Measure only how fast programs run after -O3, beside LLVM's opt.
+record *args:
+    cargo xtask record {{args}}
+
 # Measure how time and memory grow on hostile shapes of program.
 scale *args:
     cargo xtask scale {{args}}

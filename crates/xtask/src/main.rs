@@ -25,6 +25,8 @@ enum Task {
     Conformance(conformance::Options),
     /// Measure ssa-opt beside LLVM's opt
     Bench(bench::Options),
+    /// Run only the benchmark of record: how fast programs run after -O3, beside LLVM's opt
+    Record(bench::RecordOptions),
     /// Measure how time and memory grow on hostile shapes of program
     Scale(bench::ScaleOptions),
     /// Print one such shape
@@ -52,6 +54,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Conformance(options) => conformance::run(&options),
         Task::Bench(options) => bench::run(&options),
+        Task::Record(options) => bench::record(&options),
         Task::Scale(options) => bench::scale(&options),
         Task::Shape { name, size } => bench::print_shape(&name, size),
         Task::Generate { seed, count } => {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
 use crate::programs::{Harness, Program, RELEASE};
@@ -29,38 +29,72 @@ const INDEXMAP: &[Library] = &[
     Library { name: "indexmap", features: &["std"] },
 ];
 
+/// Where a program's IR comes from.
+enum Source {
+    /// C that a crate carries.
+    Carried(fn(&Workspace) -> Result<Program>),
+    C,
+    Cpp,
+    /// C++ that needs a header from a Debian package.
+    CppWith {
+        header: &'static str,
+        package: &'static str,
+    },
+    Rust(&'static [Library]),
+}
+
+const PROGRAMS: [(&str, Source); 9] = [
+    ("sqlite", Source::Carried(Program::sqlite)),
+    ("lua", Source::Carried(Program::lua)),
+    ("kernels.c", Source::C),
+    ("json.cpp", Source::CppWith { header: "nlohmann/json.hpp", package: "nlohmann-json3-dev" }),
+    ("toml.cpp", Source::CppWith { header: "toml++/toml.h", package: "libtomlplusplus-dev" }),
+    ("containers.cpp", Source::Cpp),
+    ("words.rs", Source::Rust(ITERTOOLS)),
+    ("graphs.rs", Source::Rust(INDEXMAP)),
+    ("machine.rs", Source::Rust(&[])),
+];
+
 impl Release {
     pub fn all(workspace: &Workspace) -> Result<Vec<Self>> {
-        let each: [fn(&Workspace) -> Result<Self>; _] = [
-            |workspace| Self::from_clang(workspace, Program::sqlite(workspace)?),
-            |workspace| Self::from_clang(workspace, Program::lua(workspace)?),
-            |workspace| Self::from_clang(workspace, Program::own(workspace, "kernels.c", &[])),
-            |workspace| Self::cpp(workspace, "json.cpp", "nlohmann/json.hpp", "nlohmann-json3-dev"),
-            |workspace| Self::cpp(workspace, "toml.cpp", "toml++/toml.h", "libtomlplusplus-dev"),
-            |workspace| Self::from_clang(workspace, Program::cpp(workspace, "containers.cpp")),
-            |workspace| Self::rust(workspace, "words.rs", ITERTOOLS),
-            |workspace| Self::rust(workspace, "graphs.rs", INDEXMAP),
-            |workspace| Self::rust(workspace, "machine.rs", &[]),
-        ];
-        each.par_iter().with_max_len(1).map(|emit| emit(workspace)).collect()
+        Self::named(workspace, &[])
     }
 
-    fn from_clang(workspace: &Workspace, program: Program) -> Result<Self> {
-        let file = program.emit(workspace, 22, &RELEASE)?;
-        Ok(Self { name: program.name, file, harness: program.harness })
+    /// The programs with these names, whose extensions may be left off. No names means all.
+    pub fn named(workspace: &Workspace, names: &[String]) -> Result<Vec<Self>> {
+        let find = |wanted: &String| {
+            let known = || PROGRAMS.map(|(name, _)| name).join(", ");
+            PROGRAMS
+                .iter()
+                .find(|(name, _)| name == wanted || name.split('.').next() == Some(wanted))
+                .with_context(|| format!("the programs are: {}", known()))
+        };
+        let chosen: Vec<_> = match names {
+            [] => PROGRAMS.iter().collect(),
+            _ => names.iter().map(find).collect::<Result<_>>()?,
+        };
+        let each = chosen.into_par_iter().with_max_len(1);
+        each.map(|(name, source)| Self::emit(workspace, name, source)).collect()
     }
 
-    fn cpp(workspace: &Workspace, name: &'static str, header: &str, package: &str) -> Result<Self> {
-        ensure!(
-            Path::new("/usr/include").join(header).exists(),
-            "<{header}> is missing; install the package `{package}`"
-        );
-        Self::from_clang(workspace, Program::cpp(workspace, name))
-    }
-
-    fn rust(workspace: &Workspace, name: &'static str, libraries: &[Library]) -> Result<Self> {
-        let (file, harness) = rustc::emit(workspace, name, &RUST_RELEASE, libraries)?;
-        Ok(Self { name, file, harness })
+    fn emit(workspace: &Workspace, name: &'static str, source: &Source) -> Result<Self> {
+        let program = match source {
+            Source::Carried(program) => program(workspace)?,
+            Source::C => Program::own(workspace, name, &[]),
+            Source::Cpp => Program::cpp(workspace, name),
+            Source::CppWith { header, package } => {
+                ensure!(
+                    Path::new("/usr/include").join(header).exists(),
+                    "<{header}> is missing; install the package `{package}`"
+                );
+                Program::cpp(workspace, name)
+            }
+            Source::Rust(libraries) => {
+                let (file, harness) = rustc::emit(workspace, name, &RUST_RELEASE, libraries)?;
+                return Ok(Self { name, file, harness });
+            }
+        };
+        Ok(Self { name, file: program.emit(workspace, 22, &RELEASE)?, harness: program.harness })
     }
 }
 

@@ -46,24 +46,30 @@ fn measure(command: &Command) -> Result<Cost> {
 
 /// The median cost of each command. They take turns, so that a noisy moment falls on all alike.
 pub fn in_turn<const N: usize>(commands: [&Command; N], rounds: usize) -> Result<[Cost; N]> {
-    let mut costs = [(); N].map(|()| Vec::new());
+    let costs = in_turn_within(&commands, rounds, f64::INFINITY)?;
+    Ok(std::array::from_fn(|index| costs[index]))
+}
+
+/// The same, except that a command drops out once it has run for `seconds` in all.
+pub fn in_turn_within(commands: &[&Command], rounds: usize, seconds: f64) -> Result<Vec<Cost>> {
+    let mut costs = vec![Vec::<Cost>::new(); commands.len()];
     for _ in 0..rounds {
         for (command, costs) in commands.iter().zip(&mut costs) {
-            costs.push(measure(command)?);
+            if costs.iter().map(|cost| cost.wall).sum::<f64>() < seconds {
+                costs.push(measure(command)?);
+            }
         }
     }
-    Ok(costs.map(|costs| {
-        let median = |figure: fn(&Cost) -> f64| {
-            let mut figures: Vec<_> = costs.iter().map(figure).collect();
-            figures.sort_by(f64::total_cmp);
-            figures[figures.len() / 2]
-        };
-        Cost {
-            wall: median(|cost| cost.wall),
-            cpu: median(|cost| cost.cpu),
-            memory: median(|cost| cost.memory),
-        }
-    }))
+    Ok(costs.iter().map(|costs| median(costs)).collect())
+}
+
+fn median(costs: &[Cost]) -> Cost {
+    let of = |figure: fn(&Cost) -> f64| {
+        let mut figures: Vec<_> = costs.iter().map(figure).collect();
+        figures.sort_by(f64::total_cmp);
+        figures[(figures.len() - 1) / 2].midpoint(figures[figures.len() / 2])
+    };
+    Cost { wall: of(|cost| cost.wall), cpu: of(|cost| cost.cpu), memory: of(|cost| cost.memory) }
 }
 
 impl std::fmt::Display for Cost {

@@ -2,6 +2,8 @@
 //! tables are Markdown, for `docs/performance.md`.
 
 mod measure;
+mod native;
+mod record;
 mod scale;
 mod shapes;
 
@@ -11,6 +13,7 @@ use std::process::Command;
 use anyhow::Result;
 use measure::in_turn;
 pub use measure::measure_here;
+pub use record::{RecordOptions, record};
 pub use scale::{ScaleOptions, scale};
 pub use shapes::print_shape;
 use ssa_opt_testkit::{Style, generate};
@@ -39,6 +42,9 @@ struct Bench {
 pub fn run(options: &Options) -> Result<()> {
     let bench = Bench { workspace: Workspace::new()?, rounds: options.rounds.max(1) };
     let workspace = &bench.workspace;
+    if options.files.is_empty() {
+        record::print(workspace, &Release::all(workspace)?, bench.rounds)?;
+    }
     println!(
         "| Work | ssa-opt: wall, CPU, memory | opt | Wall | CPU | Memory | Instructions left | Slots left |\n{}|",
         "| --- ".repeat(8)
@@ -67,7 +73,7 @@ pub fn run(options: &Options) -> Result<()> {
     bench.tenfold(&plain)?;
     bench.readers(&plain)?;
     println!("\n| Bril's programs | Result |\n| --- | --- |");
-    ["-O0", "-O1", "-O2"].into_iter().try_for_each(|level| {
+    ["-O0", "-O1", "-O2", "-O3"].into_iter().try_for_each(|level| {
         println!(
             "| `{level} --out-of-ssa` | {} |",
             Ratios::of(workspace, &[level, "--out-of-ssa"])?
