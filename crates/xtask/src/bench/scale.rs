@@ -8,8 +8,8 @@ use super::measure::in_turn;
 use super::shapes::{Shape, shapes};
 use crate::workspace::Workspace;
 
-const PIPELINES: [&[&str]; 4] =
-    [&["-O1"], &["-O2"], &["-O1", "--out-of-ssa"], &["-O2", "--out-of-ssa"]];
+const PIPELINES: [&[&str]; 5] =
+    [&["-O1"], &["-O2"], &["-O3"], &["-O1", "--out-of-ssa"], &["-O2", "--out-of-ssa"]];
 const REPORTS: [&str; 4] = ["--dump-dom", "--dump-sccp", "--dump-live-ranges", "--json"];
 
 #[derive(clap::Args)]

@@ -1,6 +1,7 @@
 //! Programs that would make some pass superlinear if it were written the obvious way.
 //! The input and the ideal output of each grow linearly.
 
+mod call_graphs;
 mod ir;
 mod llvm;
 
@@ -12,7 +13,7 @@ pub struct Shape {
 }
 
 pub fn shapes() -> impl Iterator<Item = &'static Shape> {
-    llvm::SHAPES.iter().chain(ir::SHAPES)
+    llvm::SHAPES.iter().chain(call_graphs::SHAPES).chain(ir::SHAPES)
 }
 
 pub fn print_shape(name: &str, size: usize) -> Result<()> {
