@@ -33,3 +33,22 @@ int through_table() {
   int row = 1;
   return table[row].handler(table[row].wide);
 }
+
+// Small enough to inline: with no handler, with a cleanup, and with a catch of its own.
+static inline int plain(int n) { return risky(n) + 1; }
+static inline int guarded(int n) { Guard guard(n); return plain(n); }
+static inline int caught(int n) { try { return plain(n); } catch (int code) { return code; } }
+static inline int by_value(Guard guard) { return plain(guard.id); }
+struct Closer { int id; ~Closer() { plain(id); } };
+
+// Calls them outside any handler, under one, and from within a catch and a cleanup.
+int callers(int n) {
+  int total = guarded(n) + caught(n);
+  try {
+    Closer closer{total};
+    total += plain(1) + guarded(2) + caught(3) + by_value(n);
+  } catch (...) {
+    total += plain(4) + guarded(5) + caught(6);
+  }
+  return total;
+}

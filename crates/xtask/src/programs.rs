@@ -50,6 +50,7 @@ impl Harness {
 
 /// With these flags, clang writes what it hands its optimiser in a release build.
 pub const RELEASE: [&str; 3] = ["-O2", "-Xclang", "-disable-llvm-passes"];
+pub const RELEASE_WITH_DEBUG_INFO: [&str; 4] = [RELEASE[0], RELEASE[1], RELEASE[2], "-g"];
 
 /// Without this, `opt` would leave every function alone.
 const OPTIMISABLE: [&str; 3] = ["-O0", "-Xclang", "-disable-O0-optnone"];

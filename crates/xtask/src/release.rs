@@ -16,8 +16,6 @@ pub struct Release {
     pub harness: Harness,
 }
 
-const RUST_RELEASE: [&str; 2] = ["-Copt-level=2", "-Cno-prepopulate-passes"];
-
 /// Each list has a crate after those that it needs.
 const ITERTOOLS: &[Library] = &[
     Library { name: "either", features: &["std", "use_std"] },
@@ -90,7 +88,7 @@ impl Release {
                 Program::cpp(workspace, name)
             }
             Source::Rust(libraries) => {
-                let (file, harness) = rustc::emit(workspace, name, &RUST_RELEASE, libraries)?;
+                let (file, harness) = rustc::emit(workspace, name, &rustc::RELEASE, libraries)?;
                 return Ok(Self { name, file, harness });
             }
         };

@@ -9,6 +9,10 @@ use crate::programs::Harness;
 use crate::tools::Run;
 use crate::workspace::{Workspace, files};
 
+/// With these flags, rustc writes what it hands its optimiser in a release build.
+pub const RELEASE: [&str; 2] = ["-Copt-level=2", "-Cno-prepopulate-passes"];
+pub const RELEASE_WITH_DEBUG_INFO: [&str; 3] = [RELEASE[0], RELEASE[1], "-Cdebuginfo=2"];
+
 /// A crate that `Cargo.lock` pins, and that has no build script.
 pub struct Library {
     pub name: &'static str,

@@ -24,7 +24,7 @@ pub fn programs(workspace: &Workspace) -> Result<String> {
         }
         let harness = Harness::with_args(&program.args);
         let mut oracle = Oracle::new(22, &harness, program.output.clone());
-        for level in ["-O0", "-O1", "-O2"] {
+        for level in ["-O0", "-O1", "-O2", "-O3", "-Os"] {
             for flags in [&[level][..], &[level, "--out-of-ssa"]] {
                 program.run(workspace, &program.convert(workspace, flags, "bril")?)?;
                 oracle
@@ -41,11 +41,14 @@ pub fn programs(workspace: &Workspace) -> Result<String> {
 }
 
 pub fn cost(workspace: &Workspace) -> Result<String> {
-    let (trip, best) = (
-        Ratios::of(workspace, &["-O0", "--out-of-ssa"])?,
-        Ratios::of(workspace, &["-O2", "--out-of-ssa"])?,
-    );
-    let figures = format!("\n        -O0 --out-of-ssa: {trip}\n        -O2 --out-of-ssa: {best}");
-    ensure!(trip.worst <= 1.0 && best.mean <= 0.75 && best.worst <= 1.02, "{figures}");
+    let trip = Ratios::of(workspace, &["-O0", "--out-of-ssa"])?;
+    let mut figures = format!("\n        -O0 --out-of-ssa: {trip}");
+    let mut are_cheap = trip.worst <= 1.0;
+    for level in ["-O2", "-O3"] {
+        let ratios = Ratios::of(workspace, &[level, "--out-of-ssa"])?;
+        are_cheap &= ratios.mean <= 0.75 && ratios.worst <= 1.02;
+        figures += &format!("\n        {level} --out-of-ssa: {ratios}");
+    }
+    ensure!(are_cheap, "{figures}");
     Ok(figures)
 }

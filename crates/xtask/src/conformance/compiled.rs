@@ -7,21 +7,23 @@ use rayon::prelude::*;
 
 use super::execute::{BOTH, Build, Oracle};
 use crate::counts::{Counts, LIKE_O1, LIKE_O2};
-use crate::programs::{Harness, Program, RELEASE};
+use crate::programs::{Harness, Program, RELEASE, RELEASE_WITH_DEBUG_INFO};
 use crate::rustc;
 use crate::tools::{Run, clang, llvm, verify};
 use crate::workspace::{Workspace, files};
 
 pub const VERSIONS: [u32; 3] = [14, 19, 22];
 
-type Pipelines = &'static [&'static [&'static str]];
-pub const OPTIMISING: Pipelines = &[&["-O1"], &["-O2"]];
+pub type Pipelines = &'static [&'static [&'static str]];
+pub const INLINING: Pipelines = &[&["-O3"], &["-Os"]];
 pub const EVERY: Pipelines = &[
     &["--passes=none"],
     &["-O0", "--phis=minimal"],
     &["-O1"],
     &["-O2"],
     &["-O2", "--out-of-ssa"],
+    &["-O3"],
+    &["-Os"],
     &["--passes=simplify-cfg,hoist,ssa,licm,out-of-ssa,gvn,licm,ipsccp"],
 ];
 
@@ -65,14 +67,14 @@ pub fn same_output(
 }
 
 /// One program, as one version of clang compiles it with some flags.
-struct Case<'a> {
-    program: &'a Program,
-    version: u32,
-    flags: &'a [&'a str],
+pub struct Case<'a> {
+    pub program: &'a Program,
+    pub version: u32,
+    pub flags: &'a [&'a str],
 }
 
 /// Runs each program, as each version of clang compiles it with each set of flags.
-fn matrix(
+pub fn matrix(
     workspace: &Workspace,
     programs: &[Program],
     flags: &[&[&str]],
@@ -99,23 +101,31 @@ fn matrix(
 }
 
 /// `clang -O2` takes a minute on SQLite, so only some cases get that build too. Those with `-g`
-/// need none, since `debug-info` finds that they are the same code.
+/// need none, since `debug-info` finds that they are the same code. Nor does `-O3`, which can
+/// inline nothing here.
 pub fn sqlite_and_lua(workspace: &Workspace) -> Result<String> {
     let programs = [Program::sqlite(workspace)?, Program::lua(workspace)?];
-    matrix(workspace, &programs, &[&[], &["-g"]], OPTIMISING, |case, pipeline| {
-        let is_affordable =
-            case.program.name == "lua" || (case.version == 22 && pipeline == ["-O2"]);
+    let pipelines: Pipelines = &[&["-O1"], &["-O2"], &["-O3"]];
+    matrix(workspace, &programs, &[&[], &["-g"]], pipelines, |case, pipeline| {
+        let is_affordable = match case.program.name {
+            "lua" => pipeline != ["-O3"],
+            _ => case.version == 22 && pipeline == ["-O2"],
+        };
         if is_affordable && case.flags.is_empty() { BOTH } else { &[Build::O0] }
     })
 }
 
 /// C's and C++'s odd corners, unoptimised, optimised, and with the markers that optimisation adds.
 pub fn features(workspace: &Workspace) -> Result<String> {
-    let programs = [
-        Program::own(workspace, "features.c", &[]),
-        Program::own(workspace, "exceptions.cpp", &["-lstdc++"]),
+    let programs =
+        [Program::own(workspace, "features.c", &[]), Program::cpp(workspace, "exceptions.cpp")];
+    let flags: &[&[&str]] = &[
+        &[],
+        &["-g", "-fno-discard-value-names"],
+        &["-O2", "-g"],
+        &RELEASE,
+        &RELEASE_WITH_DEBUG_INFO,
     ];
-    let flags: &[&[&str]] = &[&[], &["-g", "-fno-discard-value-names"], &["-O2", "-g"], &RELEASE];
     matrix(workspace, &programs, flags, EVERY, |_, _| BOTH)
 }
 
@@ -133,15 +143,21 @@ pub fn other_targets(workspace: &Workspace) -> Result<String> {
     let cases: Vec<_> =
         targets.into_iter().flat_map(|target| VERSIONS.map(|version| (target, version))).collect();
     cases.par_iter().try_for_each(|&(target, version)| {
-        let input = program.emit(workspace, version, &["-g", "-target", target])?;
-        EVERY.iter().try_for_each(|flags| optimized(workspace, &input, version, flags).map(drop))
+        for form in [&["-g"][..], &RELEASE, &RELEASE_WITH_DEBUG_INFO] {
+            let input = program.emit(workspace, version, &[form, &["-target", target]].concat())?;
+            let pipelines = if form == ["-g"] { EVERY } else { INLINING };
+            for flags in pipelines {
+                optimized(workspace, &input, version, flags)?;
+            }
+        }
+        anyhow::Ok(())
     })?;
     Ok(format!("{} targets verify, Windows funclets among them", targets.len()))
 }
 
 /// BPF's back end refuses a relocatable field access whose metadata is gone.
 pub fn bpf(workspace: &Workspace) -> Result<String> {
-    let flags = [&["-target", "bpf", "-g"][..], &RELEASE].concat();
+    let flags = [&["-target", "bpf"][..], &RELEASE_WITH_DEBUG_INFO].concat();
     let input = Program::own(workspace, "relocations.c", &[]).emit(workspace, 22, &flags)?;
     let compile = |file: &Path| {
         let mut clang = clang(22)?;
@@ -166,10 +182,12 @@ pub fn samples(workspace: &Workspace) -> Result<String> {
 }
 
 pub fn rust(workspace: &Workspace) -> Result<String> {
-    let flags = [
-        ["-Copt-level=0", "-Cdebuginfo=0"],
-        ["-Copt-level=0", "-Cdebuginfo=2"],
-        ["-Copt-level=2", "-Cdebuginfo=2"],
+    let flags: [&[&str]; _] = [
+        &["-Copt-level=0", "-Cdebuginfo=0"],
+        &["-Copt-level=0", "-Cdebuginfo=2"],
+        &["-Copt-level=2", "-Cdebuginfo=2"],
+        &rustc::RELEASE,
+        &rustc::RELEASE_WITH_DEBUG_INFO,
     ];
     flags.par_iter().try_for_each(|flags| {
         let (input, harness) = rustc::emit(workspace, "unwinding.rs", flags, &[])?;

@@ -32,16 +32,32 @@ pub fn check(workspace: &Workspace, options: &Options) -> Result<String> {
         Path::new(HEADERS).exists(),
         "Csmith's headers are missing; install the package `libcsmith-dev`"
     );
-    let slow = sample(options.seed, options.csmith, |seed| keeps_checksum(workspace, seed))?;
+    let only_level = options.only_level.as_deref();
+    let slow = sample(options.seed, options.csmith, |seed| {
+        let pipelines = only_level.map_or_else(|| pipelines(seed), |level| vec![vec![level]]);
+        keeps_checksum(workspace, seed, &pipelines)
+    })?;
     Ok(format!(
-        "{} programs in {} forms keep their checksum at -O1 and -O2; {slow} more ran too long to judge",
+        "{} programs in {} forms keep their checksum at {}; {slow} more ran too long to judge",
         options.csmith,
-        FORMS.len()
+        FORMS.len(),
+        only_level.unwrap_or("-O1, -O2 and -O3")
     ))
 }
 
+fn pipelines<'a>(seed: u64) -> Vec<Vec<&'a str>> {
+    let mut pipelines = vec![vec!["-O1"], vec!["-O2"], vec!["-O3"]];
+    match seed % 5 {
+        0 => pipelines[1].push("--out-of-ssa"),
+        1 => pipelines[2].push("--out-of-ssa"),
+        2 => pipelines.push(vec!["-Os"]),
+        _ => {}
+    }
+    pipelines
+}
+
 /// Says whether the program could be judged: Csmith does not promise that it ends.
-fn keeps_checksum(workspace: &Workspace, seed: u64) -> Result<bool> {
+fn keeps_checksum(workspace: &Workspace, seed: u64, pipelines: &[Vec<&str>]) -> Result<bool> {
     let version = VERSIONS[seed as usize % VERSIONS.len()];
     let folder = tempfile::tempdir_in(workspace.scratch(""))?;
     let input = emit(folder.path(), seed, version)?;
@@ -53,8 +69,7 @@ fn keeps_checksum(workspace: &Workspace, seed: u64) -> Result<bool> {
 
     let harness = Harness::default();
     let mut oracle = Oracle::new(version, &harness, expected);
-    let last: &[&str] = if seed.is_multiple_of(5) { &["-O2", "--out-of-ssa"] } else { &["-O2"] };
-    for flags in [&["-O1"], last] {
+    for flags in pipelines {
         let reproduction = || workspace.keep_for_reproduction(&input, flags);
         let output = optimized(workspace, &input, version, flags).with_context(reproduction)?;
         if let Err(error) = oracle.judge(&output, BOTH) {

@@ -1,53 +1,29 @@
-//! Debug info stays true, and changes nothing.
+//! A debugger reads the right values of variables that are no longer in memory.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use rayon::prelude::*;
 
 use super::compiled::{VERSIONS, optimized};
-use crate::counts::{Counts, instructions};
+use crate::counts::Counts;
 use crate::programs::Program;
 use crate::tools::{Run, clang, tool};
 use crate::workspace::Workspace;
 
-/// The instructions of `file`, without what clang itself numbers otherwise under `-g`: metadata,
-/// attribute groups and anonymous types.
-fn code(file: &Path) -> Result<Vec<String>> {
-    let bare = |line: &str| {
-        let line =
-            line.split(", !").next().and_then(|line| line.split(" #").next()).unwrap_or(line);
-        line.split(".anon")
-            .map(|part| part.trim_start_matches(|c: char| c == '.' || c.is_ascii_digit()))
-            .collect()
-    };
-    Ok(instructions(&std::fs::read_to_string(file)?).map(bare).collect())
+/// The back end must track values through registers, and LLVM's own passes must not run.
+pub fn build_for_gdb(file: &Path, version: u32) -> Result<PathBuf> {
+    let binary = file.with_extension("exe");
+    let mut clang = clang(version)?;
+    clang.args(["-w", "-O1", "-Xclang", "-disable-llvm-passes"]).arg(file);
+    clang.arg("-o").arg(&binary).succeed()?;
+    Ok(binary)
 }
 
-pub fn same_code(workspace: &Workspace) -> Result<String> {
-    let programs = [Program::sqlite(workspace)?, Program::lua(workspace)?];
-    programs.par_iter().try_for_each(|program| {
-        for version in [14, 22] {
-            let inputs = [
-                program.emit(workspace, version, &[])?,
-                program.emit(workspace, version, &["-g"])?,
-            ];
-            for flags in [&["-O1"][..], &["-O2"], &["-O2", "--out-of-ssa"]] {
-                let [plain, noted] = inputs
-                    .each_ref()
-                    .map(|input| code(&optimized(workspace, input, version, flags)?));
-                let (plain, noted) = (plain?, noted?);
-                let difference = plain.iter().zip(&noted).find(|(a, b)| a != b);
-                ensure!(
-                    plain == noted,
-                    "`-g` changes {} from clang {version} at {flags:?}: {difference:?}",
-                    program.name
-                );
-            }
-        }
-        Ok(())
-    })?;
-    Ok("SQLite and Lua come out the same with `-g`, as records and as intrinsics".to_owned())
+/// What gdb prints when it is given `commands`.
+pub fn run_gdb(binary: &Path, commands: &str) -> Result<String> {
+    let script = binary.with_extension("gdb");
+    std::fs::write(&script, commands)?;
+    tool("gdb", "gdb")?.args(["-nx", "-batch", "-x"]).arg(&script).arg(binary).text()
 }
 
 /// A program in which `checkpoint` knows what the debugger should see in its caller.
@@ -73,7 +49,9 @@ const FIELDS: Debugged = Debugged {
 
 pub fn gdb(workspace: &Workspace) -> Result<String> {
     let read_everywhere = |debugged: Debugged| -> Result<usize> {
-        let cases = VERSIONS.into_iter().flat_map(|version| [(version, "-O1"), (version, "-O2")]);
+        let cases = VERSIONS
+            .into_iter()
+            .flat_map(|version| ["-O1", "-O2", "-O3"].map(|level| (version, level)));
         let read = |(version, level)| {
             let what = || format!("{} from clang {version}, {level}", debugged.source);
             debugged.read(workspace, version, level).with_context(what)
@@ -97,17 +75,7 @@ impl Debugged {
             "a stack slot is left, so gdb would just read memory"
         );
 
-        let (binary, script) = (file.with_extension("exe"), file.with_extension("gdb"));
-        // The back end must track values through registers, and LLVM's own passes must not run.
-        clang(version)?
-            .args(["-w", "-O1", "-Xclang", "-disable-llvm-passes"])
-            .arg(&file)
-            .arg("-o")
-            .arg(&binary)
-            .succeed()?;
-        std::fs::write(&script, self.script())?;
-        let text =
-            tool("gdb", "gdb")?.args(["-nx", "-batch", "-x"]).arg(&script).arg(&binary).text()?;
+        let text = run_gdb(&build_for_gdb(&file, version)?, &self.script())?;
 
         let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
         let is_watched = |word: &&str| self.watched.iter().any(|(name, _)| name == word);

@@ -77,7 +77,7 @@ fn check(workspace: &Workspace, file: &Path) -> Result<()> {
     std::fs::write(&input, &text)?;
     header.judge(&input).context("the header is not true of the input")?;
 
-    let usual: [&[&str]; 3] = [&["-O1"], &["-O2"], &["-O2", "--out-of-ssa"]];
+    let usual: [&[&str]; _] = [&["-O1"], &["-O2"], &["-O2", "--out-of-ssa"], &["-O3"], &["-Os"]];
     let mut judged = vec![text.clone()];
     for flags in usual.into_iter().chain(header.pipelines.iter().map(Vec::as_slice)) {
         let output = optimized(workspace, &input, 22, flags)?;

@@ -1,5 +1,6 @@
 //! The conformance run: each check sets ssa-opt against a tool that is not ours.
 
+mod backtrace;
 mod bril;
 mod compiled;
 mod csmith;
@@ -12,6 +13,7 @@ mod install;
 mod pictures;
 mod random;
 mod release;
+mod same_code;
 
 use std::time::Instant;
 
@@ -41,6 +43,9 @@ pub struct Options {
     /// The first seed of each of those
     #[arg(long, default_value_t = 1000)]
     seed: u64,
+    /// Have `csmith` and `llvm` judge only this level, which is much quicker
+    #[arg(long, allow_hyphen_values = true, value_parser = ["-O0", "-O1", "-O2", "-O3", "-Os"])]
+    only_level: Option<String>,
 }
 
 /// A check says what it found.
@@ -55,10 +60,12 @@ const CHECKS: &[(&str, Check)] = &[
     ("rust", |workspace, _| compiled::rust(workspace)),
     ("sqlite-lua", |workspace, _| compiled::sqlite_and_lua(workspace)),
     ("release", |workspace, _| release::behaviour(workspace)),
+    ("inlining", |workspace, _| release::inlining(workspace)),
     ("slots", |workspace, _| release::slots(workspace)),
     ("size", |workspace, _| compiled::size(workspace)),
-    ("debug-info", |workspace, _| debugger::same_code(workspace)),
+    ("debug-info", |workspace, _| same_code::check(workspace)),
     ("gdb", |workspace, _| debugger::gdb(workspace)),
+    ("backtrace", |workspace, _| backtrace::inlined_frames(workspace)),
     ("bril", |workspace, _| bril::programs(workspace)),
     ("bril-cost", |workspace, _| bril::cost(workspace)),
     ("csmith", csmith::check),

@@ -44,7 +44,7 @@ pub fn stress(workspace: &Workspace, options: &Options) -> Result<String> {
         })?;
         Ok(true)
     })?;
-    Ok(format!("{} modules verify after -O1, -O2 and leaving SSA form", options.stress))
+    Ok(format!("{} modules verify after -O1, -O2, -O3, -Os and leaving SSA form", options.stress))
 }
 
 pub fn generated(_: &Workspace, options: &Options) -> Result<String> {
@@ -70,16 +70,18 @@ pub fn native(workspace: &Workspace, options: &Options) -> Result<String> {
         );
         std::fs::write(&source, &program.text)?;
         let lowered = optimized(workspace, &source, version, &["--passes=none"])?;
-        let again = optimized(workspace, &lowered, version, &["-O2"])?;
         let harness = Harness::with_args(&program.args);
         let mut oracle = Oracle::new(version, &harness, expected);
-        for file in [lowered, again, optimized(workspace, &source, version, &["-O2"])?] {
-            oracle.judge(&file, BOTH)?;
+        oracle.judge(&lowered, BOTH)?;
+        for level in ["-O2", "-O3"] {
+            for input in [&lowered, &source] {
+                oracle.judge(&optimized(workspace, input, version, &[level])?, BOTH)?;
+            }
         }
         Ok(true)
     })?;
     Ok(format!(
-        "{} programs print the same when clang builds them, before and after -O2 on either side",
+        "{} programs print the same when clang builds them, before and after -O2 and -O3 on either side",
         options.native
     ))
 }
