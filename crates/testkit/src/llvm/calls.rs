@@ -6,6 +6,16 @@ use super::signature::{PRIVATE_ALIGN, Parameter, Passing, Returns, Signature};
 use super::types::{I64, Type};
 use super::values::Value;
 
+/// What one call passes.
+#[derive(Default)]
+pub struct Arguments {
+    pub operands: Vec<String>,
+    /// The slots that the callee has to itself, which come into scope only after the call.
+    private: Vec<Place>,
+    /// Whether an operand may point into the caller's frame.
+    lends_frame: bool,
+}
+
 impl Function<'_> {
     pub fn call(&mut self, callee: &Signature) {
         if callee.throws && (!self.may_throw() || self.one_in(3)) {
@@ -15,37 +25,59 @@ impl Function<'_> {
     }
 
     fn call_unguarded(&mut self, callee: &Signature) {
-        // The slots that the callee has to itself, which come into scope only after the call.
-        let mut private = Vec::new();
-        let arguments: Vec<_> = callee
-            .parameters
-            .iter()
-            .map(|parameter| self.argument(parameter, &mut private))
-            .collect();
+        let (mut arguments, target) = (self.arguments(&callee.parameters), self.target(callee));
         let name = format!("%{}", self.code.fresh("result"));
-        let (result, call) = match &callee.result {
-            Returns::Value(_) => (format!("{name} = "), callee.applied("", &arguments)),
+        let (result, result_pointer) = match &callee.result {
+            Returns::Value(_) => (format!("{name} = "), String::new()),
             Returns::Memory(ty) => {
                 let slot = self.private_slot(ty);
-                let call = callee.applied(&slot.pointer, &arguments);
-                private.push(slot);
-                (String::new(), call)
+                arguments.private.push(slot.clone());
+                (String::new(), slot.pointer)
             }
         };
-        if callee.throws || self.one_in(4) {
+        let call = callee.applied(&target, &result_pointer, &arguments.operands);
+        if !self.landing_pads.is_empty() && (callee.throws || self.rng.bool()) {
             self.call_or_invoke(&result, &call);
         } else {
-            self.code.emit(format!("{result}call {call}"));
+            let keyword = self.call_keyword(&arguments);
+            self.code.emit(format!("{result}{keyword} {call}"));
         }
         if let Returns::Value(ty) = &callee.result {
             let value = Value { ty: ty.clone(), operand: name };
             self.observe(std::slice::from_ref(&value));
             self.values.push(value);
         }
-        for slot in private {
+        for slot in arguments.private {
             self.observe_place(&slot);
             self.places.push(slot);
         }
+    }
+
+    /// `tail` promises that the callee touches none of the caller's slots. That stops being true
+    /// when the caller is inlined, if it passes on a pointer that it was given.
+    pub fn call_keyword(&mut self, arguments: &Arguments) -> &'static str {
+        let may_be_tail = !arguments.lends_frame && arguments.private.is_empty();
+        if may_be_tail && !self.one_in(4) { "tail call" } else { "call" }
+    }
+
+    /// The callee's name, or its address as read from a constant or from a slot.
+    fn target(&mut self, callee: &Signature) -> String {
+        let holder = match (&callee.pointer, self.rng.u8(..4)) {
+            (None, _) | (_, 0) => return callee.name.clone(),
+            (Some(_), 1) => {
+                let slot = self.code.alloca("ptr", 8);
+                self.code.emit(format!("store ptr {}, ptr {slot}, align 8", callee.name));
+                slot
+            }
+            (Some(constant), _) => constant.clone(),
+        };
+        self.code.define(format!("load ptr, ptr {holder}, align 8"))
+    }
+
+    pub fn call_replaceable(&mut self) {
+        let word = self.value(&I64);
+        let result = self.compute(&I64, format!("call i64 @replaceable({word})"));
+        self.keep(result);
     }
 
     /// A slot whose address is never kept, so that no argument of a later turn can alias it.
@@ -53,18 +85,39 @@ impl Function<'_> {
         Place { is_lasting: false, ..self.slot(ty.clone(), PRIVATE_ALIGN) }
     }
 
-    fn argument(&mut self, parameter: &Parameter, private: &mut Vec<Place>) -> String {
+    pub fn arguments(&mut self, parameters: &[Parameter]) -> Arguments {
+        let mut arguments = Arguments::default();
+        for parameter in parameters {
+            let operand = self.argument(parameter, &mut arguments);
+            arguments.operands.push(operand);
+        }
+        arguments
+    }
+
+    fn argument(&mut self, parameter: &Parameter, arguments: &mut Arguments) -> String {
         let ty = &parameter.ty;
         match &parameter.passing {
             Passing::Value => self.value(ty).operand,
             Passing::Constant(constant) => constant.clone(),
-            Passing::Pointer(align) => self.place_for(ty, *align, Exposure::Escaping).pointer,
+            Passing::Checksum => self.checksum(),
+            Passing::Fuel => {
+                let word = self.value(ty);
+                self.code.define(format!("and {word}, 3"))
+            }
+            Passing::Pointer(align) => {
+                let place = self.place_for(ty, *align, Exposure::Escaping);
+                arguments.lends_frame |= matches!(place.origin, Origin::Local(_) | Origin::Unknown);
+                place.pointer
+            }
             Passing::Global(global) => global.pointer.clone(),
-            Passing::Copy => self.place_for(ty, PRIVATE_ALIGN, Exposure::Escaping).pointer,
+            Passing::Copy => {
+                arguments.lends_frame = true;
+                self.place_for(ty, PRIVATE_ALIGN, Exposure::Escaping).pointer
+            }
             Passing::Exclusive => {
                 let slot = self.private_slot(ty);
                 self.initialise(&slot);
-                private.push(slot.clone());
+                arguments.private.push(slot.clone());
                 slot.pointer
             }
         }
@@ -74,7 +127,11 @@ impl Function<'_> {
     pub fn receive(&mut self, parameter: &Parameter) -> String {
         let (name, ty) = (format!("%{}", self.code.fresh("arg")), parameter.ty.clone());
         let (align, origin) = match &parameter.passing {
-            Passing::Value | Passing::Constant(_) => {
+            Passing::Checksum => {
+                self.observe(&[Value { ty, operand: name.clone() }]);
+                return name;
+            }
+            Passing::Value | Passing::Constant(_) | Passing::Fuel => {
                 self.values.push(Value { ty, operand: name.clone() });
                 return name;
             }

@@ -9,7 +9,7 @@ use super::globals::Globals;
 use super::joins::Join;
 use super::places::Place;
 use super::pointers::Holder;
-use super::signature::Signature;
+use super::signature::{Passing, Signature};
 use super::values::Value;
 
 /// How deeply scopes nest. A loop opens two.
@@ -35,7 +35,7 @@ pub struct Function<'a> {
     /// The open loops and `try`s, innermost last.
     pub loops: Vec<Loop>,
     pub landing_pads: Vec<Join>,
-    depth: u32,
+    pub depth: u32,
     statements_left: u32,
 }
 
@@ -53,7 +53,7 @@ impl<'a> Function<'a> {
         code.emit(format!("store i64 {}, ptr {checksum_slot}, align 8", rng.u32(..)));
         Self {
             seed,
-            statements_left: rng.u32(4..14),
+            statements_left: if signature.is_small { rng.u32(0..3) } else { rng.u32(4..14) },
             rng,
             signature,
             callees,
@@ -73,7 +73,11 @@ impl<'a> Function<'a> {
     pub fn write(mut self) -> String {
         let signature = self.signature;
         let names: Vec<_> = signature.parameters.iter().map(|each| self.receive(each)).collect();
-        self.declare_slot();
+        if !signature.is_small {
+            self.declare_slot();
+        } else if self.places.is_empty() {
+            self.declare_scalar_slot();
+        }
         self.read_something();
         while self.statements_left > 0 {
             self.statement();
@@ -91,9 +95,12 @@ impl<'a> Function<'a> {
                 self.observe_place(&place);
             }
         }
+        if signature.parameters.last().is_some_and(|last| matches!(last.passing, Passing::Fuel)) {
+            self.recur(&names[names.len() - 1], "%out");
+        }
         self.give_back("%out");
 
-        let (head, body) = (signature.applied("%out", &names), self.code.finish());
+        let (head, body) = (signature.applied(&signature.name, "%out", &names), self.code.finish());
         let personality =
             if body.contains("landingpad") { " personality ptr @__gxx_personality_v0" } else { "" };
         let Signature { linkage, attributes, .. } = signature;
@@ -112,6 +119,7 @@ impl<'a> Function<'a> {
     fn statement(&mut self) {
         self.statements_left -= 1;
         let may_nest = self.depth < MOST_DEPTH && self.statements_left > 0;
+        let is_in_loop_or_try = !self.loops.is_empty() || !self.landing_pads.is_empty();
         let when = |is_possible: bool, weight: usize| if is_possible { weight } else { 0 };
         let weighted: [(usize, Statement<'a>); _] = [
             (4, Self::read_something),
@@ -130,13 +138,18 @@ impl<'a> Function<'a> {
             (3, Self::hidden_poison),
             (1, Self::guarded_division),
             (when(self.signature.sees_globals, 1), Self::print),
-            (when(!self.callees.is_empty(), 4), Self::call_any),
+            (
+                when(!self.callees.is_empty(), if is_in_loop_or_try { 12 } else { 5 }),
+                Self::call_any,
+            ),
+            (when(self.signature.sees_globals, 1), Self::call_replaceable),
+            (2, Self::dynamic_slot),
             (when(self.may_throw(), 2), Self::throw),
             (when(!self.loops.is_empty(), 5), Self::leave_loop),
             (when(may_nest, 4), Self::conditional),
             (when(may_nest, 2), Self::switch),
             (when(may_nest, 5), Self::counted_loop),
-            (when(may_nest, 2), Self::scoped_slot),
+            (when(may_nest || self.signature.is_small, 3), Self::scoped_slot),
             (
                 when(may_nest && (self.signature.sees_globals || self.may_throw()), 2),
                 Self::try_block,

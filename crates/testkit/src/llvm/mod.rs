@@ -5,7 +5,8 @@
 //! - A [`Value`](values::Value) is never poison or undef, and depends on no real address.
 //! - Every byte of a [`Place`](places::Place) is initialised, writable, and holds such a value.
 //!   So any type may be loaded from it or stored to it, at any offset that fits.
-//! - Loops count to a small bound, and a function calls only those written before it.
+//! - Loops count to a small bound, and a function calls only those written before it, or itself
+//!   with less fuel.
 //! - Whatever may throw is in a `try`, or in a function whose signature says that it throws.
 
 mod access;
@@ -19,6 +20,7 @@ mod joins;
 mod places;
 mod pointers;
 mod poison;
+mod recursion;
 mod signature;
 mod slots;
 mod types;
@@ -46,9 +48,21 @@ declare ptr @__cxa_begin_catch(ptr) nounwind
 declare void @__cxa_end_catch() nounwind
 declare void @llvm.lifetime.start.p0(ptr)
 declare void @llvm.lifetime.end.p0(ptr)
+declare ptr @llvm.stacksave.p0()
+declare void @llvm.stackrestore.p0(ptr)
 declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)
 declare void @llvm.memcpy.p0.p0.i64(ptr, ptr, i64, i1)
 declare void @llvm.memmove.p0.p0.i64(ptr, ptr, i64, i1)
+
+; A link may put the second of these in the place of the first.
+define weak i64 @replaceable(i64 %x) nounwind {
+  ret i64 1
+}
+
+define i64 @replacement(i64 %x) nounwind {
+  %y = xor i64 %x, 2
+  ret i64 %y
+}
 "#;
 
 /// One module that runs the program of each seed in turn. Each line that it prints starts with
@@ -70,11 +84,14 @@ pub fn generate_llvm(seeds: Range<u64>) -> String {
 fn program(seed: u64, metadata: &mut Metadata) -> String {
     let mut rng = Rng::with_seed(seed);
     let (globals, mut text) = Globals::random(&mut rng, seed);
-    let mut signatures: Vec<_> = (0..rng.usize(2..=3))
+    let mut signatures: Vec<_> = (0..rng.usize(3..=5))
         .map(|index| Signature::random(&mut rng, format!("@s{seed}.f{index}"), &globals))
         .collect();
     signatures.push(Signature::main(format!("@s{seed}.main")));
     for (index, signature) in signatures.iter().enumerate() {
+        if let Some(pointer) = &signature.pointer {
+            text += &format!("\n{pointer} = private constant ptr {}\n", signature.name);
+        }
         let callees = &signatures[..index];
         text += &Function::new(seed, rng.fork(), signature, callees, &globals, metadata).write();
     }

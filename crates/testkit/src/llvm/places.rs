@@ -76,7 +76,7 @@ impl Function<'_> {
     }
 
     pub fn any_place(&mut self) -> Place {
-        self.find_place(|_| true).expect("every function starts with a slot")
+        self.find_place(|_| true).expect("every function starts with a place")
     }
 
     /// A lasting place of type `ty` and at least this alignment: part of an old one, or a new slot.

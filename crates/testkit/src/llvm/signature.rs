@@ -17,6 +17,10 @@ pub struct Signature {
     pub sees_globals: bool,
     pub throws: bool,
     pub is_main: bool,
+    /// Whether it has so few statements that an inliner will want it.
+    pub is_small: bool,
+    /// A constant global that holds its address, if that is taken.
+    pub pointer: Option<String>,
 }
 
 pub struct Parameter {
@@ -39,6 +43,10 @@ pub enum Passing {
     Exclusive,
     /// A `byval` pointer.
     Copy,
+    /// The caller's checksum.
+    Checksum,
+    /// How many more times the function calls itself. It is the last parameter.
+    Fuel,
 }
 
 /// How the function's checksum comes back. It is the first 8 bytes of the type.
@@ -53,7 +61,12 @@ pub const PRIVATE_ALIGN: u64 = 8;
 
 impl Signature {
     pub fn random(rng: &mut Rng, name: String, globals: &Globals) -> Self {
-        let parameters = (0..rng.usize(1..=3)).map(|_| Parameter::random(rng, globals)).collect();
+        let mut parameters: Vec<_> =
+            (0..rng.usize(1..=3)).map(|_| Parameter::random(rng, globals)).collect();
+        if rng.u8(..5) == 0 {
+            let word = |passing| Parameter { ty: I64, passing, spelling: I64.to_string() };
+            parameters.extend([Passing::Checksum, Passing::Fuel].map(word));
+        }
         let pair = Type::Struct { fields: vec![I64, Type::random_scalar(rng)], packed: false };
         let result = match rng.u8(..4) {
             0 => Returns::Memory(pair),
@@ -61,11 +74,14 @@ impl Signature {
             _ => Returns::Value(I64),
         };
         Self {
+            pointer: (rng.u8(..4) == 0).then(|| format!("{name}.pointer")),
+            is_small: rng.bool(),
             name,
             parameters,
             result,
-            linkage: if rng.u8(..4) == 0 { "" } else { "internal " },
-            attributes: ["", " inlinehint", " noinline", " noinline"][rng.usize(..4)],
+            linkage: ["", "linkonce_odr ", "weak ", "internal "][rng.usize(..7).min(3)],
+            attributes: ["", "", " inlinehint", " alwaysinline", " noinline", " noinline"]
+                [rng.usize(..6)],
             sees_globals: rng.u8(..3) == 0,
             throws: rng.u8(..4) == 0,
             is_main: false,
@@ -83,11 +99,14 @@ impl Signature {
             sees_globals: true,
             throws: false,
             is_main: true,
+            is_small: false,
+            pointer: None,
         }
     }
 
-    /// The head of a definition or of a call, which are spelled alike.
-    pub fn applied(&self, result_pointer: &str, operands: &[String]) -> String {
+    /// The head of a definition or of a call, which are spelled alike. `target` is the function's
+    /// name, or a value that holds its address.
+    pub fn applied(&self, target: &str, result_pointer: &str, operands: &[String]) -> String {
         let spell =
             |(parameter, operand): (&Parameter, _)| format!("{} {operand}", parameter.spelling);
         let mut list: Vec<_> = self.parameters.iter().zip(operands).map(spell).collect();
@@ -99,7 +118,7 @@ impl Signature {
                 "void".to_owned()
             }
         };
-        format!("{result} {}({})", self.name, list.join(", "))
+        format!("{result} {target}({})", list.join(", "))
     }
 }
 
@@ -120,7 +139,9 @@ impl Parameter {
             _ => (pointee, Passing::Copy),
         };
         let spelling = match &passing {
-            Passing::Value | Passing::Constant(_) => ty.to_string(),
+            Passing::Value | Passing::Constant(_) | Passing::Checksum | Passing::Fuel => {
+                ty.to_string()
+            }
             Passing::Pointer(align) if rng.bool() => {
                 format!("ptr noundef nonnull align {align} dereferenceable({})", ty.size())
             }
