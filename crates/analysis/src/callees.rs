@@ -1,16 +1,18 @@
 //! Visits a module's functions, callees first, and shows each the ones that are finished.
 
+use std::sync::OnceLock;
+
 use hashbrown::HashMap;
 use rayon::prelude::*;
-use ssa_opt_ir::{Behaviour, Function, Inst};
+use ssa_opt_ir::{Behaviour, Function, Inlinee, Inst};
 
 use crate::CallGraph;
 use crate::call_order::CallOrder;
 
 /// The functions that [`callees_first`] has finished with, as one of their callers sees them.
 #[derive(Clone, Copy, Debug)]
-pub struct Callees<'a, 's> {
-    finished: &'a HashMap<&'a str, Finished<'a, 's>>,
+pub struct Callees<'a, 'f, 's> {
+    finished: &'a HashMap<&'f str, Finished<'f, 's>>,
     caller: usize,
     is_caller_recursive: bool,
 }
@@ -21,35 +23,42 @@ struct Finished<'a, 's> {
     size: usize,
     only_caller: Option<usize>,
     calls_itself: bool,
+    inlinee: OnceLock<Result<Inlinee<'a, 's>, &'static str>>,
 }
 
 /// The function that a call goes to.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Callee<'a, 's> {
+pub struct Callee<'a, 'f, 's> {
     /// The function, which will not change any more.
-    pub function: &'a Function<'s>,
+    pub function: &'f Function<'s>,
     /// Its [`code_size`](Function::code_size).
     pub size: usize,
     /// Whether nothing but one call in this caller used it when the walk began.
     pub has_one_use: bool,
     /// Whether it has a direct call to itself.
     pub calls_itself: bool,
+    inlinee: &'a OnceLock<Result<Inlinee<'f, 's>, &'static str>>,
 }
 
-impl<'a, 's> Callees<'a, 's> {
+impl<'a, 'f, 's> Callee<'a, 'f, 's> {
+    /// What [`Inlinee::new`] makes of the function. That is worked out once for all its callers.
+    pub fn inlinee(&self) -> Result<&'a Inlinee<'f, 's>, &'static str> {
+        self.inlinee.get_or_init(|| Inlinee::new(self.function)).as_ref().map_err(|&reason| reason)
+    }
+}
+
+impl<'a, 'f, 's> Callees<'a, 'f, 's> {
     /// The callee of `call`, if that is finished and has the call's type. It is not finished if it
     /// is in another module, and may not be if it leads back to `caller`.
-    pub fn of(&self, caller: &Function, call: Inst) -> Option<Callee<'a, 's>> {
-        let &Finished { function, size, only_caller, calls_itself } =
+    pub fn of(&self, caller: &Function, call: Inst) -> Option<Callee<'a, 'f, 's>> {
+        let &Finished { function, size, only_caller, calls_itself, ref inlinee } =
             self.finished.get(caller.callee(call)?)?;
         let has_one_use = only_caller == Some(self.caller);
         caller.call_fits(call, function).then_some(Callee {
             function,
             size,
-            has_one_use,
-            calls_itself,
-        })
+            has_one_use, calls_itself, inlinee })
     }
 
     /// Whether the caller may call itself, directly or through others.
@@ -65,7 +74,7 @@ impl<'a, 's> Callees<'a, 's> {
 /// waves before its own, so the outcome does not depend on the threads.
 pub fn callees_first<'s, T: Send>(
     functions: &mut [Function<'s>],
-    visit: impl Fn(usize, &mut Function<'s>, &Callees<'_, 's>) -> T + Sync,
+    visit: impl Fn(usize, &mut Function<'s>, &Callees<'_, '_, 's>) -> T + Sync,
 ) -> Vec<T> {
     let graph = CallGraph::new(functions);
     let (order, only_callers) = (order(functions, &graph), graph.only_callers());
@@ -106,7 +115,16 @@ fn finish<'a, 's, T>(
     let result = visit(function);
     let calls_itself =
         function.all_insts().any(|inst| function.callee(inst) == Some(function.name()));
-    (result, Finished { size: function.code_size(), function, only_caller, calls_itself })
+    (
+        result,
+        Finished {
+            size: function.code_size(),
+            function,
+            only_caller,
+            calls_itself,
+            inlinee: OnceLock::new(),
+        },
+    )
 }
 
 fn order(functions: &[Function], graph: &CallGraph) -> CallOrder {

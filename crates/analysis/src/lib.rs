@@ -9,14 +9,17 @@
 //! # Ok::<(), ssa_opt_ir::Error>(())
 //! ```
 
+mod aliases;
 mod call_graph;
 mod call_order;
 mod callees;
 mod cold;
 mod components;
+mod escapes;
 mod frequency;
 mod references;
 
+pub use aliases::{Aliases, Extent, Object, Place};
 #[doc(hidden)]
 pub use call_graph::{CallGraph, is_whole_module};
 pub use callees::{Callee, Callees, callees_first};

@@ -40,8 +40,7 @@ fn uncalled(functions: &[Function], by_name: &Functions) -> Vec<String> {
 fn unlinked<'a>(context: &'a Context, by_name: &Functions<'a>) -> Vec<String> {
     let source = context.source();
     let symbols = || context.symbols().filter(|symbol| !symbol.is_removed());
-    let comdat =
-        |symbol: &Symbol| Some(&source[symbol.comdat.range()]).filter(|name| !name.is_empty());
+    let comdat = |symbol: &'a Symbol| symbol.comdat.as_ref().map(|name| name.get(source));
     let mut comdats = HashMap::<_, Vec<_>>::new();
     for (symbol, name) in symbols().filter_map(|symbol| Some((symbol, comdat(symbol)?))) {
         comdats.entry(name).or_default().push(symbol);

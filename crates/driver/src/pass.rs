@@ -44,6 +44,9 @@ pub struct Pass {
     pub(crate) is_built_in: bool,
     /// Whether functions are out of SSA form after it, and so of no more use to their callers.
     pub(crate) leaves_ssa: bool,
+    /// Whether it only tidies up, and so skips a function that the last pass which does more left as
+    /// it was.
+    pub(crate) is_follow_up: bool,
     pub(crate) run: Run,
 }
 
@@ -92,7 +95,14 @@ impl Pass {
     }
 
     fn new(name: &'static str, run: Run) -> Self {
-        Self { name, needs_ssa: true, is_built_in: false, leaves_ssa: false, run }
+        Self {
+            name,
+            needs_ssa: true,
+            is_built_in: false,
+            leaves_ssa: false,
+            is_follow_up: false,
+            run,
+        }
     }
 
     pub(crate) fn leaving_ssa(self) -> Self {

@@ -49,13 +49,14 @@ impl Level {
 }
 
 /// The call graph is walked twice. What the first walk inlines makes calls direct, arguments constant
-/// and functions unused, which the second can then act on.
+/// and functions unused, which the second can then act on. A `+` marks a follow-up pass.
 const TO_SHIP: &str = "
     ssa sroa lower-hints
-    inline simplify-cfg sroa sccp copy-prop gvn dce function-attrs simplify-cfg copy-prop dce tail-calls
-    global-dce fold-queries ipsccp
-    inline simplify-cfg sroa sccp copy-prop gvn licm hoist dce function-attrs simplify-cfg copy-prop dce tail-calls
-    global-dce";
+    inline +merge-blocks +sroa sccp copy-prop gvn thread-jumps dce function-attrs merge-blocks tail-calls
+    global-dce fold-queries
+    inline +sroa
+    ipsccp global-dce
+    copy-prop gvn thread-jumps licm dce simplify-cfg copy-prop tail-calls";
 
 /// Passes to run, in order. Make one from a [`Level`], or parse a list such as `"ssa,gvn,dce"`.
 /// A pass that needs SSA form gets it, whether or not `ssa` comes first. But only `ssa` and `sroa`
@@ -179,7 +180,10 @@ impl Pipeline {
 }
 
 fn built_in(names: &[&str]) -> impl Iterator<Item = Pass> {
-    names.iter().map(|name| BuiltIn::named(name).expect("it is in the pass table").pass.clone())
+    names.iter().map(|name| {
+        let row = BuiltIn::named(name.trim_start_matches('+')).expect("it is in the pass table");
+        Pass { is_follow_up: name.starts_with('+'), ..row.pass.clone() }
+    })
 }
 
 impl Default for Pipeline {

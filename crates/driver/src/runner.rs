@@ -67,18 +67,22 @@ impl<'s> Runner<'_, 's> {
         func: &mut Function<'s>,
         callees: Option<&Callees>,
     ) -> Result<(), Error> {
+        let mut has_changed = true;
         for number in passes {
             let pass = &self.pipeline.passes[number];
             let identity = Identity::before(pass, func);
             let (tally, time) = self.observer.timed(|| {
                 self.prepare(pass, func);
                 match (&pass.run, callees) {
-                    _ if !pass.may_change(func) => Tally::default(),
+                    _ if !pass.may_change(func) || pass.is_follow_up && !has_changed => {
+                        Tally::default()
+                    }
                     (Run::Function(run), _) => run(func, self.pipeline.placement),
                     (Run::Caller(run), Some(callees)) => run(func, callees),
                     _ => unreachable!("{pass:?} needs a module"),
                 }
             });
+            has_changed = !tally.is_empty() || pass.is_follow_up && has_changed;
             self.check(pass, func, identity)?;
             self.observer.ran(number, &tally, time);
             self.observer.after(number, index, func);

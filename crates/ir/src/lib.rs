@@ -28,6 +28,7 @@ mod verify;
 pub use edit::builder::Builder;
 pub use edit::clone::Clones;
 pub use edit::editor::Editor;
+pub use edit::inline::Inlinee;
 pub use edit::tally::Tally;
 pub use error::{Error, ErrorKind, Position};
 pub use function::Function;

@@ -13,11 +13,11 @@ const KINDS: &[(Role, &[&str])] = &[
     (Role::Loop, &["llvm.loop"]),
     (Role::Weights, &["prof"]),
     (Role::Unpredictable, &["unpredictable"]),
+    (Role::NonNull, &["nonnull"]),
     (
         Role::Result,
         &[
             "noundef",
-            "nonnull",
             "range",
             "align",
             "dereferenceable",

@@ -20,7 +20,7 @@ mod cfg;
 mod expressions;
 mod folding;
 mod loops;
-mod objects;
+
 mod safety;
 mod scalar;
 

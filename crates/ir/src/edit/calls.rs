@@ -1,14 +1,26 @@
 //! The editor's operations on calls, and on what is known of them.
 
+use ssa_opt_text::Text;
+
+use crate::function::calls::COPIED_FROM;
 use crate::module::dialect::CallForm;
 use crate::semantics::facts::Role;
 use crate::semantics::op::CallKind;
-use crate::{Behaviour, Block, Editor, Function, Inst, Op};
+use crate::{Behaviour, Block, Change, Editor, Function, Inst, Op};
 
 impl Editor<'_, '_> {
     /// Records more that is true of the function, in its attributes too if the format has them.
     pub fn add_behaviour(&mut self, more: Behaviour) {
         self.func.set_behaviour(self.behaviour() | more);
+    }
+
+    /// If the function is only a copy for inlining, of one that another module is to define, makes it
+    /// a definition that is private to this module. Returns whether it did. No instruction may use
+    /// the function's address, except to call it.
+    pub fn make_private_copy(&mut self) -> bool {
+        let context = self.shared_context();
+        !context.is_named_in_text(self.name())
+            && context.dialect().is_some_and(|dialect| dialect.make_private_copy(self.func))
     }
 
     /// Records more that is true of `call`, which may lessen its [effect](Function::effect).
@@ -21,6 +33,17 @@ impl Editor<'_, '_> {
     pub fn mark_tail_call(&mut self, call: Inst) -> bool {
         let is_plain = matches!(self.op(call), Op::Call { kind: CallKind::Plain, .. });
         is_plain && self.is_ordinary_call(call) && self.func.respell_call(call, CallForm::Tail)
+    }
+
+    /// Makes the call `copy` [copy from](Function::copied_from) where the call `other` does, and claim
+    /// of that pointer what `other` does. The two pointers must have one type.
+    pub fn copy_from_source_of(&mut self, copy: Inst, other: Inst) {
+        self.set_arg(copy, COPIED_FROM, self.copied_from(other).expect("it is a copy"));
+        let mut pieces = self.template(copy).to_vec();
+        pieces[COPIED_FROM] = self.template(other)[COPIED_FROM];
+        self.func.set_template(copy, &pieces);
+        self.func.apply_change(copy, Change::Rewritten, copy);
+        self.func.forget_stack_claim(copy);
     }
 
     /// Makes the call that ends `block` one with no unwind edge, followed by a jump to where it
@@ -37,9 +60,8 @@ impl Editor<'_, '_> {
         self.func.set_targets(call, &targets);
         self.func.respell_call(call, CallForm::Plain);
         self.func[call].op = Op::call(behaviour, CallKind::Plain);
-        for role in [Role::Weights, Role::Loop] {
-            self.func.set_metadata(call, role, None);
-        }
+        self.func.apply_change(call, Change::Rewritten, call);
+        self.func.set_metadata(call, Role::Loop, None);
         self.count_operands(call, 1);
 
         self.func[end].result = None.into();
@@ -60,7 +82,7 @@ impl Editor<'_, '_> {
             func.set_targets(call, &[]);
             func.respell_call(call, CallForm::Unwinding([rest, pad]));
             func[call].op = Op::call(behaviour, CallKind::Unwinding);
-            func.set_metadata(call, Role::Weights, None);
+            func.apply_change(call, Change::Rewritten, call);
             func.forget_cfg();
             func[end] = func[call];
         });
@@ -72,6 +94,17 @@ impl Function<'_> {
     fn respell_call(&mut self, call: Inst, form: CallForm) -> bool {
         let context = self.shared_context();
         context.dialect().is_some_and(|dialect| dialect.respell_call(self, call, form))
+    }
+
+    /// Takes back any claim that `call` touches no stack slot of this function.
+    fn forget_stack_claim(&mut self, call: Inst) {
+        if let Some(dialect) = self.shared_context().dialect() {
+            let mut pieces = self.template(call).to_vec();
+            let opening = self.text(pieces[0]);
+            let cut = opening.len() - dialect.without_stack_claim(opening).len();
+            pieces[0] = Text::span(pieces[0].range().start + cut, pieces[0].range().end);
+            self.set_template(call, &pieces);
+        }
     }
 
     pub(super) fn set_behaviour(&mut self, new: Behaviour) {

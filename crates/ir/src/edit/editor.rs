@@ -225,8 +225,7 @@ impl Editor<'_, '_> {
         self.func[copy].result =
             self.result(inst).map(|result| self.func.add_register(self.func.ty(result))).into();
         self.func.apply_change(copy, Change::Cloned, inst);
-        self.inserted.push((next.as_u32(), copy));
-        self.count_operands(copy, 1);
+        self.insert(next, copy);
         copy
     }
 
@@ -252,9 +251,13 @@ impl Editor<'_, '_> {
             (self.func.add_inst(op, result, args, &[]), self.metadata(next, Role::Location));
         self.func[inst].position = self.func[next].position;
         self.func.set_metadata(inst, Role::Location, location);
+        self.insert(next, inst);
+        inst
+    }
+
+    pub(super) fn insert(&mut self, next: Inst, inst: Inst) {
         self.inserted.push((next.as_u32(), inst));
         self.count_operands(inst, 1);
-        inst
     }
 
     /// Puts each new instruction in its block. One may be to go before another that is new.

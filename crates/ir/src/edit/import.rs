@@ -16,6 +16,7 @@ use ssa_opt_text::Text;
 /// What a function must be taken to do, once it has code from one that does.
 const INHERITED: FunctionFlags = FunctionFlags::STRICT_FLOAT
     .union(FunctionFlags::REENTERED)
+    .union(FunctionFlags::ODD_PADS)
     .union(FunctionFlags::WAS_DESTRUCTED)
     .union(FunctionFlags::TRAPPING_CONSTANTS)
     .union(FunctionFlags::NULL_IS_AN_ADDRESS);
@@ -44,63 +45,34 @@ impl Editor<'_, '_> {
         site: Inst,
         after: Block,
     ) -> Clones {
-        let is_shared = std::ptr::addr_eq(source.context(), self.context());
-        assert!(is_shared, "types and metadata mean nothing in another module");
-        self.func.flags |= source.flags & INHERITED;
-
-        let insts = || blocks.iter().flat_map(|&block| source.insts(block)).copied();
-        let records = insts().filter(|&inst| source.is_debug_record(inst)).count();
-        let size = insts().count() - records;
-        self.func.inlining_work += size + source.inlining_work;
-
-        let place = self.place_of(source, site);
-        let keeps_records = matches!(place, Place::Under { .. })
-            && records <= MOST_RECORDS.0 + MOST_RECORDS.1 * size;
-        let mut clones = self.add_clones(blocks, after);
-        clones.values.reserve(2 * size);
-        clones.values.extend(inputs.iter().copied());
-        for old in insts().filter_map(|inst| source.result(inst)) {
-            let name = self.func.import_name(source, source[old].name).invented();
-            clones
-                .values
-                .insert(old, self.func.add_value(source.ty(old), ValueKind::Register, name));
-        }
-
-        let mut import = Import::new(source, clones, place, self.func[site].position);
-        let mut body = Vec::new();
-        for &block in blocks {
-            let code = source.insts(block).iter();
-            let kept = code.filter(|&&inst| keeps_records || !source.is_debug_record(inst));
-            body.clear();
-            body.extend(kept.filter_map(|&inst| import.instruction(self.func, inst)));
-            let copy = import.clones.blocks[&block];
-            self.func[copy].name = self.func.import_name(source, source[block].name).invented();
-            self.fill_clone(copy, &body);
-        }
-        for copy in blocks.iter().map(|block| import.clones.blocks[block]) {
-            self.phis(copy).to_vec().into_iter().for_each(|phi| self.index_phi(copy, phi));
-        }
+        let mut import = Import::new(self.func, source, blocks, site);
+        import.add_inputs(inputs.iter().copied());
+        self.import_blocks(&mut import, blocks, after);
         import.clones
     }
 
-    fn place_of(&mut self, source: &Function, site: Inst) -> Place {
-        // In a function with debug info, every call to another such function needs a location. So
-        // if `site` has none, any will do.
-        let location = (self.metadata(site, Role::Location))
-            .or_else(|| *self.inlining.any_location.get_or_insert_with(|| any_location(self.func)));
-        match (location, any_location(source)) {
-            (None, None) => Place::NoDebugInfo,
-            (None, Some(_)) => Place::Nowhere,
-            (Some(location), None) => Place::At(location),
-            (Some(location), Some(_)) => {
-                Place::Under { location, site: self.context().add_call_site(location) }
-            }
+    /// Returns the copies, in order.
+    pub(super) fn import_blocks(
+        &mut self,
+        import: &mut Import,
+        blocks: &[Block],
+        after: Block,
+    ) -> Vec<Block> {
+        import.clones.blocks = self.add_clones(blocks, after).blocks;
+        let (copies, mut body) =
+            (Vec::from_iter(blocks.iter().map(|block| import.clones.blocks[block])), Vec::new());
+        for (&block, &copy) in blocks.iter().zip(&copies) {
+            import.body(self.func, block, &mut body);
+            self.func[copy].name =
+                self.func.import_name(import.source, import.source[block].name).invented();
+            self.fill_clone(copy, &body);
         }
+        for &copy in &copies {
+            (0..self.phis(copy).len())
+                .for_each(|index| self.index_phi(copy, self.insts(copy)[index]));
+        }
+        copies
     }
-}
-
-fn any_location(func: &Function) -> Option<Metadata> {
-    func.all_insts().find_map(|inst| func.metadata(inst, Role::Location))
 }
 
 /// Where a debugger is to think that the copies are.
@@ -116,10 +88,29 @@ enum Place {
     Under { location: Metadata, site: Metadata },
 }
 
-struct Import<'a, 's> {
+impl Place {
+    fn of(func: &Function, source: &Function, site: Inst) -> Self {
+        let Some(dialect) = func.context().dialect() else { return Self::NoDebugInfo };
+        // In a function with debug info, every call to another such function needs a location.
+        let location =
+            func.metadata(site, Role::Location).or_else(|| dialect.function_location(func));
+        match (location, dialect.has_debug_info(source)) {
+            (None, false) => Self::NoDebugInfo,
+            (None, true) => Self::Nowhere,
+            (Some(location), false) => Self::At(location),
+            (Some(location), true) => {
+                Self::Under { location, site: func.context().add_call_site(location) }
+            }
+        }
+    }
+}
+
+/// One copy of some blocks, in the making.
+pub(super) struct Import<'a, 's> {
     source: &'a Function<'s>,
     clones: Clones,
     place: Place,
+    keeps_records: bool,
     /// The offset in the input at which errors about the copies are reported.
     position: u32,
     /// What stands for each location and each loop's metadata.
@@ -131,9 +122,60 @@ struct Import<'a, 's> {
 }
 
 impl<'a, 's> Import<'a, 's> {
-    fn new(source: &'a Function<'s>, clones: Clones, place: Place, position: u32) -> Self {
-        let (args, targets, pieces) = Default::default();
-        Self { source, clones, place, position, nodes: HashMap::new(), args, targets, pieces }
+    /// Makes a value of `func` for each that `blocks` define.
+    pub fn new(
+        func: &mut Function,
+        source: &'a Function<'s>,
+        blocks: &[Block],
+        site: Inst,
+    ) -> Self {
+        let is_shared = std::ptr::addr_eq(source.context(), func.context());
+        assert!(is_shared, "types and metadata mean nothing in another module");
+        func.flags |= source.flags & INHERITED;
+
+        let count: usize = blocks.iter().map(|&block| source.insts(block).len()).sum();
+        let (mut values, mut records) = (HashMap::with_capacity(count + count / 2 + 4), 0);
+        for (_, data, _) in blocks.iter().flat_map(|&block| source.code(block)) {
+            records += usize::from(data.op.is_debug());
+            if let Some(old) = data.result.expand() {
+                let name = func.import_name(source, source[old].name).invented();
+                values.insert(old, func.add_value(source.ty(old), ValueKind::Register, name));
+            }
+        }
+        let (size, place) = (count - records, Place::of(func, source, site));
+        func.inlining_work =
+            func.inlining_work.saturating_add(size).saturating_add(source.inlining_work);
+        Self {
+            source,
+            clones: Clones { blocks: HashMap::new(), values },
+            place,
+            keeps_records: matches!(place, Place::Under { .. })
+                && records <= MOST_RECORDS.0 + MOST_RECORDS.1 * size,
+            position: func[site].position,
+            nodes: HashMap::new(),
+            args: Vec::new(),
+            targets: Vec::new(),
+            pieces: Vec::new(),
+        }
+    }
+
+    /// Pairs values that the blocks use but do not define with those that are to stand for them.
+    pub fn add_inputs(&mut self, inputs: impl IntoIterator<Item = (Value, Value)>) {
+        self.clones.values.extend(inputs);
+    }
+
+    pub fn value(&self, original: Value) -> Value {
+        self.clones.values[&original]
+    }
+
+    /// Fills `body` with copies of the instructions of `block`.
+    pub fn body(&mut self, func: &mut Function, block: Block, body: &mut Vec<Inst>) {
+        body.clear();
+        for &inst in self.source.insts(block) {
+            if self.keeps_records || !self.source.is_debug_record(inst) {
+                body.extend(self.instruction(func, inst));
+            }
+        }
     }
 
     /// A copy of `inst`, with all that its function owns made anew. A debug record may have none.

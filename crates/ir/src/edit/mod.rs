@@ -11,7 +11,7 @@ pub(crate) mod editor;
 pub(crate) mod filler;
 mod graph;
 mod import;
-mod inline;
+pub(crate) mod inline;
 pub(crate) mod loop_metadata;
 mod primitives;
 pub(crate) mod substitution;

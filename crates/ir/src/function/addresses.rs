@@ -1,6 +1,8 @@
 //! What an instruction says about where memory is.
 
-use crate::{Const, Function, Inst, Op, Type, Value};
+use crate::semantics::facts::Role;
+use crate::semantics::op::PointerCast;
+use crate::{Behaviour, Const, Function, Inst, Op, Type, Value};
 
 impl Function<'_> {
     /// The type that `inst` makes room for, if it makes a stack slot. Its operand, if it has one,
@@ -9,9 +11,19 @@ impl Function<'_> {
         if let Op::Slot(ty) = self.op(inst) { Some(ty) } else { None }
     }
 
+    /// The bytes that `inst` makes room for, if it makes a stack slot of known size.
+    pub fn slot_size(&self, inst: Inst) -> Option<u64> {
+        let stride = self.context().layout(self.slot_type(inst)?)?.stride();
+        let count = self.args(inst).first().map_or(Some(1), |&count| self.bits(count))?;
+        stride.checked_mul(count.try_into().ok()?)
+    }
+
     /// The number of bytes that `inst` adds to its first operand, if it computes an address from
-    /// literal indices into a type whose layout is certain.
+    /// literal indices into a type whose layout is certain. For `ptradd`, it is a number of cells.
     pub fn constant_offset(&self, inst: Inst) -> Option<i64> {
+        if self.op(inst) == Op::PtrAdd {
+            return self.literal_index(self.args(inst)[1]);
+        }
         let Op::Address(ty) = self.op(inst) else { return None };
         self.context().layout(ty).and(self.likely_offset(inst))
     }
@@ -28,6 +40,41 @@ impl Function<'_> {
     #[doc(hidden)]
     pub fn literal_index(&self, value: Value) -> Option<i64> {
         self.constant(value)?.as_int(self.ty(value))?.try_into().ok()
+    }
+
+    /// The pointer whose address `inst` yields, if it makes an integer of just that address's width.
+    #[inline]
+    pub fn converted_pointer(&self, inst: Inst) -> Option<Value> {
+        let Op::PointerCast(PointerCast::ToInt) = self.op(inst) else { return None };
+        Some(self.args(inst)[0]).filter(|&pointer| self.is_address_of(pointer, self.result(inst)))
+    }
+
+    /// The integer from which `inst` makes a pointer, if it has just an address's width.
+    pub fn converted_address(&self, inst: Inst) -> Option<Value> {
+        let Op::PointerCast(PointerCast::FromInt) = self.op(inst) else { return None };
+        let pointer = self.result(inst)?;
+        Some(self.args(inst)[0]).filter(|&address| self.is_address_of(pointer, Some(address)))
+    }
+
+    fn is_address_of(&self, pointer: Value, integer: Option<Value>) -> bool {
+        let (context, ty) = (self.context(), self.ty(pointer));
+        let width = integer.and_then(|integer| self.ty(integer).bits());
+        context.address_space(ty) == Some(0)
+            && context.is_just_bytes(ty)
+            && width.is_some()
+            && width == context.bit_width(ty)
+    }
+
+    /// Whether the program claims that the result of `inst` is never null.
+    #[doc(hidden)]
+    #[inline]
+    pub fn claims_nonnull(&self, inst: Inst) -> bool {
+        match self.op(inst) {
+            Op::Call { behaviour, .. } => behaviour.contains(Behaviour::RETURNS_NONNULL),
+            _ => {
+                self.attached(&self[inst]).iter().any(|attachment| attachment.role == Role::NonNull)
+            }
+        }
     }
 
     /// The name of the function or global whose address `value` is.

@@ -2,7 +2,10 @@
 
 use crate::function::flags::{Flags, FunctionFlags};
 use crate::semantics::op::CallKind;
-use crate::{Behaviour, Const, Function, Inst, Op};
+use crate::{Behaviour, BinaryOp, Const, Function, Inst, Op, Value};
+
+/// The index of the operand that a copy reads from.
+pub(crate) const COPIED_FROM: usize = 2;
 
 /// A function that the input's language gives a meaning of its own. The comments list the
 /// arguments.
@@ -17,6 +20,18 @@ pub enum Intrinsic {
     IsConstant,
     /// `pointer, wants_minimum, …`. It yields a bound on the bytes that are left of the object.
     ObjectSize,
+    /// `a, b`. It yields -1, 0 or 1, as `a` is less than `b`, equal, or greater.
+    Order {
+        /// Whether it takes them as signed.
+        is_signed: bool,
+    },
+    /// `a, b`. It yields a pair: the wrapped result, and whether that overflowed.
+    Checked {
+        /// Addition, subtraction or multiplication.
+        op: BinaryOp,
+        /// Whether it takes the operands as signed.
+        is_signed: bool,
+    },
     /// It concerns the frame of the function that calls it.
     #[doc(hidden)]
     OfFrame,
@@ -50,12 +65,6 @@ impl Function<'_> {
         self.flags.contains(FunctionFlags::REENTERED)
     }
 
-    /// Whether the linker may swap its body for one that does something else. A body that
-    /// [is replaceable](Self::is_replaceable) only by an equivalent one is not.
-    pub fn is_interposable(&self) -> bool {
-        self.flags.contains(FunctionFlags::INTERPOSABLE)
-    }
-
     /// Whether `inst` is a call with nothing about it that ties it to its place or its form, such as
     /// an operand bundle or a guarantee that it is a tail call.
     pub fn is_ordinary_call(&self, inst: Inst) -> bool {
@@ -69,6 +78,13 @@ impl Function<'_> {
     pub fn copies_or_fills(&self, inst: Inst) -> bool {
         use CallKind::*;
         matches!(self.op(inst), Op::Call { kind: MemCopy | MemMove | MemSet, .. })
+    }
+
+    /// Where `inst` copies from, if it is a call that copies memory.
+    pub fn copied_from(&self, inst: Inst) -> Option<Value> {
+        let copies =
+            matches!(self.op(inst), Op::Call { kind: CallKind::MemCopy | CallKind::MemMove, .. });
+        copies.then(|| self.args(inst)[COPIED_FROM])
     }
 
     /// Whether a jump to its start does what a call to itself would, but for the stack that it uses.
@@ -116,10 +132,6 @@ impl Function<'_> {
             Op::OpaqueTerminator { .. } => true,
             _ => false,
         }
-    }
-
-    pub(crate) fn has_pads(&self) -> bool {
-        self.all_insts().any(|inst| self[inst].flags.contains(Flags::LANDING))
     }
 
     pub(crate) fn catches_all(&self, pad: Inst) -> bool {

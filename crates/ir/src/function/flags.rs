@@ -80,7 +80,7 @@ bitflags::bitflags! {
         const PLAIN_OUTPUT = 1 << 12;
         /// The body that the linker picks may do something else.
         const INTERPOSABLE = 1 << 13;
-        /// It has calls that must stay in the entry, or first in their blocks.
+        /// It has code that must stay in the entry, or first in its block.
         const FIXED_ENTRY = 1 << 14;
         /// It takes more arguments than it names.
         const VARIADIC = 1 << 15;
@@ -89,5 +89,7 @@ bitflags::bitflags! {
         /// Some parameter is tied to a register, or to a place on the stack.
         const TIED_PARAMS = 1 << 17;
         const SPECIAL_PARAMS = 7 << 15;
+ /// Its landing pads yield something other than the usual pointer and selector.
+ const ODD_PADS = 1 << 18;
     }
 }

@@ -45,6 +45,9 @@ pub struct Function<'s> {
     pub flags: FunctionFlags,
     #[doc(hidden)]
     pub behaviour: Behaviour,
+    /// A bit for each of the first parameters, which says that it is claimed never to be null.
+    #[doc(hidden)]
+    pub nonnull_params: u64,
     pub(crate) inlining_work: usize,
     /// The offset of the function's header in the source.
     #[doc(hidden)]
@@ -415,6 +418,7 @@ impl<'s> Function<'s> {
             result,
             flags: FunctionFlags::empty(),
             behaviour: Behaviour::empty(),
+            nonnull_params: 0,
             inlining_work: 0,
             position: NO_POSITION,
             header: Vec::new(),

@@ -61,6 +61,8 @@ bitflags::bitflags! {
         const NULL_IS_VALID = 1 << 25;
         #[doc(hidden)]
         const SPECULATABLE = 1 << 26;
+        #[doc(hidden)]
+        const RETURNS_NONNULL = 1 << 27;
     }
 }
 

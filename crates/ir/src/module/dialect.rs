@@ -93,12 +93,26 @@ pub trait CallDialect {
     /// Makes the attributes of `func`, which still has its old behaviour, say `new`.
     fn respell_behaviour(&self, func: &mut Function, new: Behaviour);
 
-    /// Whether code that was compiled for `callee` may stand in `caller`. If the callee `has_pads`,
-    /// they must handle exceptions alike.
-    fn agreement(&self, caller: &Function, callee: &Function, has_pads: bool) -> Agreement;
+    /// A number that stands for the settings that `func` is compiled with.
+    fn settings(&self, func: &Function) -> Option<u32>;
 
-    /// Gives `caller` what the code of `callee` needs, where they agree but are not the same.
-    fn adopt_settings(&self, caller: &mut Function, callee: &Function, has_pads: bool);
+    /// Whether code that was compiled with the settings of `callee` may stand among those of `caller`.
+    fn agreement(&self, caller: u32, callee: u32) -> Agreement;
+
+    /// Gives `func` what such code needs, where they agree but are not the same. Returns whether its
+    /// settings have changed.
+    fn adopt_settings(&self, func: &mut Function, caller: u32, callee: u32) -> bool;
+
+    /// Makes `caller` handle exceptions as `callee` does. Returns false if it has another way.
+    fn adopt_personality(&self, caller: &mut Function, callee: &Function) -> bool;
+
+    /// See [`Editor::make_private_copy`](crate::Editor::make_private_copy).
+    fn make_private_copy(&self, func: &mut Function) -> bool;
+
+    fn has_debug_info(&self, func: &Function) -> bool;
+
+    /// A location in `func` that is on no line, if it has debug info.
+    fn function_location(&self, func: &Function) -> Option<Metadata>;
 
     /// Frees the debug `record`, a copy from another function, of its ties to that one. Returns its
     /// location, which is `attached` unless it was in the text; or nothing if the record must go.

@@ -2,6 +2,7 @@
 
 use ssa_opt_text::Text;
 
+use super::data_layout::ByteOrder;
 use super::symbols::{Initializer, Linkage, Symbol};
 use crate::{Const, Context, Function, Type};
 
@@ -153,8 +154,19 @@ impl Context<'_> {
         }
         match cell.content {
             Content::Zeros => Some(if ty.is_pointer() { Const::Null } else { Const::Bits(0) }),
-            Content::Bytes(ref bytes) if size == 1 && ty.is_int() => {
-                Some(Const::Bits((*bytes.get(within as usize)?).into()))
+            Content::Bytes(ref bytes) => {
+                let bytes = bytes.get(within as usize..(within + size) as usize)?.iter();
+                let append = |bits: u128, &byte: &u8| bits << 8 | u128::from(byte);
+                let bits = match self.data_layout.byte_order {
+                    Some(ByteOrder::Little) => bytes.rev().fold(0, append),
+                    order if order.is_some() || size == 1 => bytes.fold(0, append),
+                    _ => return None,
+                };
+                if ty.is_pointer() {
+                    (bits == 0).then_some(Const::Null)
+                } else {
+                    Some(Const::Bits(bits))
+                }
             }
             Content::Scalar(constant)
                 if size == cell.size && constant.bits().is_none() == ty.is_pointer() =>

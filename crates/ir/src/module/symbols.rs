@@ -26,7 +26,7 @@ pub struct Symbol {
     /// Its definition, with the comments before it, and without a function's body.
     pub extent: Text,
     /// The name of the group of symbols that the linker keeps or drops together with it, if any.
-    pub comdat: Text,
+    pub comdat: Option<Canonical>,
 }
 
 #[derive(Debug)]

@@ -42,7 +42,9 @@ pub enum Role {
     Unpredictable,
     /// Which type of object it accesses.
     AccessType,
-    /// What its result is sure to be, such as in a range, or not null.
+    /// That its result is not null.
+    NonNull,
+    /// What else its result is sure to be, such as in a range.
     Result,
     /// What else it is independent of, within one call or one trip of a loop.
     AliasScope,
@@ -82,6 +84,7 @@ impl Role {
             Self::Weights       => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],
             Self::Unpredictable => [Keep,   Keep,       Shared, Keep,   OnChoice,   Keep],
             Self::AccessType    => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
+            Self::NonNull       => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
             Self::Result        => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
             Self::AliasScope    => [Drop,   Drop,       Shared, Keep,   Drop,       Drop],
             Self::Hint          => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],

@@ -5,7 +5,7 @@ use ssa_opt_ir::{Behaviour, Function};
 
 use super::Decoder;
 
-use super::settings::Ending;
+use super::header::Ending;
 
 const WORDS: &[(Behaviour, &str)] = &[
     (Behaviour::COLD, "cold"),
@@ -37,7 +37,10 @@ impl Decoder<'_> {
         let has_clash = || {
             let is_writable =
                 func.header.iter().any(|&piece| func.text(piece).contains("writable"));
-            is_writable || self.settings(&ending).is_none_or(|settings| settings.limits_memory)
+            is_writable
+                || self
+                    .settings_number(&ending)
+                    .is_none_or(|number| self.tables.numbered_settings(number).limits_memory)
         };
         if lost.is_empty() && !(changes_memory && has_clash()) {
             let (before, after) = ending.text.split_at(ending.attributes.end);

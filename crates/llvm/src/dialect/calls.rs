@@ -1,9 +1,13 @@
 //! Recognises intrinsics, and spells the calls and landing pads that passes make or change.
 
+use hashbrown::HashSet;
 use ssa_opt_ir::internal::{CallForm, CallKind, NewCall};
-use ssa_opt_ir::{Behaviour, CastOp, Const, Function, Inst, Intrinsic, Op, Type, Value};
+use ssa_opt_ir::{
+    Behaviour, BinaryOp, CastOp, Const, Context, Function, Inst, Intrinsic, Op, Type, Value,
+};
 use ssa_opt_text::Text;
 
+use crate::mnemonics::FLAGS;
 use crate::outline::Tables;
 use crate::syntax::Cursor;
 
@@ -30,12 +34,19 @@ const OF_FRAME: &[&str] = &[
 
 pub(super) fn intrinsic(name: &str) -> Option<Intrinsic> {
     let name = name.strip_prefix("llvm.")?;
-    Some(match name {
+    let (family, rest) = name.split_once('.').unwrap_or((name, ""));
+    let is_signed = family.starts_with('s');
+    let checked = |op| Intrinsic::Checked { op, is_signed };
+    Some(match family {
+        "memcpy" | "memmove" | "memset" => Intrinsic::Other,
         "assume" => Intrinsic::Assume,
-        _ if name.starts_with("mem") => Intrinsic::Other,
-        _ if name.starts_with("expect.") => Intrinsic::Expect,
-        _ if name.starts_with("is.constant") => Intrinsic::IsConstant,
-        _ if name.starts_with("objectsize") => Intrinsic::ObjectSize,
+        "expect" => Intrinsic::Expect,
+        "is" if rest.starts_with("constant") => Intrinsic::IsConstant,
+        "objectsize" => Intrinsic::ObjectSize,
+        "scmp" | "ucmp" => Intrinsic::Order { is_signed },
+        "sadd" | "uadd" if rest.starts_with("with.overflow") => checked(BinaryOp::Add),
+        "ssub" | "usub" if rest.starts_with("with.overflow") => checked(BinaryOp::Sub),
+        "smul" | "umul" if rest.starts_with("with.overflow") => checked(BinaryOp::Mul),
         _ if OF_FRAME.iter().any(|start| name.starts_with(start)) => Intrinsic::OfFrame,
         _ => Intrinsic::Other,
     })
@@ -49,6 +60,10 @@ pub(super) fn respell(func: &mut Function, call: Inst, form: CallForm) -> bool {
         return false;
     }
     cursor.advance(cursor.peek_word().len());
+    // An `invoke` can have no fast-math flags.
+    while matches!(form, CallForm::Unwinding(_))
+        && FLAGS.iter().any(|(word, _)| cursor.eat_word(word))
+    {}
     let (opcode, targets) = match &form {
         CallForm::Plain => ("call", &[][..]),
         CallForm::Tail => ("tail call", &[][..]),
@@ -95,29 +110,25 @@ impl Tables {
         }
         let (ty, p0) = if like == Type::PTR { ("ptr", "p0") } else { ("i8*", "p0i8") };
         let bytes = context.pointer_like(like, Type::I8);
-        let declaration = |name: &str| context.symbol(name.as_bytes());
 
         let (name, op, before, after) = match what {
             NewCall::Copy(size) => {
                 let name = format!("llvm.memcpy.{p0}.{p0}.i64");
-                if declaration(&name).is_none() {
-                    let text = format!("declare void @{name}({ty}, {ty}, i64, i1)\n");
-                    self.new_declarations.lock().expect("no thread panics").insert(text);
-                }
+                self.declare(&context, &name, &format!("{ty}, {ty}, i64, i1"));
                 let behaviour =
                     Behaviour::ONLY_ARGUMENTS | Behaviour::WILL_RETURN | Behaviour::NO_UNWIND;
                 let after = vec![("i64", Type::I64, size), ("i1", Type::BOOL, 0)];
                 (name, Op::call(behaviour, CallKind::MemCopy), None, after)
             }
             NewCall::LifetimeStart | NewCall::LifetimeEnd => {
-                // Only the module's own declarations show which form its version of LLVM has.
-                let [start, end] =
-                    ["start", "end"].map(|which| format!("llvm.lifetime.{which}.{p0}"));
-                let Some(declared) = declaration(&start).and(declaration(&end)) else {
-                    return Vec::new();
-                };
-                let has_size = context.source()[declared.extent.range()].contains("(i64");
-                let name = if matches!(what, NewCall::LifetimeStart) { start } else { end };
+                let which = if matches!(what, NewCall::LifetimeStart) { "start" } else { "end" };
+                let (name, has_size) =
+                    (format!("llvm.lifetime.{which}.{p0}"), self.has_sized_markers(&context));
+                self.declare(
+                    &context,
+                    &name,
+                    &format!("{}{ty}", if has_size { "i64, " } else { "" }),
+                );
                 (name, Op::Lifetime, has_size.then_some(("i64", Type::I64, u64::MAX)), Vec::new())
             }
         };
@@ -138,6 +149,27 @@ impl Tables {
         args.extend(after.into_iter().map(|arg| number(func, arg)));
         code.push(void_call(func, op, &name, &args));
         code
+    }
+
+    fn declare(&self, context: &Context, name: &str, params: &str) {
+        if context.symbol(name.as_bytes()).is_none() {
+            self.new_declarations
+                .lock()
+                .expect("no thread panics")
+                .insert(format!("declare void @{name}({params})\n"));
+        }
+    }
+
+    /// Whether a lifetime marker takes a size, as it does before LLVM 22. Every version reads that
+    /// form, but a module must keep to one.
+    fn has_sized_markers(&self, context: &Context) -> bool {
+        *self.has_sized_markers.get_or_init(|| {
+            let source = context.source();
+            memchr::memmem::find(source.as_bytes(), b"void @llvm.lifetime.").is_none_or(|at| {
+                let mut cursor = Cursor::probe(source, at + "void ".len());
+                cursor.ident().is_ok() && cursor.eat(b'(') && cursor.sees("i64")
+            })
+        })
     }
 }
 
@@ -188,11 +220,8 @@ pub(super) fn add_clauses(func: &mut Function, inner: Inst, outer: Inst) {
     if is_cleanup || outer.is_cleanup {
         head = head + NEW_LINE + "cleanup";
     }
-    for clause in outer.clauses {
-        if !clauses.contains(&clause) {
-            clauses.push(clause);
-        }
-    }
+    let own: HashSet<_> = func.args(inner).iter().copied().collect();
+    clauses.extend(outer.clauses.into_iter().filter(|(_, value)| !own.contains(value)));
     let mut pieces = Vec::new();
     for (text, _) in &clauses {
         pieces.push(func.add_text(&(std::mem::take(&mut head) + NEW_LINE + text)));

@@ -32,7 +32,13 @@ impl Decoder<'_> {
             (&TypeKind::Pointer { space, .. }, _) if space != 0 => {
                 return cursor.skip_constant(ty).ok();
             }
-            _ if cursor.eat_word("zeroinitializer") => Content::Zeros,
+            // Bytes that may be anything may be zero, and in an object file they are.
+            _ if ["zeroinitializer", "undef", "poison"]
+                .iter()
+                .any(|word| cursor.eat_word(word)) =>
+            {
+                Content::Zeros
+            }
             (TypeKind::Array(..), b'c') if cursor.eat_word("c") => {
                 Content::Bytes(unescape(cursor.string().ok()?))
             }

@@ -5,6 +5,7 @@ mod behaviour;
 mod calls;
 mod debug_info;
 mod globals;
+mod header;
 mod locations;
 mod mentions;
 mod settings;
@@ -165,13 +166,33 @@ impl CallDialect for Tables {
         self.decoder(&func.shared_context()).respell_behaviour(func, new);
     }
 
-    fn agreement(&self, caller: &Function, callee: &Function, has_pads: bool) -> Agreement {
-        let unknown = Agreement::Conflict("a header has something that we do not know");
-        self.decoder(callee.context()).agreement(caller, callee, has_pads).unwrap_or(unknown)
+    fn settings(&self, func: &Function) -> Option<u32> {
+        self.decoder(func.context()).settings_number(&header::Ending::of(func)?)
     }
 
-    fn adopt_settings(&self, caller: &mut Function, callee: &Function, has_pads: bool) {
-        self.decoder(callee.context()).adopt_settings(caller, callee, has_pads);
+    fn agreement(&self, caller: u32, callee: u32) -> Agreement {
+        self.numbered_settings(caller).agreement(self.numbered_settings(callee), &self.triple)
+    }
+
+    fn adopt_settings(&self, func: &mut Function, caller: u32, callee: u32) -> bool {
+        self.numbered_settings(caller).adopt(self.numbered_settings(callee), func)
+    }
+
+    fn adopt_personality(&self, caller: &mut Function, callee: &Function) -> bool {
+        header::adopt_personality(caller, callee).is_some()
+    }
+
+    fn make_private_copy(&self, func: &mut Function) -> bool {
+        header::make_private_copy(func).is_some()
+    }
+
+    fn has_debug_info(&self, func: &Function) -> bool {
+        header::subprogram(func).is_some()
+    }
+
+    fn function_location(&self, func: &Function) -> Option<Metadata> {
+        let location = format!("!DILocation(line: 0, scope: {})", header::subprogram(func)?);
+        Some(func.context().inline_metadata(&location))
     }
 
     fn detach_record(

@@ -1,14 +1,14 @@
 //! What a function's header says of how its code is to be compiled. Code may move from one function
 //! to another only if they agree on that.
 
-use std::ops::Range;
-
 use ssa_opt_ir::Function;
 use ssa_opt_ir::internal::{Agreement, Attribute, Site};
 
 use super::Decoder;
-use super::attributes::{is_attribute_start, skip_list};
+
 use super::behaviour::is_about_memory;
+use super::header::Ending;
+use crate::outline::Tables;
 use crate::syntax::Cursor;
 
 /// The attributes on which caller and callee may differ. Each describes a function as a whole, or is
@@ -75,62 +75,10 @@ pub(crate) struct Settings {
     required: Vec<Box<str>>,
     /// The processor's features that are turned on, and those that are turned off. Both are sorted.
     features: [Vec<Box<str>>; 2],
+    processor: Box<str>,
     vector_width: Option<u64>,
     acts_on_entry: bool,
     pub limits_memory: bool,
-}
-
-/// The part of a header that follows the parameters.
-pub(super) struct Ending<'t> {
-    pub text: &'t str,
-    pub attributes: Range<usize>,
-    collector: Option<&'t str>,
-    personality: Option<&'t str>,
-    /// Where a personality would go.
-    before_metadata: usize,
-}
-
-impl<'t> Ending<'t> {
-    pub fn of(func: &'t Function) -> Option<Self> {
-        let text = func.text(*func.header.last()?);
-        let mut cursor = Cursor::probe(text, 0);
-        if func.params().is_empty() {
-            cursor
-                .skip_to_type(|_| {})
-                .and_then(|()| cursor.ty())
-                .and_then(|_| cursor.ident())
-                .ok()?;
-        }
-        while !cursor.eat(b')') && !cursor.at_end() {
-            cursor.skip_token();
-        }
-        while let word @ ("unnamed_addr" | "local_unnamed_addr" | "addrspace") = cursor.peek_word()
-        {
-            cursor.skip_attribute(word).ok()?;
-        }
-        let attributes = skip_list(&mut cursor)?;
-        let (mut collector, mut personality) = (None, None);
-        while !matches!(cursor.peek(), b'!' | b'{') {
-            match cursor.peek_word() {
-                word @ ("gc" | "section" | "partition") => {
-                    cursor.advance(word.len());
-                    let name = cursor.string().ok()?;
-                    collector = collector.or((word == "gc").then_some(name));
-                }
-                word @ ("personality" | "prefix" | "prologue") => {
-                    cursor.advance(word.len());
-                    let start = cursor.at;
-                    cursor.ty().and_then(|spelled| cursor.skip_constant(spelled.ty)).ok()?;
-                    personality = (word == "personality").then(|| &text[start..cursor.end]);
-                }
-                word if word == "comdat" || is_attribute_start(word) => {
-                    cursor.skip_attribute(word).ok()?
-                }
-                _ => return None,
-            }
-        }
-        Some(Self { text, attributes, collector, personality, before_metadata: cursor.end })
-    }
 }
 
 impl Settings {
@@ -143,6 +91,7 @@ impl Settings {
             let value = value.trim_matches(['"', ' ', '=']);
             settings.acts_on_entry |= ON_ENTRY.iter().any(|start| key.starts_with(start));
             match key {
+                "\"target-cpu\"" => settings.processor = value.into(),
                 VECTOR_WIDTH => settings.vector_width = value.parse().ok(),
                 "\"target-features\"" => {
                     for feature in value.split(',').filter(|feature| !feature.is_empty()) {
@@ -165,68 +114,72 @@ impl Settings {
         settings.features.iter_mut().for_each(|list| list.sort_unstable());
         settings
     }
-}
 
-impl<'a> Decoder<'a> {
-    pub(super) fn settings(self, ending: &Ending) -> Option<&'a Settings> {
-        let (list, known) = (&ending.text[ending.attributes.clone()], &self.tables.settings);
-        let decode =
-            || Some(Settings::of(self.decode(Cursor::probe(list, 0))?, &self.tables.triple));
-        known.get(known.intern(list)).get_or_init(decode).as_ref()
-    }
-
-    pub(super) fn agreement(
-        self,
-        caller: &Function,
-        callee: &Function,
-        has_pads: bool,
-    ) -> Option<Agreement> {
-        let (outer, inner) = (Ending::of(caller)?, Ending::of(callee)?);
-        let (ours, theirs) = (self.settings(&outer)?, self.settings(&inner)?);
-        let conflict = |reason| Some(Agreement::Conflict(reason));
-        if has_pads && outer.personality.is_some() && outer.personality != inner.personality {
-            return conflict("the two handle exceptions differently");
-        } else if outer.collector != inner.collector || ours.required != theirs.required {
-            return conflict("the two have attributes that must agree, and do not");
+    /// Whether code that was compiled with `theirs` may stand in a function that has these.
+    pub(super) fn agreement(&self, theirs: &Self, triple: &str) -> Agreement {
+        if self.required != theirs.required {
+            return Agreement::Conflict("the two have attributes that must agree, and do not");
         } else if theirs.acts_on_entry {
-            return conflict("the callee asks for code at each entry");
-        } else if ours.features == theirs.features {
-            return Some(Agreement::Same);
+            return Agreement::Conflict("the callee asks for code at each entry");
+        } else if self.features == theirs.features && self.processor == theirs.processor {
+            return Agreement::Same;
         }
         // On other processors a feature may also forbid something, or change what code means.
         let only_adds = ["x86_64", "i386", "i686", "aarch64", "arm64"];
-        let ([our_on, our_off], [their_on, their_off]) = (&ours.features, &theirs.features);
-        if only_adds.iter().any(|start| self.tables.triple.starts_with(start))
+        let ([our_on, our_off], [their_on, their_off]) = (&self.features, &theirs.features);
+        if only_adds.iter().any(|start| triple.starts_with(start))
+            && (self.processor == theirs.processor
+                || matches!(&*theirs.processor, "x86-64" | "generic"))
             && our_off == their_off
             && their_on.iter().all(|feature| our_on.binary_search(feature).is_ok())
         {
-            return Some(Agreement::MoreFeatures);
+            return Agreement::MoreFeatures;
         }
-        conflict("the callee is compiled for other processor features")
+        Agreement::Conflict("the callee is compiled for other processor features")
     }
 
-    pub(super) fn adopt_settings(
-        self,
-        caller: &mut Function,
-        callee: &Function,
-        has_pads: bool,
-    ) -> Option<()> {
-        let (outer, inner) = (Ending::of(caller)?, Ending::of(callee)?);
-        let (ours, theirs) =
-            (self.settings(&outer)?.vector_width, self.settings(&inner)?.vector_width);
-        if let (true, None, Some(personality)) = (has_pads, outer.personality, inner.personality) {
-            let (before, after) = outer.text.split_at(outer.before_metadata);
-            let piece = caller.add_text(&format!("{before} personality {personality}{after}"));
-            *caller.header.last_mut()? = piece;
-        }
-        if ours.is_some_and(|ours| theirs.is_none_or(|theirs| theirs > ours)) {
-            caller.edit_attributes(Site::Definition, |attributes| {
+    /// Lets `func`, which has these settings, pass vectors as wide as `theirs` do. Returns whether it
+    /// had to change.
+    pub(super) fn adopt(&self, theirs: &Self, func: &mut Function) -> bool {
+        let is_too_narrow = self
+            .vector_width
+            .is_some_and(|ours| theirs.vector_width.is_none_or(|theirs| theirs > ours));
+        if is_too_narrow {
+            func.edit_attributes(Site::Definition, |attributes| {
                 let is_width = |a: &Attribute| matches!(a, Attribute::Other(text) if text.starts_with(VECTOR_WIDTH));
                 attributes.function.retain(|attribute| !is_width(attribute));
-                let wider = theirs.map(|width| format!("{VECTOR_WIDTH}=\"{width}\""));
+                let wider = theirs.vector_width.map(|width| format!("{VECTOR_WIDTH}=\"{width}\""));
                 attributes.function.extend(wider.map(|text| Attribute::Other(text.into())));
             });
         }
-        Some(())
+        is_too_narrow
+    }
+}
+
+impl Decoder<'_> {
+    /// Each distinct list of attributes is decoded once, and then known by this number.
+    pub(super) fn settings_number(self, ending: &Ending) -> Option<u32> {
+        let (list, known) = (&ending.text[ending.attributes.clone()], &self.tables.settings);
+        let number = match ending.collector {
+            Some(collector) => known.intern(&format!("{list} gc {collector}")),
+            None => known.intern(list),
+        };
+        let decode = || {
+            let mut attributes = self.decode(Cursor::probe(list, 0))?;
+            attributes
+                .extend(ending.collector.map(|name| Attribute::Other(format!("gc {name}").into())));
+            Some(Settings::of(attributes, &self.tables.triple))
+        };
+        known.get(number).get_or_init(decode).as_ref().map(|_| number)
+    }
+}
+
+impl Tables {
+    pub(super) fn numbered_settings(&self, number: u32) -> &Settings {
+        self.settings
+            .get(number)
+            .get()
+            .and_then(Option::as_ref)
+            .expect("they were decoded when numbered")
     }
 }

@@ -69,15 +69,19 @@ fn of_string(key: &str, value: &str) -> Behaviour {
 
 /// Whether `word` is a function attribute. At the start of a line, any other word is an instruction.
 pub(crate) fn is_function_attribute(word: &str) -> bool {
-    const OTHERS: &str = "align alignstack allockind allocsize builtin coro_elide_safe \
-        coro_only_destroy_when_complete disable_sanitizer_instrumentation fn_ret_thunk_extern hot \
-        hybrid_patchable inaccessiblemem_or_argmemonly inaccessiblememonly jumptable optdebug \
-        optforfuzzing preallocated safestack shadowcallstack skipprofile \
-        speculative_load_hardening ssp sspreq sspstrong uwtable vscale_range writeonly";
+    #[rustfmt::skip]
+    const OTHERS: &[&str] = &[
+        "align", "alignstack", "allockind", "allocsize", "builtin", "coro_elide_safe",
+        "coro_only_destroy_when_complete", "disable_sanitizer_instrumentation",
+        "fn_ret_thunk_extern", "hot", "hybrid_patchable", "inaccessiblemem_or_argmemonly",
+        "inaccessiblememonly", "jumptable", "optdebug", "optforfuzzing", "preallocated",
+        "safestack", "shadowcallstack", "skipprofile", "speculative_load_hardening", "ssp",
+        "sspreq", "sspstrong", "uwtable", "vscale_range", "writeonly",
+    ];
     word.starts_with("no")
         || word.starts_with("sanitize_")
         || !of_word(word, "").is_empty()
-        || OTHERS.split(' ').any(|other| other == word)
+        || OTHERS.contains(&word)
 }
 
 /// Attributes as a function or a call lists them: some spelled out, some in numbered groups.

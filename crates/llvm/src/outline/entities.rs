@@ -40,7 +40,7 @@ impl Scan<'_> {
         // The comments at the top of the file are about all of it.
         self.entity_start =
             if self.cursor.end <= '\u{feff}'.len_utf8() { self.cursor.at } else { self.cursor.end };
-        self.comdat = Text::EMPTY;
+
         match self.cursor.peek() {
             b'!' => self.metadata(),
             b'@' => self.global(),
@@ -157,11 +157,12 @@ impl Scan<'_> {
     /// Reads `comdat($name)`, or `comdat` alone for the one that has the name of its `member`.
     fn comdat(&mut self, member: Ident) -> Result<(), Error> {
         self.cursor.expect_word("comdat")?;
-        self.comdat = member.text;
+        let mut name = member;
         if self.cursor.eat(b'(') {
-            self.comdat = self.cursor.expect_ident(b'$', "the comdat's name")?.text;
+            name = self.cursor.expect_ident(b'$', "the comdat's name")?;
             self.cursor.expect(b')')?;
         }
+        self.comdat = Some(name.canonical(self.cursor.source));
         Ok(())
     }
 
@@ -252,7 +253,7 @@ impl Scan<'_> {
         if is_summary {
             self.found.has_summary = true;
         } else {
-            self.found.comdats.push((name.text, Text::span(self.entity_start, cursor.end)));
+            self.found.comdats.push((name, Text::span(self.entity_start, cursor.end)));
         }
         Ok(())
     }

@@ -37,6 +37,7 @@ pub(super) fn merge<'s>(
         triple: target("triple").into(),
         has_typed_pointers: OnceLock::new(),
         has_memory_attributes: OnceLock::new(),
+        has_sized_markers: OnceLock::new(),
         settings: Default::default(),
         new_declarations: Mutex::default(),
     };

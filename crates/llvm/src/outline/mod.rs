@@ -53,7 +53,7 @@ pub(crate) struct Tables {
     /// The file's top-level assembly.
     pub assembly: Vec<Text>,
     /// The name and the extent of each comdat's definition.
-    pub comdats: Vec<(Text, Text)>,
+    pub comdats: Vec<(Ident, Text)>,
     /// The globals that debug info names, which that does not keep alive.
     pub named_in_debug_info: Vec<Ident>,
     /// Those that any other metadata names.
@@ -62,6 +62,7 @@ pub(crate) struct Tables {
     pub triple: Box<str>,
     has_typed_pointers: OnceLock<bool>,
     pub has_memory_attributes: OnceLock<bool>,
+    pub has_sized_markers: OnceLock<bool>,
     /// What each list of function attributes says, by its text.
     pub settings: Interner<OnceLock<Option<Settings>>>,
     /// The declarations of the intrinsics that passes have come to call.

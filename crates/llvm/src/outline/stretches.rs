@@ -10,7 +10,7 @@ use hashbrown::DefaultHashBuilder;
 use rayon::prelude::*;
 use ssa_opt_ir::Error;
 use ssa_opt_ir::internal::{Initializer, Linkage, Spelling, Symbol};
-use ssa_opt_text::{Entry, Text};
+use ssa_opt_text::{Canonical, Entry, Text};
 
 use super::attributes::{AttributeList, Group};
 use super::{Definition, NamedType, Part, block_addresses};
@@ -30,7 +30,7 @@ pub(super) struct Scan<'s> {
     /// Where the entity in hand starts, with the comments before it.
     pub entity_start: usize,
     /// The name of its comdat, if it has one.
-    pub comdat: Text,
+    pub comdat: Option<Canonical>,
     pub found: Found<'s>,
     hasher: DefaultHashBuilder,
 }
@@ -49,7 +49,7 @@ pub(super) struct Found<'s> {
     /// The key and value of each `target` line.
     pub targets: Vec<(&'s str, &'s str)>,
     pub assembly: Vec<Text>,
-    pub comdats: Vec<(Text, Text)>,
+    pub comdats: Vec<(Ident, Text)>,
     pub named_in_debug_info: Vec<Ident>,
     pub named_in_metadata: Vec<Ident>,
     /// Whether it has part of a summary for link-time optimisation, which lists every symbol.
@@ -81,7 +81,7 @@ impl<'s> Scan<'s> {
             cursor,
             text_start: start,
             entity_start: start,
-            comdat: Text::EMPTY,
+            comdat: None,
             found: Found::default(),
             hasher,
         };
@@ -124,7 +124,7 @@ impl<'s> Scan<'s> {
             is_mentioned,
             is_removed: AtomicBool::new(false),
             extent: Text::span(self.entity_start, self.cursor.end),
-            comdat: self.comdat,
+            comdat: self.comdat.take(),
         };
         self.found.symbols.push(Entry::new(symbol, self.cursor.source, &self.hasher));
     }

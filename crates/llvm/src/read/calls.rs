@@ -37,7 +37,11 @@ impl Reader<'_, '_> {
         if opcode.ends_with("tail") {
             self.cursor.expect_word("call")?;
         }
-        self.cursor.skip_to_type(|_| {})?;
+        let (mut is_nonnull, mut guarantees_tail_calls) = (false, false);
+        self.cursor.skip_to_type(|word| {
+            is_nonnull |= word == "nonnull";
+            guarantees_tail_calls |= matches!(word, "tailcc" | "swifttailcc");
+        })?;
         let spelled = self.cursor.result_type()?;
         let ty = self.intern_type(spelled);
 
@@ -82,7 +86,10 @@ impl Reader<'_, '_> {
         if COROUTINE_INTRINSICS.iter().any(|name| callee.starts_with(name)) {
             self.func.flags |= FunctionFlags::FROZEN;
         }
-        if opcode == "musttail" || callee.starts_with(b"@llvm.experimental.deoptimize") {
+        if opcode == "musttail"
+            || opcode == "tail" && guarantees_tail_calls
+            || callee.starts_with(b"@llvm.experimental.deoptimize")
+        {
             self.flags |= Flags::MUST_TAIL;
         }
         let is_special = has_bundles
@@ -92,6 +99,8 @@ impl Reader<'_, '_> {
                 && !ty.is_pointer()
                 && *self.func.context().kind(ty) == TypeKind::Special;
         attributes.set(Behaviour::UNUSUAL, is_special);
+        attributes.set(Behaviour::NO_TAIL_CALLS, opcode == "notail");
+        attributes.set(Behaviour::RETURNS_NONNULL, is_nonnull);
         // The callee reads only its own copy of a `byval` argument, but the call reads the original.
         if attributes.contains(Behaviour::NO_READS)
             && self.cursor.source[start..self.cursor.end].contains("byval")
@@ -137,7 +146,7 @@ impl Reader<'_, '_> {
         }
         if !self.cursor.eat_word("...") {
             let ty = self.value_type()?;
-            self.skip_argument_attributes()?;
+            self.skip_argument_attributes(|_, _| {})?;
             self.operand(ty)?;
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! The instructions that the IR has operations for.
 
-use ssa_opt_ir::internal::Flags;
+use ssa_opt_ir::internal::{Flags, FunctionFlags};
 use ssa_opt_ir::{Const, Effect, Error, ErrorKind, Op, Type, UnaryOp};
 
 use super::Reader;
@@ -119,7 +119,9 @@ impl Reader<'_, '_> {
     fn alloca(&mut self, start: usize) -> Parsed {
         self.start_template(start);
         self.flags.set(Flags::ANCHORED, self.cursor.eat_word("inalloca"));
-        self.cursor.eat_word("swifterror");
+        if self.cursor.eat_word("swifterror") {
+            self.func.flags |= FunctionFlags::FIXED_ENTRY;
+        }
         let ty = self.value_type()?;
         if self.cursor.peek() == b',' && !self.at_annotations() {
             self.cursor.advance(1);

@@ -120,12 +120,7 @@ impl Reader<'_, '_> {
                 break;
             }
             let ty = self.value_type()?;
-            let attributes = self.cursor.at;
-            self.skip_argument_attributes()?;
-            let written = self.cursor.source.get(attributes..self.cursor.end).unwrap_or_default();
-            if written.len() > "noundef".len() {
-                restrictions::note_param(&mut self.func, written);
-            }
+            self.skip_argument_attributes(restrictions::note_param)?;
             self.func.header.push(Text::span(piece_start, self.cursor.end));
             let name = if self.cursor.peek() == b'%' { Some(self.cursor.ident()?) } else { None };
             piece_start = self.cursor.end;

@@ -1,6 +1,6 @@
 //! The rarer instructions, whose syntax is a table. Most are known to passes only by their operands and effects.
 
-use ssa_opt_ir::internal::{Flags, PointerCast, did_you_mean};
+use ssa_opt_ir::internal::{Flags, FunctionFlags, PointerCast, did_you_mean};
 use ssa_opt_ir::{Effect, Error, ErrorKind, Op, Type};
 
 use super::Reader;
@@ -105,6 +105,14 @@ impl Reader<'_, '_> {
             }
         }
         self.flags.set(Flags::LANDING, matches!(opcode, "landingpad" | "resume"));
+        if opcode == "landingpad"
+            && !matches!(
+                self.func.context().type_spelling(ty),
+                Some("{ ptr, i32 }" | "{ i8*, i32 }")
+            )
+        {
+            self.func.flags |= FunctionFlags::ODD_PADS;
+        }
         // Any alignment is already part of the template.
         self.align = None;
         Ok((op, ty))

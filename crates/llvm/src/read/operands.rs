@@ -3,7 +3,7 @@
 
 use ssa_opt_ir::internal::{FunctionFlags, NameMap};
 
-use ssa_opt_ir::{Behaviour, Const, Error, ErrorKind, Type, Value};
+use ssa_opt_ir::{Behaviour, Const, Error, ErrorKind, Function, Type, Value};
 use ssa_opt_text::Text;
 
 use super::Reader;
@@ -203,16 +203,22 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Skips what stands between an argument's type and its value.
+    /// Skips what stands between an argument's type and its value, and shows `note` each word.
     #[inline]
-    pub(super) fn skip_argument_attributes(&mut self) -> Result<(), Error> {
+    pub(super) fn skip_argument_attributes(
+        &mut self,
+        note: impl Fn(&mut Function, &str),
+    ) -> Result<(), Error> {
         self.cursor.eat_word("noundef");
         loop {
             match self.cursor.peek() {
                 b'"' => drop(self.cursor.skip_string_attribute()?),
                 b'a'..=b'z' => match self.cursor.peek_word() {
                     word if starts_constant(word) => return Ok(()),
-                    word => self.cursor.skip_attribute(word)?,
+                    word => {
+                        note(&mut self.func, word);
+                        self.cursor.skip_attribute(word)?
+                    }
                 },
                 _ => return Ok(()),
             }

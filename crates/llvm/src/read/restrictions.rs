@@ -25,15 +25,19 @@ pub(super) fn flags(&Symbol { linkage, behaviour, .. }: &Symbol) -> FunctionFlag
     flags
 }
 
-/// Looks for `attributes` that make a parameter a copy of its argument, or tie it to a place.
-pub(super) fn note_param(func: &mut Function, attributes: &str) {
-    if attributes.contains("byval") {
-        func.flags |= FunctionFlags::COPIED_PARAMS;
-        // The callee reads only its own copy, but a call reads the original.
-        func.behaviour -= Behaviour::NO_READS;
-    }
-    if ["inalloca", "preallocated", "swifterror"].iter().any(|word| attributes.contains(word)) {
-        func.flags |= FunctionFlags::TIED_PARAMS;
+/// Notes an attribute of the next parameter.
+pub(super) fn note_param(func: &mut Function, attribute: &str) {
+    match attribute {
+        "nonnull" | "dereferenceable" => {
+            func.nonnull_params |= 1u64.unbounded_shl(func.params().len() as u32)
+        }
+        "byval" => {
+            func.flags |= FunctionFlags::COPIED_PARAMS;
+            // The callee reads only its own copy, but a call reads the original.
+            func.behaviour -= Behaviour::NO_READS;
+        }
+        "inalloca" | "preallocated" | "swifterror" => func.flags |= FunctionFlags::TIED_PARAMS,
+        _ => {}
     }
 }
 

@@ -189,7 +189,11 @@ impl<'s> Cursor<'s> {
     pub fn skip_attribute(&mut self, word: &str) -> Result<(), Error> {
         self.advance(word.len());
         if self.peek() == b'(' {
-            self.skip_group()?;
+            // Most have one number or word, which is no search for a bracket.
+            match self.name_end(self.at + 1) {
+                end if self.byte(end) == b')' => self.advance(end + 1 - self.at),
+                _ => self.skip_group()?,
+            }
         } else if self.eat(b'=') || matches!(word, "align" | "cc") {
             self.word("a number")?;
         }

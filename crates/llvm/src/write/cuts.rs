@@ -41,13 +41,12 @@ impl Cuts {
         };
         for symbol in outline.context.symbols() {
             self.0.extend(symbol.is_removed().then(|| entity(symbol.extent)));
-            if !symbol.comdat.is_empty() {
-                *is_comdat_used.entry(&source[symbol.comdat.range()]).or_default() |=
-                    !symbol.is_removed();
+            if let Some(comdat) = &symbol.comdat {
+                *is_comdat_used.entry(comdat.get(source)).or_default() |= !symbol.is_removed();
             }
         }
         for &(name, extent) in &outline.tables.comdats {
-            let is_emptied = is_comdat_used.get(&source[name.range()]) == Some(&false);
+            let is_emptied = is_comdat_used.get(&*name.key(source)) == Some(&false);
             self.0.extend(is_emptied.then(|| entity(extent)));
         }
         for &name in &outline.tables.named_in_debug_info {

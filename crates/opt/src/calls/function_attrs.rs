@@ -6,10 +6,8 @@
 
 use std::cell::LazyCell;
 
-use ssa_opt_analysis::Callees;
+use ssa_opt_analysis::{Aliases, Callees, Object};
 use ssa_opt_ir::{Behaviour, Effect, Function, Inst, Intrinsic, Op, Tally, Value};
-
-use crate::objects::Objects;
 
 const NO_ACCESS: Behaviour = Behaviour::NO_READS.union(Behaviour::NO_WRITES);
 const MEMORY: Behaviour = NO_ACCESS.union(Behaviour::ONLY_ARGUMENTS);
@@ -49,13 +47,13 @@ fn update_calls(func: &mut Function, callees: &Callees) -> usize {
 }
 
 fn infer(func: &Function) -> Behaviour {
-    let objects = LazyCell::new(|| Objects::new(func));
+    let aliases = LazyCell::new(|| Aliases::new(func));
     let mut known = MEMORY | Behaviour::WILL_RETURN | Behaviour::NO_UNWIND | Behaviour::NO_RETURN;
     for inst in func.all_insts() {
         let calls_itself = func.callee(inst) == Some(func.name()) && func.is_ordinary_call(inst);
         if known.intersects(MEMORY) {
             known -=
-                memory_lost(func, inst, calls_itself, |pointer| reach(func, &objects, pointer));
+                memory_lost(func, inst, calls_itself, |pointer| reach(func, &aliases, pointer));
         }
         if known.contains(Behaviour::WILL_RETURN) && (calls_itself || may_stop(func, inst)) {
             known -= Behaviour::WILL_RETURN;
@@ -107,16 +105,10 @@ enum Reach {
     Anything,
 }
 
-fn reach(func: &Function, objects: &Objects, pointer: Value) -> Reach {
-    let origin = objects.origin(func, pointer);
-    match origin.definition {
-        _ if origin.slot(func).is_some() => Reach::OwnSlots,
-        None if !func.is_const(origin.base)
-            && func.ty(origin.base).is_pointer()
-            && func.has_machine_semantics() =>
-        {
-            Reach::Arguments
-        }
+fn reach(func: &Function, aliases: &Aliases, pointer: Value) -> Reach {
+    match aliases.place(func, pointer).object {
+        Object::Local(inst) if func.op(inst).is_stack_slot() => Reach::OwnSlots,
+        Object::Param(_) => Reach::Arguments,
         _ => Reach::Anything,
     }
 }

@@ -1,9 +1,8 @@
 //! Answers the questions that a program may ask of its optimiser. "Not known" is always a right
 //! answer, so this belongs after inlining, which makes more known.
 
+use ssa_opt_analysis::Aliases;
 use ssa_opt_ir::{Const, Function, Inst, Intrinsic, Tally, Type, Value};
-
-use crate::objects::{Objects, slot_size};
 
 /// Folds each call that asks whether a value is a literal, or how large an object is.
 pub fn fold_queries(func: &mut Function) -> Tally {
@@ -15,10 +14,10 @@ pub fn fold_queries(func: &mut Function) -> Tally {
     if queries.is_empty() || !func.can_optimize() {
         return Tally::default();
     }
-    let (objects, mut editor, mut folded) = (Objects::new(func), func.edit(), 0);
+    let (aliases, mut editor, mut folded) = (Aliases::new(func), func.edit(), 0);
     for query in queries {
         if let Some(result) = editor.result(query)
-            && let Some(answer) = answer(&editor, &objects, query, editor.ty(result))
+            && let Some(answer) = answer(&editor, &aliases, query, editor.ty(result))
         {
             let literal = editor.literal(editor.ty(result), answer);
             editor.replace(result, literal);
@@ -29,7 +28,7 @@ pub fn fold_queries(func: &mut Function) -> Tally {
     Tally::of([("queries folded", folded)])
 }
 
-fn answer(func: &Function, objects: &Objects, query: Inst, ty: Type) -> Option<Const> {
+fn answer(func: &Function, aliases: &Aliases, query: Inst, ty: Type) -> Option<Const> {
     match (func.intrinsic(query)?, &func.args(query)[1..]) {
         (Intrinsic::IsConstant, &[value]) if ty == Type::BOOL => {
             // The address of a global is not known until the program is linked.
@@ -42,7 +41,7 @@ fn answer(func: &Function, objects: &Objects, query: Inst, ty: Type) -> Option<C
             let unknown = if func.bits(wants_minimum)? == 0 { -1 } else { 0 };
             Some(Const::int(
                 ty,
-                bytes_left(func, objects, pointer).filter(fits).map_or(unknown, i128::from),
+                bytes_left(func, aliases, pointer).filter(fits).map_or(unknown, i128::from),
             ))
         }
         _ => None,
@@ -50,11 +49,11 @@ fn answer(func: &Function, objects: &Objects, query: Inst, ty: Type) -> Option<C
 }
 
 /// The number of bytes from `pointer` to the end of its object.
-fn bytes_left(func: &Function, objects: &Objects, pointer: Value) -> Option<u64> {
-    let origin = objects.origin(func, pointer);
-    let size = match origin.slot(func) {
-        Some(slot) => slot_size(func, slot)?,
-        None => func.bytes_left_in_global(func.constant(origin.base)?)?,
+fn bytes_left(func: &Function, aliases: &Aliases, pointer: Value) -> Option<u64> {
+    let place = aliases.place(func, pointer);
+    let size = match aliases.definition(place.anchor) {
+        Some(slot) => func.slot_size(slot)?,
+        None => func.bytes_left_in_global(func.constant(place.anchor)?)?,
     };
-    Some(size.saturating_sub(origin.offset?.try_into().ok()?))
+    Some(size.saturating_sub(place.offset.try_into().ok()?))
 }

@@ -45,6 +45,7 @@ fn tail_call(func: &Function, block: Block) -> Option<Inst> {
     let (end, call) = (upward.next()?, upward.next()?);
     (func.op(end) == Op::Return
         && func.is_ordinary_call(call)
+        && !func.call_behaviour(call).contains(Behaviour::NO_TAIL_CALLS)
         && func.intrinsic(call).is_none()
         && func.args(end).iter().all(|&returned| func.result(call) == Some(returned)))
     .then_some(call)

@@ -156,13 +156,9 @@ impl Pass<'_, '_> {
         if func.op(func.terminator(from)) == Op::Jump {
             let is_old = self.copies_into.get(from).is_some();
             let &[before] = is_old.then(|| self.cfg.predecessors(from))? else { return None };
-            let (true, &[yes, no]) = (self.editor.edge_count(from) == 1, func.successors(before))
-            else {
-                return None;
-            };
-            // If `before` has been copied, control may now come from the copy.
-            (from, index) = (before, [yes, no].iter().position(|&to| to == from)?);
-            (self.editor.edge_count(before) > 0 && yes != no).then_some(())?;
+            let &[yes, no] = func.successors(before) else { return None };
+            (from, index) =
+                (before, [yes, no].iter().position(|&to| to == from).filter(|_| yes != no)?);
         }
         let (end, args) = (func.terminator(from), func.args(func.terminator(from)));
         match func.op(end) {

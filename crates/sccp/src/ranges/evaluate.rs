@@ -61,7 +61,7 @@ impl Analysis<'_> {
         let func = self.func;
         match func.op(inst) {
             Op::Load | Op::Address(_) => match facts.get(func.args(inst)[0].index()) {
-                base if base.is_varying() => Known::BOTTOM,
+                base if base.is_varying() => self.claimed(inst),
                 base => self.memory(inst, self.unpack(base), block, facts),
             },
             Op::Slot(_) if transfer::has_nonnull_addresses(func, self.result_type(inst)) => {
@@ -70,7 +70,26 @@ impl Analysis<'_> {
             Op::Copy => self.read(func.args(inst)[0], block, None, facts),
             Op::Select => self.select(inst, block, facts),
             op if op.is_arithmetic() => self.arithmetic(inst, block, facts),
+            Op::Call { .. } => self.claimed(inst),
             _ => Known::BOTTOM,
+        }
+    }
+
+    /// What the program itself claims of the result of `inst`.
+    #[inline]
+    fn claimed(&self, inst: Inst) -> Known {
+        if self.func.claims_nonnull(inst) {
+            self.nonnull_if(true, self.result_type(inst))
+        } else {
+            Known::BOTTOM
+        }
+    }
+
+    pub(super) fn nonnull_if(&self, is_claimed: bool, ty: Type) -> Known {
+        if is_claimed && transfer::has_nonnull_addresses(self.func, ty) {
+            Known::NON_NULL
+        } else {
+            Known::BOTTOM
         }
     }
 
@@ -138,7 +157,7 @@ impl Analysis<'_> {
         };
         let fact =
             folded.map_or_else(|| transfer::inside_object(func, inst, ty, base), Fact::Const);
-        self.pack(fact, ty)
+        if fact.is_varying() { self.claimed(inst) } else { self.pack(fact, ty) }
     }
 }
 

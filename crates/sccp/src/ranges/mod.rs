@@ -74,9 +74,12 @@ impl<'a> Analysis<'a> {
         })
     }
 
-    /// Nothing is known of any parameter.
+    /// Nothing is known of a parameter but what its attributes say.
     pub fn unknown_params(&self) -> impl Iterator<Item = (usize, Known)> {
-        self.func.params().iter().map(|param| (param.index(), Known::BOTTOM))
+        (0..).zip(self.func.params()).map(|(number, &param)| {
+            let is_claimed = self.func.nonnull_params.unbounded_shr(number) & 1 == 1;
+            (param.index(), self.nonnull_if(is_claimed, self.func.ty(param)))
+        })
     }
 
     /// `fact`, about a value of type `ty`, as the solver keeps it.

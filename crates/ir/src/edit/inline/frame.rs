@@ -3,7 +3,8 @@
 //! A slot outside the entry would be made anew each time that it is reached, so all go to the entry.
 //! Lifetime markers around the inlined code then let a back end share their memory.
 
-use crate::edit::clone::Clones;
+use super::Inlinee;
+use crate::edit::import::Import;
 use crate::function::attachments::Align;
 use crate::function::flags::{Flags, FunctionFlags};
 use crate::module::attributes::{Attribute, Site};
@@ -11,18 +12,55 @@ use crate::module::dialect::NewCall;
 use crate::semantics::facts::Role;
 use crate::{Block, CastOp, Editor, Function, Inst, Op, Type, Value};
 
+/// What a function keeps on the stack.
+#[derive(Debug)]
+pub(super) struct Frame {
+    copied_params: Vec<CopiedParam>,
+    /// The addresses of its slots that have no lifetime markers.
+    unmarked_slots: Vec<Value>,
+}
+
 /// A parameter that points to the callee's own copy of what its argument points to.
-pub(super) struct CopiedParam {
+#[derive(Debug)]
+struct CopiedParam {
     index: usize,
     ty: Type,
     size: u64,
     align: u64,
 }
 
+/// The code that goes around an inlined body, not yet in any block.
+pub(super) struct Markers {
+    pub before: Vec<Inst>,
+    pub after: Vec<Inst>,
+}
+
+impl Frame {
+    pub fn of(func: &Function) -> Result<Self, &'static str> {
+        let copied_params =
+            copied_params(func).ok_or("an argument is passed in a way that only a call can")?;
+        let marked = marked_slots(func)
+            .ok_or("the callee marks the lifetime of memory that is not its own")?;
+        let mut unmarked_slots = Vec::new();
+        for &block in func.blocks() {
+            for &slot in func.insts(block).iter().filter(|&&inst| func.op(inst).is_stack_slot()) {
+                if block != func.entry() || !func.is_static_slot(slot) {
+                    return Err("the callee makes stack slots as it runs");
+                }
+                unmarked_slots
+                    .extend(func.result(slot).filter(|slot| marked.binary_search(slot).is_err()));
+            }
+        }
+        Ok(Self { copied_params, unmarked_slots })
+    }
+}
+
 /// The parameters of `func` that are copies; nothing if one cannot be made in a stack slot.
-pub(super) fn copied_params(func: &Function) -> Option<Vec<CopiedParam>> {
-    if !func.flags.contains(FunctionFlags::COPIED_PARAMS) {
-        return Some(Vec::new());
+fn copied_params(func: &Function) -> Option<Vec<CopiedParam>> {
+    if !func.flags.contains(FunctionFlags::COPIED_PARAMS)
+        || func.flags.contains(FunctionFlags::TIED_PARAMS)
+    {
+        return func.has_plain_params().then(Vec::new);
     }
     let (attributes, context) = (func.attributes(Site::Definition)?, func.context());
     let mut copied = Vec::new();
@@ -43,7 +81,7 @@ pub(super) fn copied_params(func: &Function) -> Option<Vec<CopiedParam>> {
 }
 
 /// The slots of `func` that have lifetime markers; nothing if anything else has one.
-pub(super) fn marked_slots(func: &Function) -> Option<Vec<Value>> {
+fn marked_slots(func: &Function) -> Option<Vec<Value>> {
     /// How many casts may stand between a marker and its slot.
     const MOST_CASTS: usize = 4;
 
@@ -71,7 +109,7 @@ pub(super) fn marked_slots(func: &Function) -> Option<Vec<Value>> {
 
 impl Function<'_> {
     /// Whether `inst` makes a slot of fixed size, which is part of the frame if it is in the entry.
-    pub(super) fn is_static_slot(&self, inst: Inst) -> bool {
+    fn is_static_slot(&self, inst: Inst) -> bool {
         self.op(inst).is_stack_slot()
             && self.args(inst).iter().all(|&count| self.bits(count).is_some())
             && !self[inst].flags.contains(Flags::ANCHORED)
@@ -79,73 +117,50 @@ impl Function<'_> {
 }
 
 impl Editor<'_, '_> {
-    /// Moves the static slots of `block` to the entry, and returns their addresses.
-    pub(super) fn move_slots_to_entry(&mut self, block: Block) -> Vec<Value> {
-        if !self.insts(block).iter().any(|&inst| self.is_static_slot(inst)) {
-            return Vec::new();
-        }
-        let (slots, others): (Vec<_>, Vec<_>) =
-            self.insts(block).iter().partition(|&&inst| self.is_static_slot(inst));
-        self.func.set_insts(block, &others);
-        self.func.insert_insts(self.func.entry(), 0, &slots);
-        slots.iter().filter_map(|&slot| self.result(slot)).collect()
-    }
-
-    /// Moves the copies of the callee's slots to the entry. Those that have no lifetime markers start
-    /// their lives at the end of `block`, and are returned.
-    pub(super) fn adopt_slots(
-        &mut self,
-        block: Block,
-        call: Inst,
-        callee: &Function,
-        clones: &Clones,
-    ) -> Vec<Value> {
-        let mut slots = self.move_slots_to_entry(clones.blocks[&callee.entry()]);
+    /// Takes the static slots out of `body`, and puts them in the entry.
+    pub(super) fn move_slots_to_entry(&mut self, body: &mut Vec<Inst>) {
+        let slots: Vec<_> =
+            body.extract_if(.., |&mut inst| self.func.is_static_slot(inst)).collect();
         if !slots.is_empty() {
-            let marked = marked_slots(callee).unwrap_or_default();
-            let mut marked: Vec<_> = marked.into_iter().map(|slot| clones.values[&slot]).collect();
-            marked.sort_unstable();
-            slots.retain(|slot| marked.binary_search(slot).is_err());
-            let starts = self.calls_on_each(NewCall::LifetimeStart, call, &slots);
-            self.func.insert_before_terminator(block, &starts);
+            self.func.insert_insts(self.func.entry(), 0, &slots);
         }
-        slots
     }
 
-    /// Copies what is passed by value into new slots, at the end of `block`. They take the places of
-    /// those `args`, and are returned.
-    pub(super) fn copy_arguments(
+    pub(super) fn move_slots_out_of(&mut self, block: Block) {
+        if self.insts(block).iter().any(|&inst| self.is_static_slot(inst)) {
+            let mut body = self.insts(block).to_vec();
+            self.move_slots_to_entry(&mut body);
+            self.func.set_insts(block, &body);
+        }
+    }
+
+    /// Gives `import` a value for each parameter: its argument, or a new slot with a copy of what that
+    /// points to. Returns the copies, and the markers of the slots that have none of their own.
+    pub(super) fn enter_frame(
         &mut self,
-        block: Block,
         call: Inst,
-        callee: &Function,
-        args: &mut [Value],
-    ) -> Vec<Value> {
-        let mut slots = Vec::new();
-        for CopiedParam { index, ty, size, align } in copied_params(callee).unwrap_or_default() {
-            let pointer = callee.ty(callee.params()[index]);
-            let (inst, slot) = self.func.add_computation(call, Op::Slot(ty), pointer, &[]);
+        callee: &Inlinee,
+        import: &mut Import,
+    ) -> Markers {
+        let (source, Frame { copied_params, unmarked_slots }) = (callee.function, &callee.frame);
+        import
+            .add_inputs(source.params().iter().copied().zip(self.args(call)[1..].iter().copied()));
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        for &CopiedParam { index, ty, size, align } in copied_params {
+            let (param, arg) = (source.params()[index], self.args(call)[1 + index]);
+            let (inst, slot) = self.func.add_computation(call, Op::Slot(ty), source.ty(param), &[]);
             self.func[inst].align = Align::new(align);
             self.func.insert_insts(self.func.entry(), 0, &[inst]);
-
-            let mut code = self.calls_on_each(NewCall::LifetimeStart, call, &[slot]);
-            self.add_call(NewCall::Copy(size), call, &[slot, args[index]], &mut code);
-            self.func.insert_before_terminator(block, &code);
-            args[index] = slot;
-            slots.push(slot);
+            import.add_inputs([(param, slot)]);
+            self.add_call(NewCall::LifetimeStart, call, &[slot], &mut before);
+            self.add_call(NewCall::Copy(size), call, &[slot, arg], &mut before);
+            self.add_call(NewCall::LifetimeEnd, call, &[slot], &mut after);
         }
-        slots
-    }
-
-    pub(super) fn end_lifetimes(&mut self, rest: Block, call: Inst, slots: &[Value]) {
-        let ends = self.calls_on_each(NewCall::LifetimeEnd, call, slots);
-        self.func.insert_insts(rest, 0, &ends);
-    }
-
-    fn calls_on_each(&mut self, what: NewCall, like: Inst, slots: &[Value]) -> Vec<Inst> {
-        let mut code = Vec::new();
-        slots.iter().for_each(|&slot| self.add_call(what, like, &[slot], &mut code));
-        code
+        for slot in unmarked_slots.iter().map(|&slot| import.value(slot)) {
+            self.add_call(NewCall::LifetimeStart, call, &[slot], &mut before);
+            self.add_call(NewCall::LifetimeEnd, call, &[slot], &mut after);
+        }
+        Markers { before, after }
     }
 
     /// Appends to `code` a call on `pointers`, at the source location of `like`.
@@ -155,7 +170,6 @@ impl Editor<'_, '_> {
         for inst in new.into_iter().flatten() {
             self.func[inst].position = self.func[like].position;
             self.func.set_metadata(inst, Role::Location, self.func.metadata(like, Role::Location));
-            self.count_operands(inst, 1);
             code.push(inst);
         }
     }

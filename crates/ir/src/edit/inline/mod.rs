@@ -9,53 +9,92 @@
 //!                                          after
 //! ```
 //!
-//! `obstacles` says which calls cannot be inlined, `frame` moves the callee's stack slots, and
-//! `unwinding` leads its exceptions to the call's landing pad.
+//! `inlinee` and `agreement` say which calls cannot be inlined, `frame` moves the callee's stack
+//! slots, and `unwinding` leads its exceptions to the call's landing pad.
 
+mod agreement;
 mod frame;
-mod obstacles;
+mod inlinee;
 mod unwinding;
 
 use hashbrown::HashMap;
+pub use inlinee::Inlinee;
 
-use crate::module::metadata::Metadata;
-use crate::{Behaviour, Block, Const, Editor, Function, Inst, Op, Value};
+use super::import::Import;
+use crate::{Behaviour, Block, Const, Editor, Inst, Op, Value};
 
 /// What the editor remembers from one inlined call to the next.
 #[derive(Debug, Default)]
 pub(super) struct Inlining {
-    /// Some source location in the function, once one has been looked for.
-    pub any_location: Option<Option<Metadata>>,
+    /// The dialect's number for the settings that the function is compiled with.
+    settings: Option<u32>,
     /// For the block of a landing pad that has been split after the pad, the second half.
     handlers: HashMap<Block, Block>,
 }
 
 impl Editor<'_, '_> {
-    /// Replaces `call`, which is in `block`, by a copy of `callee`. There must be no
-    /// [obstacle](Function::inlining_obstacle).
+    /// Replaces `call`, which is in `block`, by a copy of `callee`. If it cannot, it changes nothing
+    /// and says why. The reason is for people, and may change.
     ///
-    /// What follows the call moves to a new block, so take the calls of a block from last to first.
+    /// What follows the call may move to a new block, so take the calls of a block from last to first.
     ///
     /// # Panics
     ///
     /// If the functions are of different modules.
-    pub fn inline_call(&mut self, block: Block, call: Inst, callee: &Function) {
-        self.place_insertions();
-        let block = self.inlining.handlers.get(&block).copied().unwrap_or(block);
-        let (result, mut args) = (self.result(call), self.args(call)[1..].to_vec());
+    pub fn inline_call(
+        &mut self,
+        block: Block,
+        call: Inst,
+        callee: &Inlinee,
+    ) -> Result<(), &'static str> {
+        self.check_call(call, callee)?;
+        self.adopt_settings(callee)?;
+        if callee.is_straight() && !self.op(call).is_terminator() {
+            self.inline_in_place(call, callee);
+        } else {
+            self.place_insertions();
+            self.inline_blocks(
+                self.inlining.handlers.get(&block).copied().unwrap_or(block),
+                call,
+                callee,
+            );
+        }
+        Ok(())
+    }
+
+    /// Most callees are one block, and their code can simply go before the call.
+    fn inline_in_place(&mut self, call: Inst, callee: &Inlinee) {
+        let source = callee.function;
+        let mut import = Import::new(self.func, source, source.blocks(), call);
+        let markers = self.enter_frame(call, callee, &mut import);
+        let mut body = Vec::new();
+        import.body(self.func, source.entry(), &mut body);
+        let end = body.pop().expect("every block has a terminator");
+        self.move_slots_to_entry(&mut body);
+        for inst in [markers.before, body, markers.after].into_iter().flatten() {
+            self.insert(call, inst);
+        }
+        if let (Some(result), Some(&returned)) = (self.result(call), self.args(end).first()) {
+            self.replace(result, returned);
+        }
+        self.remove(call);
+    }
+
+    fn inline_blocks(&mut self, block: Block, call: Inst, callee: &Inlinee) {
+        let (source, result) = (callee.function, self.result(call));
         let may_unwind =
-            !(self.call_behaviour(call) | callee.behaviour()).contains(Behaviour::NO_UNWIND);
+            !(self.call_behaviour(call) | source.behaviour()).contains(Behaviour::NO_UNWIND);
         let pad = self.landing_pad(call).filter(|_| may_unwind);
 
-        self.adopt_settings(callee);
         let rest = self.split_after_call(block, call);
-        let mut slots = self.copy_arguments(block, call, callee, &mut args);
-        let inputs: Vec<_> = callee.params().iter().copied().zip(args).collect();
-        let clones = self.clone_blocks_from(callee, callee.blocks(), &inputs, call, block);
-        let copies: Vec<_> = callee.blocks().iter().map(|block| clones.blocks[block]).collect();
+        let mut import = Import::new(self.func, source, source.blocks(), call);
+        let markers = self.enter_frame(call, callee, &mut import);
+        markers.before.iter().chain(&markers.after).for_each(|&inst| self.count_operands(inst, 1));
+        self.func.insert_before_terminator(block, &markers.before);
+        self.func.insert_insts(rest, 0, &markers.after);
+        let copies = self.import_blocks(&mut import, source.blocks(), block);
+        self.move_slots_out_of(copies[0]);
 
-        slots.extend(self.adopt_slots(block, call, callee, &clones));
-        self.end_lifetimes(rest, call, &slots);
         self.join_returns(&copies, rest, result);
         if let Some(pad) = pad {
             self.unwind_to(block, pad, &copies);
@@ -75,7 +114,7 @@ impl Editor<'_, '_> {
         self.func.drop_first_insts(rest, 1);
         self.count_operands(call, -1);
         if block == self.entry() {
-            self.move_slots_to_entry(rest);
+            self.move_slots_out_of(rest);
         }
         rest
     }
@@ -101,18 +140,5 @@ impl Editor<'_, '_> {
             }
         };
         self.replace(result, value);
-    }
-
-    /// Makes the function's attributes true of it with the code of `callee` inside.
-    fn adopt_settings(&mut self, callee: &Function) {
-        if let Some(dialect) = callee.context().dialect() {
-            dialect.adopt_settings(self.func, callee, callee.has_pads());
-        }
-        if self.behaviour().contains(Behaviour::MUST_PROGRESS)
-            && !callee.behaviour().intersects(Behaviour::MUST_PROGRESS | Behaviour::WILL_RETURN)
-            && callee.has_cycle()
-        {
-            self.func.set_behaviour(self.behaviour() - Behaviour::MUST_PROGRESS);
-        }
     }
 }

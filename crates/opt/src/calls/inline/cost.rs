@@ -5,11 +5,11 @@
 //! which will become variables, unless the slot's address goes somewhere that cannot be followed.
 
 use hashbrown::{HashMap, HashSet};
+use ssa_opt_analysis::Aliases;
 use ssa_opt_ir::{Block, CastOp, Comparison, Const, Function, Inst, Intrinsic, Op, Value};
 
 use super::policy::Goal;
 use crate::folding::taken_target;
-use crate::objects::Objects;
 
 /// What a call costs besides its arguments: itself, and the registers that are saved around it.
 const CALL: i32 = 6;
@@ -29,13 +29,16 @@ pub(super) enum Argument {
 }
 
 impl Argument {
-    pub fn of(caller: &Function, objects: &Objects, arg: Value) -> Option<Self> {
+    pub fn of(caller: &Function, aliases: &Aliases, arg: Value) -> Option<Self> {
         match caller.constant(arg) {
             Some(literal @ (Const::Bits(_) | Const::Null)) => Some(Self::Literal(literal)),
             Some(_) => caller.symbol_name(arg).map(|_| Self::Symbol),
             None => {
-                let origin = objects.origin(caller, arg);
-                origin.slot(caller).and(origin.offset).map(|_| Self::Slot(origin.base))
+                let anchor = aliases.place(caller, arg).anchor;
+                aliases
+                    .definition(anchor)
+                    .filter(|&inst| caller.op(inst).is_stack_slot())
+                    .map(|_| Self::Slot(anchor))
             }
         }
     }
@@ -46,6 +49,8 @@ impl Argument {
 pub(super) struct Estimator {
     cost: i32,
     call: i32,
+    /// What each access to a slot gains, beyond costing nothing: the caller need not fill the slot.
+    bonus: i32,
     known: HashMap<Value, Argument>,
     /// For each slot that may still become variables, what that would save.
     savings: HashMap<Value, i32>,
@@ -94,6 +99,7 @@ impl Estimator {
     ) {
         self.call = if goal == Goal::Size { CALL_FOR_SIZE } else { CALL };
         self.cost = -self.call - callee.params().len() as i32;
+        self.bonus = (goal == Goal::Speed).into();
         self.known.clear();
         self.savings.clear();
         self.only_successor.clear();
@@ -165,18 +171,19 @@ impl Estimator {
         } else {
             usize::from(matches!(op, Op::Load | Op::Store))
         };
+        let bonus = self.bonus;
         let (mut lost, mut is_saved) = (0, false);
         for (index, &arg) in args.iter().enumerate() {
             let Some(&Argument::Slot(slot)) = self.known.get(&arg) else { continue };
             if index >= accessed || callee.is_volatile_or_atomic(inst) {
                 lost += self.savings.remove(&slot).unwrap_or(0);
             } else if let Some(saved) = self.savings.get_mut(&slot).filter(|_| accessed == 1) {
-                *saved += 1;
+                *saved += 1 + bonus;
                 is_saved = true;
             }
         }
         lost + match (op, first) {
-            _ if is_saved => 0,
+            _ if is_saved => -bonus,
             (Op::Branch | Op::Switch, Some(Argument::Literal(tested))) => {
                 self.only_successor
                     .extend(taken_target(callee, inst, tested).map(|only| (block, only)));

@@ -40,13 +40,11 @@ fn inline_for(goal: Goal, func: &mut Function, callees: &Callees) -> Tally {
     let mut policy = Policy::new(goal, func, callees.is_caller_recursive());
     calls.retain(|&(block, call, callee)| policy.accepts(block, call, callee));
 
-    let (mut editor, mut inlined) = (func.edit(), 0);
-    for &(block, call, callee) in calls.iter().rev() {
-        // This is asked last, since one callee's way of handling exceptions can rule out another's.
-        if editor.inlining_obstacle(call, callee.function).is_none() {
-            editor.inline_call(block, call, callee.function);
-            inlined += 1;
-        }
-    }
-    Tally::of([("calls inlined", inlined)])
+    let mut calls: Vec<_> = (calls.into_iter().rev())
+        .filter_map(|(block, call, callee)| Some((block, call, callee.inlinee().ok()?)))
+        .collect();
+    calls.sort_by_key(|&(_, call, callee)| !callee.is_straight() || func.op(call).is_terminator());
+    let mut editor = func.edit();
+    calls.retain(|&(block, call, callee)| editor.inline_call(block, call, callee).is_ok());
+    Tally::of([("calls inlined", calls.len())])
 }

@@ -1,20 +1,24 @@
 //! Which calls are worth inlining. Sizes and costs are in instructions.
 
-use std::sync::Arc;
+use std::cell::OnceCell;
 
-use ssa_opt_analysis::{Callee, cold_blocks};
-use ssa_opt_ir::{Behaviour, Block, Cfg, Function, Inst, Table};
+use ssa_opt_analysis::{Aliases, Callee, Frequencies, cold_blocks};
+use ssa_opt_ir::{Behaviour, Block, Function, Inst, Table};
 
 use super::cost::{Argument, Estimator};
-use crate::objects::{Objects, slot_size};
 
-/// The most that inlining one call may cost: as a rule, if the callee is hinted, in a loop, on a cold
-/// path, and if the code is not to grow.
-const ORDINARY: i32 = 45;
-const HINTED: i32 = 65;
-const IN_LOOP: i32 = 20;
-const COLD: i32 = 0;
-const NO_GROWTH: i32 = 0;
+/// The most that inlining one call may cost: as a rule, if the callee is hinted, and if the call is
+/// behind several branches. In a loop it may cost so much more.
+const ORDINARY: i32 = 30;
+const HINTED: i32 = 50;
+const SELDOM: i32 = 15;
+const IN_LOOP: i32 = 50;
+
+/// A call is seldom made if it is likely to run less than so often for each call of its function.
+const SELDOM_FREQUENCY: f32 = 0.125;
+
+/// A callee this small is no larger than a call to it.
+const TINY: usize = 3;
 
 /// The largest callee: whose cost is worked out, that is moved to its only caller, and that is
 /// inlined because it asks to be.
@@ -43,12 +47,18 @@ pub(super) struct Policy<'a> {
     caller: &'a Function<'a>,
     goal: Goal,
     is_recursive: bool,
-    cfg: Arc<Cfg>,
-    is_cold: Table<Block, bool>,
-    objects: Objects,
+    /// Most callers have only tiny callees, and never need this.
+    survey: OnceCell<Survey>,
     estimator: Estimator,
     /// How many more instructions the caller may take in.
     room: usize,
+}
+
+/// What is known of the caller's blocks and pointers.
+struct Survey {
+    is_cold: Table<Block, bool>,
+    frequencies: Frequencies,
+    aliases: Aliases,
 }
 
 impl<'a> Policy<'a> {
@@ -58,9 +68,7 @@ impl<'a> Policy<'a> {
             caller,
             goal: if prefers_size { Goal::Size } else { goal },
             is_recursive,
-            cfg: caller.cfg(),
-            is_cold: cold_blocks(caller),
-            objects: Objects::new(caller),
+            survey: OnceCell::new(),
             estimator: Estimator::default(),
             room: MOST_GROWTH.0 + MOST_GROWTH.1 * caller.code_size(),
         }
@@ -68,7 +76,9 @@ impl<'a> Policy<'a> {
 
     /// Whether to inline `call`, which is in `block`. If so, it counts towards the caller's growth.
     pub fn accepts(&mut self, block: Block, call: Inst, callee: Callee) -> bool {
-        let is_accepted = callee.size <= self.room && self.is_worthwhile(block, call, callee);
+        let is_accepted = callee.size <= self.room
+            && self.is_worthwhile(block, call, callee)
+            && callee.inlinee().is_ok();
         self.room -= if is_accepted { callee.size } else { 0 };
         is_accepted
     }
@@ -78,43 +88,56 @@ impl<'a> Policy<'a> {
         let is_within = |largest, copies| {
             callee.size <= largest && callee.function.inlining_work() <= copies * callee.size
         };
-        if asked.contains(Behaviour::NO_INLINE)
-            || callee.calls_itself
-            || !self.cfg.dominators().is_reachable(block)
-        {
+        if asked.contains(Behaviour::NO_INLINE) || callee.calls_itself {
             return false;
         } else if asked.contains(Behaviour::ALWAYS_INLINE)
             && (callee.size <= HINTED as usize || is_within(LARGEST_FORCED, MOST_FORCED_COPIES))
         {
             return true;
-        } else if self.is_recursive && frame_size(callee.function) > LARGEST_RECURSIVE_FRAME {
+        } else if self.is_recursive
+            && callee.size <= LARGEST_MOVED
+            && frame_size(callee.function) > LARGEST_RECURSIVE_FRAME
+        {
             return false;
         }
-        let is_cold = self.is_cold[block] || asked.contains(Behaviour::COLD);
-        if callee.has_one_use
-            && (!is_cold || self.goal == Goal::Size)
-            && is_within(LARGEST_MOVED, MOST_COPIES)
-        {
-            return true;
-        }
-        let limit = match self.goal {
-            Goal::Size => NO_GROWTH,
-            Goal::Speed if is_cold => COLD,
-            Goal::Speed => {
-                let base = if asked.contains(Behaviour::INLINE_HINT) { HINTED } else { ORDINARY };
-                base + self.cfg.loops().innermost(block).map_or(0, |_| IN_LOOP)
-            }
+        let is_tiny = callee.size <= TINY && self.goal == Goal::Speed;
+        is_tiny
+            || callee.has_one_use && is_within(LARGEST_MOVED, MOST_COPIES)
+            || callee.size <= LARGEST_ESTIMATED
+                && self.is_cheap(block, call, callee.function, asked)
+    }
+
+    fn is_cheap(&mut self, block: Block, call: Inst, callee: &Function, asked: Behaviour) -> bool {
+        let caller = self.caller;
+        let Survey { is_cold, frequencies, aliases } = self.survey.get_or_init(|| Survey {
+            is_cold: cold_blocks(caller),
+            frequencies: Frequencies::new(caller),
+            aliases: Aliases::new(caller),
+        });
+        let goal =
+            if is_cold[block] || asked.contains(Behaviour::COLD) { Goal::Size } else { self.goal };
+        let usual = if asked.contains(Behaviour::INLINE_HINT) {
+            env("HINTED", HINTED)
+        } else {
+            env("ORDINARY", ORDINARY)
         };
-        let args = self.caller.args(call)[1..].iter();
-        let args = args.map(|&arg| Argument::of(self.caller, &self.objects, arg));
-        callee.size <= LARGEST_ESTIMATED
-            && self.estimator.is_within(limit, self.goal, callee.function, args)
+        let limit = match frequencies.block(block) {
+            _ if goal == Goal::Size => 0,
+            ..SELDOM_FREQUENCY => env("SELDOM", SELDOM),
+            ..=1.5 => usual,
+            _ => usual + env("IN_LOOP", IN_LOOP),
+        };
+        let args = caller.args(call)[1..].iter().map(|&arg| Argument::of(caller, aliases, arg));
+        self.estimator.is_within(limit, goal, callee, args)
     }
 }
 
+pub fn env(n: &str, d: i32) -> i32 {
+    std::env::var(n).map_or(d, |v| v.parse().unwrap())
+}
 fn frame_size(func: &Function) -> u64 {
     func.insts(func.entry())
         .iter()
-        .filter_map(|&inst| slot_size(func, inst))
+        .filter_map(|&inst| func.slot_size(inst))
         .fold(0, u64::saturating_add)
 }

@@ -1,7 +1,8 @@
 //! Algebraic identities on integers. Floats have almost none that hold for NaN and -0.0 too.
 
+use ssa_opt_analysis::Aliases;
 use ssa_opt_ir::{BinaryOp, CastOp, Comparison, Const, Editor, Function, Inst, Op, UnaryOp};
-use ssa_opt_ir::{Block, Table, Type, Value};
+use ssa_opt_ir::{Type, Value};
 
 use crate::folding::{self, fold_literals};
 
@@ -15,20 +16,20 @@ pub(super) enum Simpler {
     Rewritten,
 }
 
-pub(super) struct Identities {
-    definitions: Table<Value, Option<(Inst, Block)>>,
+pub(super) struct Identities<'a> {
+    aliases: &'a Aliases,
     /// Whether new literals and any comparison come free.
     is_rich: bool,
 }
 
-impl Identities {
-    pub fn new(func: &Function) -> Self {
-        Self { definitions: func.definitions(), is_rich: func.has_rich_output() }
+impl<'a> Identities<'a> {
+    pub fn new(func: &Function, aliases: &'a Aliases) -> Self {
+        Self { aliases, is_rich: func.has_rich_output() }
     }
 
     #[inline]
-    fn definition(&self, value: Value) -> Option<Inst> {
-        self.definitions.get(value)?.map(|(inst, _)| inst)
+    pub(super) fn definition(&self, value: Value) -> Option<Inst> {
+        self.aliases.definition(value)
     }
 
     /// The operation that computes `value`, with its first and last operands.
@@ -75,6 +76,7 @@ impl Identities {
             }
             Op::Extract => self
                 .inserted_part(editor, inst)
+                .or_else(|| self.part_of_checked(editor, inst))
                 .filter(|&part| editor.ty(part) == ty)
                 .and_then(same),
             Op::Insert => self
@@ -82,12 +84,12 @@ impl Identities {
                 .filter(|&whole| editor.ty(whole) == ty)
                 .and_then(same),
             Op::Select => self.select(editor, inst, ty),
-            _ if !op.is_arithmetic() => None,
+            _ if !op.is_arithmetic() => self.known_address(editor, inst, ty).and_then(same),
             _ if editor.bits(a).is_some() && editor.bits(b).is_some() => {
                 same(fold_literals(editor, inst)?)
             }
             _ if ty == Type::BOOL
-                && let Some(simpler) = self.test_of_select(editor, inst, a, b) =>
+                && let Some(simpler) = self.test(editor, inst, a, b) =>
             {
                 Some(simpler)
             }
@@ -134,6 +136,9 @@ impl Identities {
             | (Mul | Div | UDiv, Some(1), _) => same(a),
             (Mul | And, Some(0), _) => same(b),
             (And, ..) if is_ones || a == b => same(a),
+            (And, Some(mask), _) if self.is_within_alignment(editor, a, mask) => {
+                literal(editor, ty, 0)
+            }
             (Or, ..) if is_ones || a == b => same(b),
             (Rem | URem, Some(1), _) => literal(editor, ty, 0),
             (Sub | Xor, ..) if a == b => literal(editor, ty, 0),
@@ -277,6 +282,16 @@ impl Identities {
         (is_pair && source(self.definition(func.args(insert)[0])?, 0)? == whole).then_some(whole)
     }
 
+    /// `inst` yields a `bool` from `a`, and perhaps from `b`.
+    #[inline]
+    fn test(&self, editor: &mut Editor, inst: Inst, a: Value, b: Value) -> Option<Simpler> {
+        match editor.op(self.definition(a)?) {
+            Op::Select => self.test_of_select(editor, inst, a, b),
+            Op::Call { .. } => self.test_of_order(editor, inst, a, b),
+            _ => self.test_of_address(editor, inst, a, b),
+        }
+    }
+
     /// A test of a choice between two literals is a choice between its two outcomes.
     fn test_of_select(
         &self,
@@ -285,8 +300,7 @@ impl Identities {
         a: Value,
         b: Value,
     ) -> Option<Simpler> {
-        let select = self.definition(a).filter(|&select| editor.op(select) == Op::Select)?;
-        let &[condition, yes, no] = editor.args(select) else { return None };
+        let &[condition, yes, no] = editor.args(self.definition(a)?) else { return None };
         let outcome = |arm| {
             let other = if a == b { arm } else { b };
             editor.fold_with(inst, editor.constant(arm)?, editor.constant(other)?)
@@ -335,7 +349,7 @@ fn literal(editor: &mut Editor, ty: Type, bits: u128) -> Option<Simpler> {
     folding::literal(editor, ty, Const::Bits(bits)).map(Simpler::Value)
 }
 
-fn rewrite(editor: &mut Editor, inst: Inst, op: Op, args: &[Value]) -> Option<Simpler> {
+pub(super) fn rewrite(editor: &mut Editor, inst: Inst, op: Op, args: &[Value]) -> Option<Simpler> {
     editor.rewrite(inst, op, args);
     Some(Simpler::Rewritten)
 }

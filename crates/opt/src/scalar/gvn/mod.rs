@@ -1,16 +1,16 @@
 //! Value numbering down the dominator tree (Briggs, Cooper and Simpson, 1997).
 //!
-//! Memory is treated as one variable in SSA form. Each write makes a new version, and so does
-//! each block on the writes' iterated dominance frontier. Two loads of one address from one
-//! version are then equal, even with branches and loops between them.
+//! `identities` and `intrinsics` simplify one instruction, and `memory` deals with loads and stores.
 
 mod identities;
+mod intrinsics;
+mod memory;
 
 use identities::{Identities, Simpler};
-use ssa_opt_dom::{DomTree, Frontiers};
-use ssa_opt_ir::{
-    Block, Cfg, Const, Editor, Effect, Function, Inst, Op, Table, Tally, Type, Value,
-};
+use memory::Memory;
+use ssa_opt_analysis::Aliases;
+use ssa_opt_dom::DomTree;
+use ssa_opt_ir::{Block, Const, Editor, Effect, Function, Inst, Op, Table, Tally, Type, Value};
 
 use crate::expressions::{Expression, Expressions};
 
@@ -21,61 +21,39 @@ pub fn gvn(func: &mut Function) -> Tally {
         return Tally::default();
     }
     let cfg = func.cfg();
-    let merges_memory = memory_merges(func, &cfg);
+    let merges_memory = memory::merges(func, &cfg);
+    let aliases = Aliases::with_escapes(func);
     let editor = &mut func.edit();
     let booleans = [false, true].map(|truth| editor.literal(Type::BOOL, Const::bool(truth)));
     let mut numbering = Numbering {
         dominators: cfg.dominators(),
         available: Expressions::with_capacity(editor.inst_count() * 2 / 3),
-        identities: Identities::new(editor),
+        identities: Identities::new(editor, &aliases),
         truths: editor.value_table(None),
         booleans,
-        has_markers: editor.all_insts().any(|inst| editor.is_lifetime_marker(inst)),
-        memory: 0,
-        versions: 0,
+        memory: Memory::new(cfg.dominators(), &aliases),
         counts: Counts::default(),
     };
     let mut memory_at_end = editor.block_table(0);
     for &block in cfg.dominators().preorder() {
-        match cfg.dominators().idom(block).filter(|_| !merges_memory[block]) {
-            Some(idom) => numbering.memory = memory_at_end[idom],
-            None => numbering.clobber(),
-        }
+        let idom = cfg.dominators().idom(block).filter(|_| !merges_memory[block]);
+        numbering.memory.enter(idom.map(|idom| memory_at_end[idom]));
         if let &[pred] = cfg.predecessors(block) {
             numbering.learn_condition(editor, pred, block);
         }
         for index in 0..editor.insts(block).len() {
             numbering.visit(editor, editor.insts(block)[index], block);
         }
-        memory_at_end[block] = numbering.memory;
+        memory_at_end[block] = numbering.memory.version;
     }
-    let Counts { simplified, computations, loads, stores } = numbering.counts;
+    let Counts { simplified, computations, loads, stores, copies } = numbering.counts;
     Tally::of([
         ("instructions simplified", simplified),
         ("computations reused", computations),
         ("loads removed", loads),
         ("stores removed", stores),
+        ("copies forwarded", copies),
     ])
-}
-
-/// The blocks where different versions of memory meet.
-fn memory_merges(func: &Function, cfg: &Cfg) -> Table<Block, bool> {
-    let writes = |&block: &Block| {
-        func.insts(block)
-            .iter()
-            .rev()
-            .any(|&inst| func.effect(inst) == Effect::Write && !func.is_lifetime_marker(inst))
-    };
-    let mut merges = func.block_table(false);
-    if func.blocks().len() == 1 {
-        return merges;
-    }
-    let writers = cfg.dominators().preorder().iter().copied().filter(writes);
-    Frontiers::new(cfg, cfg.dominators())
-        .iterated(writers)
-        .iter()
-        .for_each(|join| merges[join.node] = true);
-    merges
 }
 
 /// A value, and the block from which on it is available.
@@ -93,6 +71,7 @@ struct Counts {
     computations: usize,
     loads: usize,
     stores: usize,
+    copies: usize,
 }
 
 /// Entries are never taken out of the tables. One from a block that does not dominate the present
@@ -100,25 +79,16 @@ struct Counts {
 struct Numbering<'a> {
     dominators: &'a DomTree<Block>,
     available: Expressions<Available>,
-    identities: Identities,
+    identities: Identities<'a>,
     /// What a condition is, in the blocks that a given one dominates.
     truths: Table<Value, Option<(Block, bool)>>,
     /// `false` and `true`.
     booleans: [Value; 2],
-    /// A lifetime marker makes no new version of memory, as a load after it may yield anything. But
-    /// storing the same value again is then no longer pointless.
-    has_markers: bool,
-    memory: u32,
-    versions: u32,
+    memory: Memory<'a>,
     counts: Counts,
 }
 
 impl Numbering<'_> {
-    fn clobber(&mut self) {
-        self.versions += 1;
-        self.memory = self.versions;
-    }
-
     fn learn_condition(&mut self, func: &Function, pred: Block, block: Block) {
         let branch = func.terminator(pred);
         if let (Op::Branch, &[condition], &[yes, no]) =
@@ -153,15 +123,22 @@ impl Numbering<'_> {
         }
         match (editor.op(inst), editor.result(inst), editor.effect(inst)) {
             (Op::Store, ..) if !editor.is_volatile_or_atomic(inst) => {
-                self.store(editor, inst, block)
+                self.counts.stores += usize::from(self.memory.store(editor, inst, block));
             }
-            _ if editor.is_lifetime_marker(inst) => {}
-            (_, _, Effect::Write) => self.clobber(),
+            (Op::Load, Some(result), Effect::Read) => {
+                self.counts.loads += usize::from(self.memory.load(editor, inst, result, block));
+            }
+            (_, _, Effect::Write) => {
+                self.counts.copies += usize::from(self.memory.write(editor, inst))
+            }
             (Op::Branch, ..) => {
                 let is_simpler = self.identities.simplify_branch(editor, inst);
                 self.counts.simplified += usize::from(is_simpler);
             }
-            (_, Some(result), Effect::Read) => self.reuse(editor, inst, result, self.memory, block),
+            (_, Some(result), Effect::Read) => {
+                self.memory.note_read();
+                self.reuse(editor, inst, result, self.memory.version, block);
+            }
             (_, Some(result), Effect::Pure | Effect::Partial) => {
                 match self.simplify(editor, inst, block) {
                     Some(value) => {
@@ -171,7 +148,7 @@ impl Numbering<'_> {
                     None => self.reuse(editor, inst, result, 0, block),
                 }
             }
-            _ => {}
+            _ => self.memory.note_read(),
         }
     }
 
@@ -223,42 +200,7 @@ impl Numbering<'_> {
             *entry = Some(Available { value: result, block, inst });
             return;
         };
-        if editor.op(earlier.inst) == Op::Store {
-            editor.replace(result, earlier.value);
-            editor.remove(inst);
-        } else {
-            editor.merge(earlier.inst, inst);
-        }
-        if memory == 0 {
-            self.counts.computations += 1;
-        } else {
-            self.counts.loads += 1;
-        }
-    }
-
-    /// Removes a store of what the memory holds already, or else makes its value available.
-    fn store(&mut self, editor: &mut Editor, inst: Inst, block: Block) {
-        let (address, value) = (editor.args(inst)[0], editor.args(inst)[1]);
-        let load = |memory| Expression {
-            op: Op::Load,
-            ty: editor.ty(value),
-            args: std::slice::from_ref(&address),
-            memory,
-            inst: None,
-        };
-        let there = self.available.get(editor, load(self.memory));
-        if !self.has_markers
-            && there.is_some_and(|there| {
-                there.value == value
-                    && self.dominators.dominates(there.block, block)
-                    && editor.access_same_type(there.inst, inst)
-            })
-        {
-            self.counts.stores += 1;
-            editor.remove(inst);
-            return;
-        }
-        self.clobber();
-        *self.available.entry(editor, load(self.memory)) = Some(Available { value, block, inst });
+        editor.merge(earlier.inst, inst);
+        self.counts.computations += 1;
     }
 }
