@@ -1,15 +1,17 @@
 //! Which functions call which, and which might be called by code that we cannot see.
 
-use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use ssa_opt_ir::internal::{FunctionFlags, Table};
-use ssa_opt_ir::{Const, Function, Inst, Op, Value};
+use ssa_opt_ir::{Function, Inst, Op, Value};
+
+use crate::function_index::FunctionIndex;
 
 /// Functions are named by their index in the module.
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct CallGraph {
+    pub(crate) index: FunctionIndex,
     callers: Vec<Calls>,
     open: Vec<bool>,
     has_plain_params: Vec<bool>,
@@ -23,15 +25,18 @@ struct Calls {
     sites: Vec<(Inst, usize)>,
     /// The functions that it uses in any other way.
     escaped: Vec<usize>,
+    /// Its number of instructions, which is counted on the way.
+    size: usize,
 }
 
 impl CallGraph {
     pub fn new(functions: &[Function]) -> Self {
-        let index: HashMap<_, _> = functions.iter().map(Function::name).zip(0..).collect();
+        let index = FunctionIndex::new(functions);
         let callers: Vec<_> =
             functions.par_iter().map(|func| find_calls(func, functions, &index)).collect();
         // Without linkage, a module with `main` is a whole program, and any other exports everything.
-        let is_program = index.contains_key("main");
+        let is_program =
+            functions.iter().any(|func| !func.has_machine_semantics() && func.name() == "main");
         let is_whole = is_whole_module(functions);
         let is_open = |func: &Function| {
             let fixed = FunctionFlags::OPTNONE | FunctionFlags::FROZEN;
@@ -51,7 +56,7 @@ impl CallGraph {
             )
         });
         let has_plain_params = functions.iter().map(Function::has_plain_params).collect();
-        Self { callers, open, has_plain_params, has_known_body: has_known_body.collect() }
+        Self { index, callers, open, has_plain_params, has_known_body: has_known_body.collect() }
     }
 
     /// Whether the parameters of `function` may get anything but the arguments at its
@@ -78,6 +83,10 @@ impl CallGraph {
     /// The callee, if its body is known.
     pub fn followed(&self, caller: usize, call: Inst) -> Option<usize> {
         self.callee(caller, call).filter(|&callee| self.has_known_body(callee))
+    }
+
+    pub(crate) fn size(&self, function: usize) -> usize {
+        self.callers[function].size
     }
 
     /// For each function that nothing uses but one call, the function that makes that call.
@@ -111,15 +120,13 @@ pub fn is_whole_module(functions: &[Function]) -> bool {
     })
 }
 
-fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usize>) -> Calls {
+fn find_calls(func: &Function, functions: &[Function], index: &FunctionIndex) -> Calls {
     let mut named: Table<Value, Option<u32>> = func.value_table(None);
-    for (value, constant) in func.constants() {
-        if let Const::Symbol { name, .. } = constant {
-            named[value] = index.get(func.text(name)).map(|&function| function as u32);
-        }
+    for (value, _) in func.constants() {
+        named[value] = index.get(func, value).map(|function| function as u32);
     }
     let named = |value: Value| named[value].map(|function| function as usize);
-    let mut calls = Calls { sites: Vec::new(), escaped: Vec::new() };
+    let mut calls = Calls { sites: Vec::new(), escaped: Vec::new(), size: 0 };
     for &block in func.blocks() {
         for (inst, data, mut args) in func.code(block) {
             match data.op {
@@ -133,6 +140,7 @@ fn find_calls(func: &Function, functions: &[Function], index: &HashMap<&str, usi
                 }
                 _ => {}
             }
+            calls.size += 1;
             args.iter()
                 .filter_map(|&arg| named(arg))
                 .for_each(|function| calls.escaped.push(function));

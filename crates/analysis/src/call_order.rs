@@ -6,8 +6,6 @@
 
 use std::cmp::Reverse;
 
-use ssa_opt_ir::internal::Groups;
-
 use crate::components::components;
 
 /// Each round gives up the calls to one in so many of a component's functions. So a component of any
@@ -15,8 +13,9 @@ use crate::components::components;
 const SHARE: usize = 8;
 
 pub(crate) struct CallOrder {
-    /// A function's callees are in earlier waves, except for the calls that were given up.
-    pub waves: Vec<Vec<usize>>,
+    /// The pairs of caller and callee in which the callee is to come first. They are sorted, distinct,
+    /// and have no cycle.
+    pub calls: Vec<(u32, u32)>,
     /// Whether each function may call itself, directly or through others.
     pub is_recursive: Vec<bool>,
 }
@@ -24,6 +23,8 @@ pub(crate) struct CallOrder {
 impl CallOrder {
     /// `calls` are pairs of caller and callee, and `sizes` has an entry for each function.
     pub fn new(mut calls: Vec<(u32, u32)>, sizes: &[usize]) -> Self {
+        calls.sort_unstable();
+        calls.dedup();
         let mut is_recursive = vec![false; sizes.len()];
         let mut kept = Vec::with_capacity(calls.len());
         while !calls.is_empty() {
@@ -35,7 +36,8 @@ impl CallOrder {
             calls.retain(|(from, to)| from != to);
             give_up_largest(&mut calls, &component, sizes);
         }
-        Self { waves: waves(sizes.len(), &kept), is_recursive }
+        kept.sort_unstable();
+        Self { calls: kept, is_recursive }
     }
 }
 
@@ -53,25 +55,6 @@ fn give_up_largest(calls: &mut Vec<(u32, u32)>, component: &[u32], sizes: &[usiz
     calls.retain(|&(_, to)| !is_given_up[to as usize]);
 }
 
-/// Puts each function in the first wave after those of its callees. The `calls` have no cycle.
-fn waves(count: usize, calls: &[(u32, u32)]) -> Vec<Vec<usize>> {
-    let callers =
-        Groups::new(count, &calls.iter().map(|&(from, to)| (to, from)).collect::<Vec<_>>());
-    let mut awaited = vec![0u32; count];
-    calls.iter().for_each(|&(from, _)| awaited[from as usize] += 1);
-    let (mut waves, mut wave) =
-        (Vec::new(), Vec::from_iter((0..count).filter(|&f| awaited[f] == 0)));
-    while !wave.is_empty() {
-        let mut next = Vec::new();
-        for &caller in wave.iter().flat_map(|&callee| callers.get(callee)) {
-            awaited[caller as usize] -= 1;
-            next.extend((awaited[caller as usize] == 0).then_some(caller as usize));
-        }
-        waves.push(std::mem::replace(&mut wave, next));
-    }
-    waves
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -81,7 +64,7 @@ mod tests {
         // 0 calls into the cycle 1, 2, 3, which calls 4. 5 calls only itself.
         let calls = vec![(0, 1), (1, 2), (2, 3), (3, 1), (3, 4), (5, 5)];
         let order = CallOrder::new(calls, &[1, 5, 90, 5, 1, 1]);
-        assert_eq!(order.waves, [vec![1, 4, 5], vec![0, 3], vec![2]]);
+        assert_eq!(order.calls, [(0, 1), (2, 3), (3, 1), (3, 4)]);
         assert_eq!(order.is_recursive, [false, true, true, true, false, true]);
     }
 }

@@ -3,10 +3,11 @@
 use ssa_opt_ir::{CastOp, Function, Inst, Op, Table, Value};
 
 /// For each value that points into a private slot, the instruction that makes the slot; nothing if
-/// the entry has no slot. A slot is private if its address is only ever used to access it.
+/// the entry has no slot. A slot is private if its address is only ever used to access it,
+/// and it is part of the frame, so that no call can free it.
 pub(crate) fn private_slots(func: &Function) -> Option<Table<Value, Option<Inst>>> {
     let mut slots =
-        func.insts(func.entry()).iter().filter(|&&inst| func.op(inst).is_stack_slot()).peekable();
+        func.insts(func.entry()).iter().filter(|&&inst| func.is_static_slot(inst)).peekable();
     slots.peek()?;
     let (mut slot_of, mut pointers) = (func.value_table(None), Vec::new());
     for (&slot, address) in slots.filter_map(|slot| Some((slot, func.result(*slot)?))) {

@@ -17,6 +17,7 @@ mod cold;
 mod components;
 mod escapes;
 mod frequency;
+mod function_index;
 mod references;
 
 pub use aliases::{Aliases, Extent, Object, Place};

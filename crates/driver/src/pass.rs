@@ -42,8 +42,8 @@ pub struct Pass {
     pub(crate) needs_ssa: bool,
     /// Whether it is in the pass table, so that a fault in it is ours and not the user's.
     pub(crate) is_built_in: bool,
-    /// Whether functions are out of SSA form after it, and so of no more use to their callers.
-    pub(crate) leaves_ssa: bool,
+    /// Whether it ends any walk of the call graph that is under way.
+    pub(crate) ends_walk: bool,
     /// Whether it only tidies up, and so skips a function that the last pass which does more left as
     /// it was.
     pub(crate) is_follow_up: bool,
@@ -53,8 +53,7 @@ pub struct Pass {
 #[derive(Clone)]
 pub(crate) enum Run {
     Function(Arc<FunctionPass>),
-    /// It starts a walk of the call graph, callees first, or joins one that has been started. The
-    /// function passes that follow it are part of the walk.
+    /// It is part of a walk of the call graph, callees first, with the function passes that follow it.
     Caller(fn(&mut Function, &Callees) -> Tally),
     Module(Arc<ModulePass>),
 }
@@ -99,14 +98,14 @@ impl Pass {
             name,
             needs_ssa: true,
             is_built_in: false,
-            leaves_ssa: false,
+            ends_walk: false,
             is_follow_up: false,
             run,
         }
     }
 
-    pub(crate) fn leaving_ssa(self) -> Self {
-        Self { leaves_ssa: true, ..self }
+    pub(crate) fn ending_walk(self) -> Self {
+        Self { ends_walk: true, ..self }
     }
 
     /// The same pass, given each function in whatever form it has.

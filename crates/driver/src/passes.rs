@@ -72,12 +72,12 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
             "copy a short block for the edges that decide its branch",
         ),
         row(
-            Pass::caller("inline", opt::inline),
+            Pass::caller("inline", opt::inline).ending_walk(),
             &[],
             "replace calls by their callees, callees first, where that is likely to pay",
         ),
         row(
-            Pass::caller("inline-small", opt::inline_for_size),
+            Pass::caller("inline-small", opt::inline_for_size).ending_walk(),
             &[],
             "inline only where the code is unlikely to grow",
         ),
@@ -107,7 +107,7 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
             "remove the functions and globals that nothing can refer to",
         ),
         row(
-            Pass::function("out-of-ssa", ssa::destruct).leaving_ssa(),
+            Pass::function("out-of-ssa", ssa::destruct).ending_walk(),
             &["reg2mem"],
             "union live ranges, and turn the remaining phis into copies",
         ),

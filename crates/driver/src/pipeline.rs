@@ -52,11 +52,11 @@ impl Level {
 /// and functions unused, which the second can then act on. A `+` marks a follow-up pass.
 const TO_SHIP: &str = "
     ssa sroa lower-hints
-    inline +merge-blocks +sroa sccp copy-prop gvn thread-jumps dce function-attrs merge-blocks tail-calls
-    global-dce fold-queries
-    inline +sroa
-    ipsccp global-dce
-    copy-prop gvn thread-jumps licm dce simplify-cfg copy-prop tail-calls";
+    inline +sroa sccp function-attrs merge-blocks copy-prop gvn thread-jumps +merge-blocks dce tail-calls
+    global-dce fold-queries ipsccp
+    inline +sroa +sccp +merge-blocks +copy-prop +gvn +thread-jumps
+    global-dce
+    copy-prop licm dce simplify-cfg copy-prop tail-calls";
 
 /// Passes to run, in order. Make one from a [`Level`], or parse a list such as `"ssa,gvn,dce"`.
 /// A pass that needs SSA form gets it, whether or not `ssa` comes first. But only `ssa` and `sroa`

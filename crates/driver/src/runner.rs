@@ -105,7 +105,10 @@ impl<'s> Runner<'_, 's> {
         indices: &mut Vec<usize>,
     ) -> Result<(), Error> {
         let pass = &self.pipeline.passes[number];
-        let names: Vec<_> = functions.iter().map(|func| func.name().to_owned()).collect();
+        let key = |func: &Function| {
+            (func.position, (!func.has_machine_semantics()).then(|| func.name().to_owned()))
+        };
+        let keys: Vec<_> = functions.iter().map(key).collect();
         let identities: Vec<_> =
             functions.iter().map(|func| Identity::before(pass, func)).collect();
         let (tally, time) = self.observer.timed(|| {
@@ -114,9 +117,9 @@ impl<'s> Runner<'_, 's> {
         });
         self.observer.ran(number, &tally, time);
         if functions.len() < indices.len() {
-            let (mut names, mut left) = (names.iter(), functions.iter().peekable());
+            let (mut keys, mut left) = (keys.into_iter(), functions.iter().peekable());
             indices.retain(|_| {
-                names.next().is_some_and(|name| left.next_if(|func| func.name() == name).is_some())
+                keys.next().is_some_and(|old| left.next_if(|func| key(func) == old).is_some())
             });
         }
         for ((func, identity), &index) in functions.iter().zip(identities).zip(&*indices) {
@@ -164,7 +167,7 @@ impl Pipeline {
     pub(crate) fn stage(&self, passes: Range<usize>) -> Range<usize> {
         let goes_on = |next: &&Pass| match (&self.passes[passes.start].run, &next.run) {
             (Run::Function(_), Run::Function(_)) => true,
-            (Run::Caller(_), Run::Function(_) | Run::Caller(_)) => !next.leaves_ssa,
+            (Run::Caller(_), Run::Function(_) | Run::Caller(_)) => !next.ends_walk,
             _ => false,
         };
         let second = passes.start + 1;

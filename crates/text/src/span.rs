@@ -49,6 +49,14 @@ impl<'s> Texts<'s> {
         self.add_owned(text)
     }
 
+    /// A handle on what `text` is in `other`. A slice of the same source is not even looked at.
+    #[inline]
+    pub fn import(&mut self, other: &Texts, text: Text) -> Text {
+        let is_shared =
+            std::ptr::eq(self.source, other.source) && text.range().end <= self.source.len();
+        if is_shared { text } else { self.add(other.get(text)) }
+    }
+
     fn add_owned(&mut self, text: &str) -> Text {
         let start = self.source.len() + self.owned.len();
         self.owned.push_str(text);

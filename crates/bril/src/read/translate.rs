@@ -188,7 +188,7 @@ impl<'s> Translator<'s> {
         self.args.clear();
         self.targets.clear();
         for &name in &instruction.funcs {
-            self.args.push(self.func.intern_global(name, name));
+            self.args.push(self.func.intern(Type::PTR, Const::Symbol { name, offset: 0 }));
         }
         for &name in instruction.args.get(usize::from(is_set)..).unwrap_or_default() {
             self.args.push(variable(&mut self.func, &mut self.variables, name));

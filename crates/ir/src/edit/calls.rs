@@ -1,8 +1,7 @@
 //! The editor's operations on calls, and on what is known of them.
 
-use ssa_opt_text::Text;
-
 use crate::function::calls::COPIED_FROM;
+use crate::function::flags::{Flags, FunctionFlags};
 use crate::module::dialect::CallForm;
 use crate::semantics::facts::Role;
 use crate::semantics::op::CallKind;
@@ -14,13 +13,17 @@ impl Editor<'_, '_> {
         self.func.set_behaviour(self.behaviour() | more);
     }
 
-    /// If the function is only a copy for inlining, of one that another module is to define, makes it
-    /// a definition that is private to this module. Returns whether it did. No instruction may use
+    /// If the function [is imported](Function::is_imported), makes it a
+    /// definition that is private to this module. Returns whether it did. No instruction may use
     /// the function's address, except to call it.
     pub fn make_private_copy(&mut self) -> bool {
         let context = self.shared_context();
-        !context.is_named_in_text(self.name())
-            && context.dialect().is_some_and(|dialect| dialect.make_private_copy(self.func))
+        let is_done = !context.is_named_in_text(self.name())
+            && context.dialect().is_some_and(|dialect| dialect.make_private_copy(self.func));
+        if is_done {
+            self.func.flags -= FunctionFlags::IMPORTED;
+        }
+        is_done
     }
 
     /// Records more that is true of `call`, which may lessen its [effect](Function::effect).
@@ -97,13 +100,10 @@ impl Function<'_> {
     }
 
     /// Takes back any claim that `call` touches no stack slot of this function.
-    fn forget_stack_claim(&mut self, call: Inst) {
-        if let Some(dialect) = self.shared_context().dialect() {
-            let mut pieces = self.template(call).to_vec();
-            let opening = self.text(pieces[0]);
-            let cut = opening.len() - dialect.without_stack_claim(opening).len();
-            pieces[0] = Text::span(pieces[0].range().start + cut, pieces[0].range().end);
-            self.set_template(call, &pieces);
+    #[inline]
+    pub(super) fn forget_stack_claim(&mut self, call: Inst) {
+        if self[call].flags.contains(Flags::TAIL) {
+            self.respell_call(call, CallForm::Plain);
         }
     }
 

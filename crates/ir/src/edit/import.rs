@@ -196,13 +196,11 @@ impl<'a, 's> Import<'a, 's> {
             return Some(copy);
         };
         self.pieces.clear();
-        for (index, &piece) in source.template(inst).iter().enumerate() {
-            self.pieces.push(func.add_text(match (op, index) {
-                (Op::Call { .. }, 0) => dialect.without_stack_claim(source.text(piece)),
-                _ => source.text(piece),
-            }));
-        }
+        self.pieces.extend(
+            source.template(inst).iter().map(|&piece| func.texts.import(&source.texts, piece)),
+        );
         func.set_template(copy, &self.pieces);
+        func.forget_stack_claim(copy);
         if op.is_debug() {
             let location =
                 dialect.detach_record(func, copy, source.metadata(inst, Role::Location))?;
@@ -279,9 +277,9 @@ impl Function<'_> {
     fn import_literal(&mut self, source: &Function, literal: Value) -> Value {
         let constant = match source.constant(literal).expect("every input has a pair") {
             Const::Symbol { name, offset } => {
-                Const::Symbol { name: self.add_text(source.text(name)), offset }
+                Const::Symbol { name: self.texts.import(&source.texts, name), offset }
             }
-            Const::Foreign(text) => Const::Foreign(self.add_text(source.text(text))),
+            Const::Foreign(text) => Const::Foreign(self.texts.import(&source.texts, text)),
             plain => plain,
         };
         let copy = self.intern(source.ty(literal), constant);
@@ -292,6 +290,6 @@ impl Function<'_> {
     }
 
     fn import_name(&mut self, source: &Function, name: Name) -> Name {
-        Name { stem: self.add_text(source.text(name.stem)), ..name }
+        Name { stem: self.texts.import(&source.texts, name.stem), ..name }
     }
 }

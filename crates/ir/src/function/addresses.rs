@@ -1,5 +1,6 @@
 //! What an instruction says about where memory is.
 
+use crate::function::flags::Flags;
 use crate::semantics::facts::Role;
 use crate::semantics::op::PointerCast;
 use crate::{Behaviour, Const, Function, Inst, Op, Type, Value};
@@ -9,6 +10,13 @@ impl Function<'_> {
     /// is the number of such elements. [`Context::layout`](crate::Context::layout) gives the size.
     pub fn slot_type(&self, inst: Inst) -> Option<Type> {
         if let Op::Slot(ty) = self.op(inst) { Some(ty) } else { None }
+    }
+
+    /// Whether `inst` makes a slot of fixed size, which is part of the frame if it is in the entry.
+    pub fn is_static_slot(&self, inst: Inst) -> bool {
+        self.op(inst).is_stack_slot()
+            && self.args(inst).iter().all(|&count| self.bits(count).is_some())
+            && !self[inst].flags.contains(Flags::ANCHORED)
     }
 
     /// The bytes that `inst` makes room for, if it makes a stack slot of known size.

@@ -42,8 +42,16 @@ pub enum Intrinsic {
 
 impl Function<'_> {
     /// The intrinsic that `inst` calls, if it calls one.
+    #[inline]
     pub fn intrinsic(&self, inst: Inst) -> Option<Intrinsic> {
-        self.context().dialect()?.intrinsic(self.callee(inst)?)
+        match self.op(inst) {
+            Op::Call { kind: CallKind::Plain | CallKind::Unwinding, behaviour, .. } => {
+                behaviour.contains(Behaviour::INTRINSIC).then_some(())?;
+                self.context().dialect()?.intrinsic(self.callee(inst)?)
+            }
+            Op::Call { .. } => Some(Intrinsic::Other),
+            _ => None,
+        }
     }
 
     /// Whether `call` passes and expects just the types that `callee` has. In C it need not.
@@ -52,6 +60,24 @@ impl Function<'_> {
         args.len() == params.len()
             && args.iter().zip(params).all(|(&arg, &param)| self.ty(arg) == callee.ty(param))
             && self.result(call).is_none_or(|result| self.ty(result) == callee.result_type())
+    }
+
+    /// Whether its body is only a copy for inlining, of a function that another module is to define.
+    pub fn is_imported(&self) -> bool {
+        self.flags.contains(FunctionFlags::IMPORTED)
+    }
+
+    /// Whether `inst` is a direct call to this same function.
+    #[inline]
+    pub fn is_self_call(&self, inst: Inst) -> bool {
+        let Op::Call { .. } = self.op(inst) else { return false };
+        match self.constant(self.args(inst)[0]) {
+            Some(Const::Symbol { name, offset: 0 }) => match self.shared_name(name) {
+                Some(shared) => shared == self.name,
+                None => self.bytes(name) == self.bytes(self.name),
+            },
+            _ => false,
+        }
     }
 
     /// Whether its parameters are simply the arguments of a call. They are not if some are copies

@@ -8,8 +8,13 @@ use crate::{Function, Inst};
 #[doc(hidden)]
 impl Function<'_> {
     /// Drops the instructions that are in no block, and spare memory. The rest get new ids in
-    /// the same order, so no pass can tell the difference.
+    /// the same order, so no pass can tell the difference. Once done, it is not done again for little.
     pub fn compact(&mut self) {
+        let present: usize = self.layout.iter().map(|&block| self.insts(block).len()).sum();
+        if self.is_compacted && self.insts.len() - present <= present / 4 {
+            return;
+        }
+        self.is_compacted = true;
         let (mut is_present, mut count) = (self.inst_table(false), 0);
         let mut bodies = self.block_table(None);
         for &block in &self.layout {

@@ -109,6 +109,9 @@ pub(crate) struct ConstPool {
     values: Vec<Value>,
     index: HashTable<Entry>,
     hasher: DefaultHashBuilder,
+    /// Whether all mentions of a symbol that are in the source are the same stretch of it. Symbols are
+    /// then told apart without reading their names, which may be long and in no cache.
+    shares_names: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -119,12 +122,13 @@ struct Entry {
 }
 
 impl ConstPool {
-    pub fn with_capacity(capacity: usize) -> Self {
+    pub fn with_capacity(capacity: usize, shares_names: bool) -> Self {
         Self {
             constants: Vec::with_capacity(capacity),
             values: Vec::with_capacity(capacity),
             index: HashTable::with_capacity(capacity),
             hasher: DefaultHashBuilder::default(),
+            shares_names,
         }
     }
 
@@ -143,17 +147,20 @@ impl ConstPool {
     }
 
     /// The value that stands for `constant`; `create` makes it from its slot if it is new.
-    /// `twin` is an equal constant, whose text may be nearer to hand.
     #[inline(always)]
     pub fn intern(
         &mut self,
         texts: &Texts,
         ty: Type,
-        [constant, twin]: [Const; 2],
+        constant: Const,
         create: impl FnOnce(u32) -> Value,
     ) -> Value {
-        let hash = match twin {
+        let is_shared = |name: Text| self.shares_names && name.range().end <= texts.source.len();
+        let hash = match constant {
             Const::Bits(bits) => self.hasher.hash_one((ty, bits as u64 ^ (bits >> 64) as u64)),
+            Const::Symbol { name, offset } if is_shared(name) => {
+                self.hasher.hash_one((name, offset))
+            }
             Const::Symbol { name, offset } => self.hasher.hash_one((texts.bytes(name), offset)),
             Const::Foreign(text) => self.hasher.hash_one((ty, texts.bytes(text))),
             _ => self.hasher.hash_one(ty),

@@ -42,6 +42,8 @@ bitflags::bitflags! {
         const UNORDERED = 1 << 23;
         /// A landing pad, or the terminator that resumes its exception.
         const LANDING = 1 << 24;
+ /// A call that claims that its callee touches no stack slot of the caller.
+ const TAIL = 1 << 25;
     }
 }
 
@@ -91,5 +93,7 @@ bitflags::bitflags! {
         const SPECIAL_PARAMS = 7 << 15;
  /// Its landing pads yield something other than the usual pointer and selector.
  const ODD_PADS = 1 << 18;
+ /// Its body is only a copy for inlining.
+ const IMPORTED = 1 << 19;
     }
 }

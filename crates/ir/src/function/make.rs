@@ -29,12 +29,12 @@ impl ValueMaker<'_> {
 
     /// `constant`, at the type of `like`.
     pub fn constant_like(&mut self, like: Value, constant: Const) -> Value {
-        self.intern(self.values[like].ty, [constant; 2])
+        self.intern(self.values[like].ty, constant)
     }
 
     #[inline(always)]
-    fn intern(&mut self, ty: Type, twins: [Const; 2]) -> Value {
-        self.constants.intern(self.texts, ty, twins, |slot| {
+    fn intern(&mut self, ty: Type, constant: Const) -> Value {
+        self.constants.intern(self.texts, ty, constant, |slot| {
             self.values.push(ValueData { ty, kind: ValueKind::Const(slot), name: Name::default() })
         })
     }
@@ -86,15 +86,7 @@ impl Function<'_> {
     /// The one value that stands for `constant` at type `ty`.
     #[inline]
     pub fn intern(&mut self, ty: Type, constant: Const) -> Value {
-        self.value_maker().intern(ty, [constant; 2])
-    }
-
-    /// The address of the global called `name`. The same name is spelled at `nearby`, which saves
-    /// fetching some far part of the source.
-    #[inline]
-    pub fn intern_global(&mut self, name: Text, nearby: Text) -> Value {
-        self.value_maker()
-            .intern(Type::PTR, [name, nearby].map(|name| Const::Symbol { name, offset: 0 }))
+        self.value_maker().intern(ty, constant)
     }
 
     #[inline]

@@ -49,6 +49,7 @@ pub struct Function<'s> {
     #[doc(hidden)]
     pub nonnull_params: u64,
     pub(crate) inlining_work: usize,
+    is_compacted: bool,
     /// The offset of the function's header in the source.
     #[doc(hidden)]
     pub position: u32,
@@ -420,6 +421,7 @@ impl<'s> Function<'s> {
             behaviour: Behaviour::empty(),
             nonnull_params: 0,
             inlining_work: 0,
+            is_compacted: false,
             position: NO_POSITION,
             header: Vec::new(),
             values: PrimaryMap::with_capacity(insts),
@@ -429,7 +431,7 @@ impl<'s> Function<'s> {
             operands: Pool::with_capacity(insts * 2),
             edges: Pool::with_capacity(insts / 2),
             bodies: Pool::with_capacity(insts * 2),
-            constants: ConstPool::with_capacity((insts / 8).min(256)),
+            constants: ConstPool::with_capacity((insts / 8).min(256), context.dialect().is_some()),
             texts,
             pieces: Vec::new(),
             attachments: Vec::new(),
@@ -450,6 +452,16 @@ impl<'s> Function<'s> {
             None if ty == Type::UNKNOWN_POINTER => Type::PTR.to_string(),
             None => ty.to_string(),
         }
+    }
+
+    pub fn name_text(&self) -> Text {
+        self.name
+    }
+
+    /// `name`, the name of a symbol, if it is the stretch of the source that all its mentions share.
+    #[inline]
+    pub fn shared_name(&self, name: Text) -> Option<Text> {
+        (self.has_machine_semantics() && name.range().end <= self.source().len()).then_some(name)
     }
 
     pub fn source(&self) -> &'s str {

@@ -75,10 +75,6 @@ pub trait CallDialect {
     /// Whether the callee that is spelled so is inline assembly.
     fn is_assembly(&self, callee: &str) -> bool;
 
-    /// The text that opens a call, without any claim that the callee leaves the caller's stack
-    /// alone. That may be false in another caller.
-    fn without_stack_claim<'t>(&self, opening: &'t str) -> &'t str;
-
     /// Gives `call` the text and the targets of `form`, unless it forbids that form or has it
     /// already. Returns whether it did.
     fn respell_call(&self, func: &mut Function, call: Inst, form: CallForm) -> bool;

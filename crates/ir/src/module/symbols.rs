@@ -22,6 +22,8 @@ pub struct Symbol {
     pub initializer: Option<Box<Initializer>>,
     /// Whether text that no pass sees names it. Readers set this as they go.
     pub is_mentioned: AtomicBool,
+    /// Whether metadata that is spelled out in some function names it.
+    pub is_pinned: AtomicBool,
     pub is_removed: AtomicBool,
     /// Its definition, with the comments before it, and without a function's body.
     pub extent: Text,
@@ -58,6 +60,8 @@ bitflags::bitflags! {
         const IN_SECTION = 1 << 8;
         /// No other module relies on finding it here.
         const DISCARDABLE = 1 << 9;
+ /// Its body is only a copy for inlining, and another module is to define it.
+ const IMPORTED = 1 << 10;
     }
 }
 

@@ -150,6 +150,11 @@ impl Context<'_> {
         }
     }
 
+    /// Whether `ty` is a struct of just two fields.
+    pub fn is_pair(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), TypeKind::Struct { fields, .. } if fields.len() == 2)
+    }
+
     /// As [`is_just_bytes`](Self::is_just_bytes), but for the types inside it.
     fn has_plain_bits(&self, ty: Type) -> bool {
         match *self.kind(ty) {

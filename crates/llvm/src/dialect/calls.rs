@@ -1,7 +1,7 @@
 //! Recognises intrinsics, and spells the calls and landing pads that passes make or change.
 
 use hashbrown::HashSet;
-use ssa_opt_ir::internal::{CallForm, CallKind, NewCall};
+use ssa_opt_ir::internal::{CallForm, CallKind, Flags, NewCall};
 use ssa_opt_ir::{
     Behaviour, BinaryOp, CastOp, Const, Context, Function, Inst, Intrinsic, Op, Type, Value,
 };
@@ -82,6 +82,7 @@ pub(super) fn respell(func: &mut Function, call: Inst, form: CallForm) -> bool {
     if !targets.is_empty() {
         pieces.extend([func.add_text(" unwind label "), Text::EMPTY]);
     }
+    func[call].flags.set(Flags::TAIL, matches!(form, CallForm::Tail));
     func.set_targets(call, targets);
     func.set_template(call, &pieces);
     true
@@ -115,8 +116,10 @@ impl Tables {
             NewCall::Copy(size) => {
                 let name = format!("llvm.memcpy.{p0}.{p0}.i64");
                 self.declare(&context, &name, &format!("{ty}, {ty}, i64, i1"));
-                let behaviour =
-                    Behaviour::ONLY_ARGUMENTS | Behaviour::WILL_RETURN | Behaviour::NO_UNWIND;
+                let behaviour = Behaviour::INTRINSIC
+                    | Behaviour::ONLY_ARGUMENTS
+                    | Behaviour::WILL_RETURN
+                    | Behaviour::NO_UNWIND;
                 let after = vec![("i64", Type::I64, size), ("i1", Type::BOOL, 0)];
                 (name, Op::call(behaviour, CallKind::MemCopy), None, after)
             }

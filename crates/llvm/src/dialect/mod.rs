@@ -146,10 +146,6 @@ impl CallDialect for Tables {
         callee.starts_with("asm")
     }
 
-    fn without_stack_claim<'t>(&self, opening: &'t str) -> &'t str {
-        opening.strip_prefix("tail").map_or(opening, str::trim_start)
-    }
-
     fn respell_call(&self, func: &mut Function, call: Inst, form: CallForm) -> bool {
         calls::respell(func, call, form)
     }

@@ -12,6 +12,10 @@ pub(crate) struct Group {
     pub start: u32,
 }
 
+pub(super) fn of_name(name: &str) -> Behaviour {
+    if name.starts_with("llvm.") { Behaviour::INTRINSIC } else { Behaviour::empty() }
+}
+
 fn of_word(word: &str, argument: &str) -> Behaviour {
     match word {
         "memory" => of_memory(argument),

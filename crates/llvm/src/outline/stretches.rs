@@ -12,7 +12,7 @@ use ssa_opt_ir::Error;
 use ssa_opt_ir::internal::{Initializer, Linkage, Spelling, Symbol};
 use ssa_opt_text::{Canonical, Entry, Text};
 
-use super::attributes::{AttributeList, Group};
+use super::attributes::{AttributeList, Group, of_name};
 use super::{Definition, NamedType, Part, block_addresses};
 use crate::syntax::{Cursor, Ident};
 
@@ -119,9 +119,10 @@ impl<'s> Scan<'s> {
             position: name.token_start() as u32 + 1,
             is_plain: name.spelling == Spelling::Plain,
             linkage,
-            behaviour: list.spelled,
+            behaviour: list.spelled | of_name(&self.cursor.source[name.text.range()]),
             initializer,
             is_mentioned,
+            is_pinned: AtomicBool::new(false),
             is_removed: AtomicBool::new(false),
             extent: Text::span(self.entity_start, self.cursor.end),
             comdat: self.comdat.take(),

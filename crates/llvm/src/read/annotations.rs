@@ -1,9 +1,12 @@
 //! What follows an instruction's operands: `, align 4, !dbg !7`.
 
+use std::sync::atomic::Ordering;
+
 use ssa_opt_ir::internal::{Align, Attachment, Attachments, Flags, Metadata, Role};
 use ssa_opt_ir::{Error, ErrorKind};
 
 use super::Reader;
+use crate::syntax::Mention;
 
 impl Reader<'_, '_> {
     /// Whether the comma here starts annotations, not another operand.
@@ -56,9 +59,21 @@ impl Reader<'_, '_> {
         Ok(list)
     }
 
+    /// Steps over metadata. No pass sees the globals that it names, so they must never be removed.
+    pub(super) fn skip_metadata(&mut self) -> Result<(), Error> {
+        let mentioned = self.cursor.mentions.len();
+        self.cursor.skip_metadata()?;
+        for &mention in &self.cursor.mentions[mentioned..] {
+            if let Mention::Global(name) = mention {
+                self.outline.global(name)?.is_pinned.store(true, Ordering::Relaxed);
+            }
+        }
+        Ok(())
+    }
+
     fn metadata_node(&mut self) -> Result<Metadata, Error> {
         let start = self.cursor.at;
-        self.cursor.skip_metadata()?;
+        self.skip_metadata()?;
         let text = &self.cursor.source[start..self.cursor.end];
         let numbered = text[1..].parse().ok().and_then(Metadata::numbered);
         Ok(numbered.unwrap_or_else(|| self.outline.context.inline_metadata(text)))

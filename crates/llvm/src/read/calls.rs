@@ -36,6 +36,7 @@ impl Reader<'_, '_> {
         self.start_template(start);
         if opcode.ends_with("tail") {
             self.cursor.expect_word("call")?;
+            self.flags.set(Flags::TAIL, opcode == "tail");
         }
         let (mut is_nonnull, mut guarantees_tail_calls) = (false, false);
         self.cursor.skip_to_type(|word| {
@@ -174,7 +175,7 @@ impl Reader<'_, '_> {
         } else if self.cursor.eat_word("!DIArgList") {
             self.list(b"()", |reader| value(reader).map(drop))
         } else {
-            self.cursor.skip_metadata()
+            self.skip_metadata()
         }
     }
 

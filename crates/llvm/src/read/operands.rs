@@ -140,20 +140,22 @@ impl Reader<'_, '_> {
     }
 
     /// A global's name, as a slice of its definition wherever possible: then the constants of
-    /// different functions are equal exactly if they name the same global.
+    /// different functions are equal exactly if they name the same global. Any other name is
+    /// copied, so that it cannot pass for such a slice.
     fn global_name(&mut self, name: Ident) -> Result<Text, Error> {
         let key = name.key(self.outline.source);
         let symbol = match self.outline.context.symbol(key.as_bytes()) {
             Some(symbol) => symbol,
             // Newer LLVMs declare intrinsics by themselves.
             None if key.starts_with("llvm.") => {
-                self.callee_behaviour = Behaviour::empty();
-                return Ok(self.func.add_text(&key));
+                self.callee_behaviour = Behaviour::INTRINSIC;
+                return Ok(self.func.add_text(&String::from(&*key)));
             }
             None => self.outline.global(name)?,
         };
         self.callee_behaviour = symbol.behaviour;
-        Ok(symbol.shared_name().unwrap_or_else(|| self.func.add_text(&key)))
+
+        Ok(symbol.shared_name().unwrap_or_else(|| self.func.add_text(&String::from(&*key))))
     }
 
     /// Reads `label %name`.

@@ -8,6 +8,7 @@ pub(super) fn flags(&Symbol { linkage, behaviour, .. }: &Symbol) -> FunctionFlag
     let mut flags = FunctionFlags::SSA | FunctionFlags::MACHINE;
     let is_exported = !linkage.contains(Linkage::INTERNAL) || linkage.contains(Linkage::IN_SECTION);
     flags.set(FunctionFlags::EXPORTED, is_exported);
+    flags.set(FunctionFlags::IMPORTED, linkage.contains(Linkage::IMPORTED));
     flags.set(FunctionFlags::INTERPOSABLE, linkage.contains(Linkage::REPLACEABLE));
     flags.set(
         FunctionFlags::REPLACEABLE,

@@ -50,7 +50,7 @@ fn infer(func: &Function) -> Behaviour {
     let aliases = LazyCell::new(|| Aliases::new(func));
     let mut known = MEMORY | Behaviour::WILL_RETURN | Behaviour::NO_UNWIND | Behaviour::NO_RETURN;
     for inst in func.all_insts() {
-        let calls_itself = func.callee(inst) == Some(func.name()) && func.is_ordinary_call(inst);
+        let calls_itself = func.is_self_call(inst) && func.is_ordinary_call(inst);
         if known.intersects(MEMORY) {
             known -=
                 memory_lost(func, inst, calls_itself, |pointer| reach(func, &aliases, pointer));

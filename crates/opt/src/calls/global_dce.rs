@@ -21,7 +21,7 @@ pub fn global_dce(functions: &mut Vec<Function>) -> Tally {
 /// is left, this module must keep the body. Returns the number of such functions.
 fn keep_needed_bodies(functions: &mut [Function]) -> usize {
     let is_forced = |func: &&Function| {
-        func.behaviour().contains(Behaviour::ALWAYS_INLINE) && func.is_replaceable()
+        func.behaviour().contains(Behaviour::ALWAYS_INLINE) && func.is_imported()
     };
     let mut names: HashSet<_> =
         functions.iter().filter(is_forced).map(|func| func.name().to_owned()).collect();
@@ -31,8 +31,7 @@ fn keep_needed_bodies(functions: &mut [Function]) -> usize {
     // Taking its address, or calling it from itself, does mean a definition elsewhere.
     for func in &*functions {
         for inst in func.all_insts().filter(|&inst| !func.is_debug_record(inst)) {
-            let skipped =
-                usize::from(func.callee(inst).is_some_and(|callee| callee != func.name()));
+            let skipped = usize::from(func.callee(inst).is_some() && !func.is_self_call(inst));
             for name in func.args(inst)[skipped..].iter().filter_map(|&arg| func.symbol_name(arg)) {
                 names.remove(name);
             }

@@ -25,7 +25,7 @@ pub fn tail_calls(func: &mut Function) -> Tally {
     }
     let can_restart = LazyCell::new(|| func.can_restart());
     let is_recursion = |&mut (_, call): &mut (Block, Inst)| {
-        func.callee(call) == Some(func.name()) && func.call_fits(call, func) && *can_restart
+        func.is_self_call(call) && func.call_fits(call, func) && *can_restart
     };
     let recursions: Vec<_> = calls.extract_if(.., is_recursion).collect();
 

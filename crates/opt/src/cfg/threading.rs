@@ -14,6 +14,7 @@
 //! copy defines the block's values again, so they become variables for a moment, and SSA construction
 //! finds the new phis.
 
+use hashbrown::HashMap;
 use ssa_opt_ir::{Block, Cfg, Comparison, Const, Editor, Function, Inst, Op, Table, Tally, Value};
 
 use super::loop_headers;
@@ -23,6 +24,10 @@ use crate::folding::taken_target;
 /// likely to cost anything in the copy.
 const LONGEST_BLOCK: usize = 16;
 const MOST_COPIED: usize = 4;
+
+/// The most copied blocks in a row, each dominating the next. Where copies keep crossing, a value of one
+/// needs a phi at every later crossing, and the first block that is not copied puts an end to that.
+const LONGEST_ROW: u8 = 4;
 
 /// These bound the work for one edge.
 const MOST_PHIS: usize = 16;
@@ -37,7 +42,8 @@ pub fn thread_jumps(func: &mut Function) -> Tally {
     let mut pass = Pass {
         cfg: &cfg,
         is_header: loop_headers(func),
-        copies_into: func.block_table(Vec::new()),
+        rows: func.block_table(0),
+        copies_into: HashMap::new(),
         editor: func.edit(),
     };
     let threaded =
@@ -55,8 +61,10 @@ struct Pass<'a, 's> {
     /// The graph as it was at the start.
     cfg: &'a Cfg,
     is_header: Table<Block, bool>,
+    /// For each copied block, how many in a row end with it.
+    rows: Table<Block, u8>,
     /// The copies that jump to each old block, which may be threaded further.
-    copies_into: Table<Block, Vec<Block>>,
+    copies_into: HashMap<Block, Vec<Block>>,
 }
 
 /// The literals that some values are, on one edge. There are only ever a few.
@@ -81,8 +89,13 @@ struct Route {
 impl Pass<'_, '_> {
     /// Returns the number of edges into `block` that it has threaded.
     fn thread(&mut self, block: Block) -> usize {
-        let mut preds = std::mem::take(&mut self.copies_into[block]);
-        if preds.len() + self.cfg.predecessors(block).len() < 2 || !self.can_copy(block) {
+        let mut preds = self.copies_into.remove(&block).unwrap_or_default();
+        let row = self.cfg.dominators().idom(block).map_or(0, |idom| self.rows[idom]);
+        if row == LONGEST_ROW
+            || preds.len() + self.cfg.predecessors(block).len() < 2
+            || !self.may_be_decided(block, &preds)
+            || !self.can_copy(block)
+        {
             return 0;
         }
         preds.extend(self.cfg.predecessors(block));
@@ -92,7 +105,26 @@ impl Pass<'_, '_> {
         for group in routes.chunk_by(|a, b| a.exit == b.exit) {
             self.copy_for(block, group);
         }
+        self.rows[block] = if routes.is_empty() { 0 } else { row + 1 };
         routes.len()
+    }
+
+    /// A first look, which turns away nearly every block: one whose phis have no literals, and that
+    /// works out its own condition.
+    fn may_be_decided(&self, block: Block, copies: &[Block]) -> bool {
+        let func = &*self.editor;
+        let end = func.terminator(block);
+        let (Op::Branch | Op::Switch, &[tested, ..]) = (func.op(end), func.args(end)) else {
+            return false;
+        };
+        let has_literal = |&phi: &Inst| {
+            func.args(phi).iter().any(|&arg| Known::default().get(func, arg).is_some())
+        };
+        let is_computed =
+            |&inst: &Inst| func.result(inst) == Some(tested) && func.op(inst) != Op::Phi;
+        !copies.is_empty()
+            || func.phis(block).iter().any(has_literal)
+            || !func.insts(block).iter().rev().any(is_computed)
     }
 
     fn can_copy(&self, block: Block) -> bool {
@@ -100,8 +132,7 @@ impl Pass<'_, '_> {
         let mut code =
             func.insts(block).iter().copied().filter(|&inst| !func.is_debug_record(inst));
 
-        matches!(func.op(func.terminator(block)), Op::Branch | Op::Switch)
-            && func.successors(block).len() <= MOST_TARGETS
+        func.successors(block).len() <= MOST_TARGETS
             && func.phis(block).len() <= MOST_PHIS
             && code.clone().nth(func.phis(block).len() + LONGEST_BLOCK).is_none()
             // Jumping past a loop's test would give the loop a second way in.
@@ -154,7 +185,7 @@ impl Pass<'_, '_> {
     fn tested_before(&self, mut from: Block, mut index: usize) -> Option<(Value, Const)> {
         let func = &*self.editor;
         if func.op(func.terminator(from)) == Op::Jump {
-            let is_old = self.copies_into.get(from).is_some();
+            let is_old = self.is_header.get(from).is_some();
             let &[before] = is_old.then(|| self.cfg.predecessors(from))? else { return None };
             let &[yes, no] = func.successors(before) else { return None };
             (from, index) =
@@ -188,7 +219,7 @@ impl Pass<'_, '_> {
             }
         }
         editor.set_phi_args(copy, exit, &args);
-        self.copies_into[exit].push(copy);
+        self.copies_into.entry(exit).or_default().push(copy);
     }
 }
 

@@ -6,7 +6,7 @@
 use super::Inlinee;
 use crate::edit::import::Import;
 use crate::function::attachments::Align;
-use crate::function::flags::{Flags, FunctionFlags};
+use crate::function::flags::FunctionFlags;
 use crate::module::attributes::{Attribute, Site};
 use crate::module::dialect::NewCall;
 use crate::semantics::facts::Role;
@@ -105,15 +105,6 @@ fn marked_slots(func: &Function) -> Option<Vec<Value>> {
     }
     marked.sort_unstable();
     Some(marked)
-}
-
-impl Function<'_> {
-    /// Whether `inst` makes a slot of fixed size, which is part of the frame if it is in the entry.
-    fn is_static_slot(&self, inst: Inst) -> bool {
-        self.op(inst).is_stack_slot()
-            && self.args(inst).iter().all(|&count| self.bits(count).is_some())
-            && !self[inst].flags.contains(Flags::ANCHORED)
-    }
 }
 
 impl Editor<'_, '_> {

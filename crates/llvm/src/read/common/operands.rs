@@ -109,7 +109,8 @@ impl<'a> Reader<'a, '_> {
         let name = line.token(b' ')?;
         line.at_delimiter().then_some(())?;
         let symbol = self.outline.context.symbol_at(name).filter(|symbol| symbol.is_plain)?;
-        let value = self.func.intern_global(symbol.shared_name()?, name);
+        let value =
+            self.func.intern(Type::PTR, Const::Symbol { name: symbol.shared_name()?, offset: 0 });
         self.record_spelling(value, line.since(start));
         Some((value, symbol))
     }

@@ -17,6 +17,10 @@ const IN_LOOP: i32 = 50;
 /// A call is seldom made if it is likely to run less than so often for each call of its function.
 const SELDOM_FREQUENCY: f32 = 0.125;
 
+/// If nothing is known of its arguments, at least one in so many of a callee's instructions is taken
+/// to cost something, which spares most large ones an estimate.
+const MOST_FREE: i32 = 3;
+
 /// A callee this small is no larger than a call to it.
 const TINY: usize = 3;
 
@@ -103,11 +107,10 @@ impl<'a> Policy<'a> {
         let is_tiny = callee.size <= TINY && self.goal == Goal::Speed;
         is_tiny
             || callee.has_one_use && is_within(LARGEST_MOVED, MOST_COPIES)
-            || callee.size <= LARGEST_ESTIMATED
-                && self.is_cheap(block, call, callee.function, asked)
+            || callee.size <= LARGEST_ESTIMATED && self.is_cheap(block, call, callee, asked)
     }
 
-    fn is_cheap(&mut self, block: Block, call: Inst, callee: &Function, asked: Behaviour) -> bool {
+    fn is_cheap(&mut self, block: Block, call: Inst, callee: Callee, asked: Behaviour) -> bool {
         let caller = self.caller;
         let Survey { is_cold, frequencies, aliases } = self.survey.get_or_init(|| Survey {
             is_cold: cold_blocks(caller),
@@ -128,7 +131,9 @@ impl<'a> Policy<'a> {
             _ => usual + env("IN_LOOP", IN_LOOP),
         };
         let args = caller.args(call)[1..].iter().map(|&arg| Argument::of(caller, aliases, arg));
-        self.estimator.is_within(limit, goal, callee, args)
+        let is_hopeless =
+            callee.size as i32 > MOST_FREE * (limit + 10) && args.clone().all(|arg| arg.is_none());
+        !is_hopeless && self.estimator.is_within(limit, goal, callee.function, args)
     }
 }
 

@@ -77,11 +77,7 @@ impl Pass<'_, '_> {
         let op = Some(self.editor.op(inst)).filter(|op| matches!(op, Op::Extract | Op::Insert))?;
         let (&index, values) = self.editor.args(inst).split_last()?;
         let (index, values) = (self.editor.bits(index)?, values.to_vec());
-        let has_two_fields = |value| {
-            let fields = |index| self.editor.context().part(self.editor.ty(value), index);
-            fields(1).is_some() && fields(2).is_none()
-        };
-        let is_pair = has_two_fields(values[0]);
+        let is_pair = self.editor.context().is_pair(self.editor.ty(values[0]));
         let known: Vec<_> =
             values.into_iter().map(|value| part(parts, self.editor.resolve(value))).collect();
         match (op, &known[..], index) {

@@ -278,7 +278,7 @@ impl<'a> Identities<'a> {
             (func.bits(at)? == index && func.bits(from)? == index).then_some(whole)
         };
         let whole = source(insert, 1)?;
-        let is_pair = func.context().part(func.ty(whole), 2).is_none();
+        let is_pair = func.context().is_pair(func.ty(whole));
         (is_pair && source(self.definition(func.args(insert)[0])?, 0)? == whole).then_some(whole)
     }
 
