@@ -51,10 +51,10 @@ impl Level {
 /// The call graph is walked twice. What the first walk inlines makes calls direct, arguments constant
 /// and functions unused, which the second can then act on. A `+` marks a follow-up pass.
 const TO_SHIP: &str = "
-    ssa sroa lower-hints
-    inline +sroa sccp function-attrs merge-blocks copy-prop gvn thread-jumps +merge-blocks dce tail-calls
+    ssa lower-hints
+    inline sroa sccp function-attrs merge-blocks gvn thread-jumps dce tail-calls
     global-dce fold-queries ipsccp
-    inline +sroa +sccp +merge-blocks +copy-prop +gvn +thread-jumps
+    inline +sroa +sccp +merge-blocks +gvn +thread-jumps
     global-dce
     copy-prop licm dce simplify-cfg copy-prop tail-calls";
 

@@ -41,6 +41,8 @@ fn share_counters(
     for &(value, variable) in versions {
         counters[variable as usize].get_or_insert_with(|| match func[value].name {
             Name { spelling: Spelling::Numbered, .. } => variable,
+            // LLVM's writer numbers these too.
+            Name { spelling: Spelling::Invented, .. } if func.has_machine_semantics() => variable,
             Name { stem, .. } => *by_stem.entry(func.bytes(stem)).or_insert(variable),
         });
     }

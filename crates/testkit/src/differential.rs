@@ -62,7 +62,7 @@ impl Recipe {
     /// Each pass alone, each level in and out of SSA form, and some random orders.
     fn assortment(rng: &mut Rng, formats: &[Format]) -> Vec<Self> {
         let parse = |list: &str| list.parse::<Pipeline>().expect("the passes exist");
-        let levels = [Level::O0, Level::O1, Level::O2].map(Pipeline::new);
+        let levels = [Level::O0, Level::O1, Level::O2, Level::O3, Level::Os].map(Pipeline::new);
         let mut lists: Vec<_> =
             PASSES.iter().map(|pass| vec![parse(pass.name)]).chain([vec![parse("none")]]).collect();
         lists.extend(

@@ -13,23 +13,11 @@ use crate::syntax::Cursor;
 
 /// The starts of the names, after `llvm.`, of intrinsics that would see or do something else in
 /// another function's frame.
+#[rustfmt::skip]
 const OF_FRAME: &[&str] = &[
-    "va_start",
-    "returnaddress",
-    "addressofreturnaddress",
-    "frameaddress",
-    "sponentry",
-    "localaddress",
-    "stackprotector",
-    "icall.branch.funnel",
-    "eh.dwarf",
-    "eh.return",
-    "eh.sjlj",
-    "eh.unwind",
-    "seh.",
-    "experimental.guard",
-    "swift.async",
-    "call.preallocated",
+    "va_start", "returnaddress", "addressofreturnaddress", "frameaddress", "sponentry",
+    "localaddress", "stackprotector", "icall.branch.funnel", "eh.dwarf", "eh.return", "eh.sjlj",
+    "eh.unwind", "seh.", "experimental.guard", "swift.async", "call.preallocated",
 ];
 
 pub(super) fn intrinsic(name: &str) -> Option<Intrinsic> {

@@ -1,9 +1,11 @@
 //! A cursor over LLVM text. There is no token stream: the grammar asks for what it expects.
 
 use ssa_opt_ir::{Error, ErrorKind, Type};
-use ssa_opt_text::Text;
+use ssa_opt_text::{Chunk, Text};
 
 use super::Ident;
+
+const SHORT_WORD: usize = 12;
 
 const NAME: u8 = 1;
 const SPACE: u8 = 2;
@@ -161,10 +163,26 @@ impl<'s> Cursor<'s> {
     /// Where the run of name bytes at `from` ends.
     #[inline]
     pub fn name_end(&self, mut from: usize) -> usize {
-        while is_name_byte(self.byte(from)) {
+        // Most words are short, but a mangled name may be hundreds of bytes long.
+        for _ in 0..SHORT_WORD {
+            if !is_name_byte(self.byte(from)) {
+                return from;
+            }
             from += 1;
         }
-        from
+        self.long_name_end(from)
+    }
+
+    fn long_name_end(&self, mut from: usize) -> usize {
+        loop {
+            let rest = &self.source.as_bytes()[from..];
+            let chunk = Chunk::at(rest, 0).unwrap_or_else(|| Chunk::padded(rest));
+            let len = (chunk.name_bytes() | chunk.any_of(b"-$")).leading();
+            from += len;
+            if len < Chunk::LEN {
+                return from;
+            }
+        }
     }
 
     /// The keyword, number or label here; empty if there is none.

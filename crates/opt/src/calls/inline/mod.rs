@@ -7,6 +7,8 @@
 mod cost;
 mod policy;
 
+use std::cell::LazyCell;
+
 use ssa_opt_analysis::Callees;
 use ssa_opt_ir::{Function, Tally};
 
@@ -26,23 +28,19 @@ fn inline_for(goal: Goal, func: &mut Function, callees: &Callees) -> Tally {
     if !func.can_optimize() {
         return Tally::default();
     }
+    let mut policy = LazyCell::new(|| Policy::new(goal, func, callees.is_caller_recursive()));
     let mut calls = Vec::new();
     for &block in func.blocks() {
-        let known = func
-            .insts(block)
-            .iter()
-            .filter_map(|&call| Some((block, call, callees.of(func, call)?)));
-        calls.extend(known);
+        for &call in func.insts(block) {
+            let accepted =
+                callees.of(func, call).and_then(|callee| policy.accept(block, call, callee));
+            calls.extend(accepted.map(|callee| (block, call, callee)));
+        }
     }
-    if calls.is_empty() {
-        return Tally::default();
-    }
-    let mut policy = Policy::new(goal, func, callees.is_caller_recursive());
-    calls.retain(|&(block, call, callee)| policy.accepts(block, call, callee));
+    drop(policy);
 
-    let mut calls: Vec<_> = (calls.into_iter().rev())
-        .filter_map(|(block, call, callee)| Some((block, call, callee.inlinee().ok()?)))
-        .collect();
+    // The editor wants the calls that change no edge first, and those of a block from last to first.
+    calls.reverse();
     calls.sort_by_key(|&(_, call, callee)| !callee.is_straight() || func.op(call).is_terminator());
     let mut editor = func.edit();
     calls.retain(|&(block, call, callee)| editor.inline_call(block, call, callee).is_ok());

@@ -3,26 +3,28 @@
 use std::cell::OnceCell;
 
 use ssa_opt_analysis::{Aliases, Callee, Frequencies, cold_blocks};
-use ssa_opt_ir::{Behaviour, Block, Function, Inst, Table};
+use ssa_opt_ir::{Behaviour, Block, Function, Inlinee, Inst, Table};
 
 use super::cost::{Argument, Estimator};
 
 /// The most that inlining one call may cost: as a rule, if the callee is hinted, and if the call is
 /// behind several branches. In a loop it may cost so much more.
-const ORDINARY: i32 = 30;
+const ORDINARY: i32 = 25;
 const HINTED: i32 = 50;
-const SELDOM: i32 = 15;
-const IN_LOOP: i32 = 50;
+const SELDOM: i32 = 10;
+const IN_LOOP: i32 = 35;
 
-/// A call is seldom made if it is likely to run less than so often for each call of its function.
+/// A call counts as seldom made, or as in a loop, if it is likely to run less or more than so often for
+/// each call of its function.
 const SELDOM_FREQUENCY: f32 = 0.125;
+const LOOP_FREQUENCY: f32 = 1.5;
 
 /// If nothing is known of its arguments, at least one in so many of a callee's instructions is taken
 /// to cost something, which spares most large ones an estimate.
 const MOST_FREE: i32 = 3;
 
-/// A callee this small is no larger than a call to it.
-const TINY: usize = 3;
+/// A callee this small is hardly larger than a call to it, and needs no estimate.
+const TINY: usize = 8;
 
 /// The largest callee: whose cost is worked out, that is moved to its only caller, and that is
 /// inlined because it asks to be.
@@ -78,13 +80,18 @@ impl<'a> Policy<'a> {
         }
     }
 
-    /// Whether to inline `call`, which is in `block`. If so, it counts towards the caller's growth.
-    pub fn accepts(&mut self, block: Block, call: Inst, callee: Callee) -> bool {
-        let is_accepted = callee.size <= self.room
-            && self.is_worthwhile(block, call, callee)
-            && callee.inlinee().is_ok();
-        self.room -= if is_accepted { callee.size } else { 0 };
-        is_accepted
+    /// The callee, if `call`, which is in `block`, is to be inlined. It then counts towards the caller's
+    /// growth.
+    pub fn accept<'c, 'f, 's>(
+        &mut self,
+        block: Block,
+        call: Inst,
+        callee: Callee<'c, 'f, 's>,
+    ) -> Option<&'c Inlinee<'f, 's>> {
+        let room = self.room.checked_sub(callee.size)?;
+        let inlinee = self.is_worthwhile(block, call, callee).then(|| callee.inlinee().ok())??;
+        self.room = room;
+        Some(inlinee)
     }
 
     fn is_worthwhile(&mut self, block: Block, call: Inst, callee: Callee) -> bool {
@@ -119,16 +126,12 @@ impl<'a> Policy<'a> {
         });
         let goal =
             if is_cold[block] || asked.contains(Behaviour::COLD) { Goal::Size } else { self.goal };
-        let usual = if asked.contains(Behaviour::INLINE_HINT) {
-            env("HINTED", HINTED)
-        } else {
-            env("ORDINARY", ORDINARY)
-        };
+        let usual = if asked.contains(Behaviour::INLINE_HINT) { HINTED } else { ORDINARY };
         let limit = match frequencies.block(block) {
             _ if goal == Goal::Size => 0,
-            ..SELDOM_FREQUENCY => env("SELDOM", SELDOM),
-            ..=1.5 => usual,
-            _ => usual + env("IN_LOOP", IN_LOOP),
+            ..SELDOM_FREQUENCY => SELDOM,
+            ..LOOP_FREQUENCY => usual,
+            _ => usual + IN_LOOP,
         };
         let args = caller.args(call)[1..].iter().map(|&arg| Argument::of(caller, aliases, arg));
         let is_hopeless =
@@ -137,9 +140,6 @@ impl<'a> Policy<'a> {
     }
 }
 
-pub fn env(n: &str, d: i32) -> i32 {
-    std::env::var(n).map_or(d, |v| v.parse().unwrap())
-}
 fn frame_size(func: &Function) -> u64 {
     func.insts(func.entry())
         .iter()

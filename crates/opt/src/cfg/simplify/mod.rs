@@ -12,7 +12,8 @@ use ssa_opt_ir::{Block, Editor, Function, Inst, Op, Table, Tally, Value};
 
 use crate::safety::Safety;
 
-/// A change can enable another further down, though seldom twice.
+/// A change can enable another further down, though seldom twice, and seldom at all if nothing is
+/// speculated.
 const MOST_SWEEPS: usize = 3;
 
 /// Merges blocks, drops empty ones, threads jumps whose outcome is known, folds conditions that
@@ -37,7 +38,7 @@ fn simplify(func: &mut Function, may_speculate: bool) -> Tally {
     let postorder = cfg.dominators().reverse_postorder().iter().rev().copied();
 
     let mut pass = Pass::new(func, may_speculate);
-    for _ in 0..MOST_SWEEPS {
+    for _ in 0..if may_speculate { MOST_SWEEPS } else { 1 } {
         let before = pass.counts;
         postorder.clone().for_each(|block| pass.apply_rules(block));
         if pass.counts == before {
@@ -71,7 +72,7 @@ struct Pass<'a, 's> {
     /// Absent if nothing may be speculated, or the output format has no `select` to make of it.
     safety: Option<Safety>,
     /// As they were at the start. The instructions stay the same, but may change blocks.
-    definitions: Table<Value, Option<(Inst, Block)>>,
+    definitions: Option<Table<Value, Option<(Inst, Block)>>>,
     is_loop_header: Table<Block, bool>,
     counts: Counts,
 }
@@ -82,7 +83,7 @@ impl<'a, 's> Pass<'a, 's> {
             may_speculate && func.has_rich_output() && !func.has_trapping_constants();
         Self {
             safety: may_speculate.then(|| Safety::new(func)),
-            definitions: func.definitions(),
+            definitions: may_speculate.then(|| func.definitions()),
             is_loop_header: super::loop_headers(func),
             counts: Counts::default(),
             editor: func.edit(),
@@ -106,6 +107,9 @@ impl<'a, 's> Pass<'a, 's> {
         loop {
             let has_changed = match self.ending(block) {
                 Some(Op::Jump) => self.merge_successor(block) || thread(self),
+                Some(Op::Branch) if self.safety.is_none() => {
+                    self.fold_branch(block) || thread(self)
+                }
                 Some(Op::Branch) => {
                     self.fold_branch(block)
                         || self.make_selects(block)
@@ -167,7 +171,7 @@ impl<'a, 's> Pass<'a, 's> {
     }
 
     fn definition(&self, value: Value) -> Option<Inst> {
-        self.definitions.get(value)?.map(|(inst, _)| inst)
+        self.definitions.as_ref()?.get(value)?.map(|(inst, _)| inst)
     }
 
     /// The instruction that computes what `block` branches on, if the block does nothing else and
