@@ -1,4 +1,4 @@
-; Loads from constants fold, through padding and pointers; those that may change, or straddle, do not.
+; Loads from constants fold, through padding and pointers; those that may change do not.
 ; args: -O1
 target datalayout = "e-p:64:64-i64:64"
 %row = type { i8, i64, ptr }

@@ -1,4 +1,4 @@
-; The second store changes no bit, but gives the memory a new type. Without it, the load of that
+; The last store changes no bit, but gives the memory a new type. Without it, the load of that
 ; type could move above the first.
 ; exits: 42
 ; args: --passes gvn

@@ -116,7 +116,7 @@ fn output_is_the_same_for_any_number_of_threads() {
 fn bad_usage_has_status_2() {
     for args in [
         &["--bogus"][..],
-        &["-O3"],
+        &["-O4"],
         &["--passes", "scpp"],
         &["--json"],
         &["--print-after", "gvn"],

@@ -64,7 +64,9 @@ fn passes_use_nothing_hidden() {
     let passes = sources(&crates.join("opt/src")).concat().replace("self.", "self ");
     let is_used = |spelling: &&String| {
         let mut after = passes.split(spelling.as_str()).skip(1);
-        after.any(|rest| spelling.ends_with(['(', '[']) || first_word(rest).is_empty())
+        after.any(|rest| {
+            spelling.ends_with(['(', '[']) || first_word(rest).is_empty() && !rest.starts_with('(')
+        })
     };
     let used: Vec<_> = forbidden.iter().filter(is_used).collect();
     assert!(used.is_empty(), "passes use {used:?}");

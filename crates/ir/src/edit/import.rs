@@ -90,11 +90,11 @@ enum Place {
 
 impl Place {
     fn of(func: &Function, source: &Function, site: Inst) -> Self {
-        let Some(dialect) = func.context().dialect() else { return Self::NoDebugInfo };
+        let has_debug_info = |func: &Function| func.flags.contains(FunctionFlags::DEBUG_INFO);
         // In a function with debug info, every call to another such function needs a location.
-        let location =
-            func.metadata(site, Role::Location).or_else(|| dialect.function_location(func));
-        match (location, dialect.has_debug_info(source)) {
+        let anywhere =
+            || func.context().dialect().filter(|_| has_debug_info(func))?.function_location(func);
+        match (func.metadata(site, Role::Location).or_else(anywhere), has_debug_info(source)) {
             (None, false) => Self::NoDebugInfo,
             (None, true) => Self::Nowhere,
             (Some(location), false) => Self::At(location),

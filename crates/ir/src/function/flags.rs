@@ -95,5 +95,6 @@ bitflags::bitflags! {
  const ODD_PADS = 1 << 18;
  /// Its body is only a copy for inlining.
  const IMPORTED = 1 << 19;
+ const DEBUG_INFO = 1 << 20;
     }
 }

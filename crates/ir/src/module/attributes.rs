@@ -95,6 +95,14 @@ impl Function<'_> {
         self.context().dialect()?.attributes(self, site)
     }
 
+    /// The alignment that `call` claims of its operand at `index`.
+    pub fn claimed_alignment(&self, call: Inst, index: usize) -> u64 {
+        self.context()
+            .dialect()
+            .and_then(|dialect| dialect.claimed_alignment(self, call, index))
+            .unwrap_or(1)
+    }
+
     /// Takes back the claim at `site` that only memory reached through arguments is touched.
     pub fn forget_argument_memory(&mut self, site: Site) {
         match site {

@@ -47,6 +47,10 @@ pub trait Dialect: CallDialect + Debug + Send + Sync + RefUnwindSafe {
 
     fn attributes(&self, func: &Function, site: Site) -> Option<Attributes>;
 
+    /// The alignment that `call` claims of its operand at `index`. It is far quicker to find than all
+    /// the attributes.
+    fn claimed_alignment(&self, func: &Function, call: Inst, index: usize) -> Option<u64>;
+
     /// `attributes` must have come from [`attributes`](Self::attributes) for the same site.
     fn set_attributes(&self, func: &mut Function, site: Site, attributes: &Attributes);
 
@@ -104,8 +108,6 @@ pub trait CallDialect {
 
     /// See [`Editor::make_private_copy`](crate::Editor::make_private_copy).
     fn make_private_copy(&self, func: &mut Function) -> bool;
-
-    fn has_debug_info(&self, func: &Function) -> bool;
 
     /// A location in `func` that is on no line, if it has debug info.
     fn function_location(&self, func: &Function) -> Option<Metadata>;

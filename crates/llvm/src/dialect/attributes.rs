@@ -73,6 +73,16 @@ pub(super) fn skip_list(cursor: &mut Cursor) -> Option<Range<usize>> {
     Some(start..cursor.end)
 }
 
+/// The alignment in the text before an argument, such as `, ptr align 8 `.
+pub(super) fn alignment_in(text: &str) -> Option<u64> {
+    let mut cursor = Cursor::probe(text, 0);
+    while !cursor.at_end() && !cursor.eat_word("align") {
+        cursor.skip_token();
+    }
+    cursor.eat(b'(');
+    cursor.peek_word().parse().ok()
+}
+
 pub(super) fn is_attribute_start(word: &str) -> bool {
     word.starts_with(|c: char| c.is_ascii_lowercase())
         && !AFTER_ATTRIBUTES.contains(&word)

@@ -15,8 +15,15 @@ const WORDS: &[(Behaviour, &str)] = &[
     (Behaviour::WILL_RETURN, "willreturn"),
 ];
 
-const MEMORY: Behaviour =
-    Behaviour::NO_READS.union(Behaviour::NO_WRITES).union(Behaviour::ONLY_ARGUMENTS);
+/// What is written of a function's use of memory. At `-O0`, LLVM's back end drops any unused call that
+/// writes nothing, so that is claimed only of a function that is sure to return.
+fn claim_on_memory(behaviour: Behaviour) -> Behaviour {
+    let mut claim = Behaviour::ONLY_ARGUMENTS;
+    if behaviour.contains(Behaviour::WILL_RETURN | Behaviour::NO_UNWIND) {
+        claim |= Behaviour::NO_READS | Behaviour::NO_WRITES;
+    }
+    behaviour & claim
+}
 
 impl Decoder<'_> {
     pub(super) fn respell_behaviour(self, func: &mut Function, new: Behaviour) -> Option<()> {
@@ -27,9 +34,9 @@ impl Decoder<'_> {
         };
         let (mut added, lost): (Vec<_>, Vec<_>) =
             (words(new - old).collect(), words(old - new).collect());
-        let changes_memory = (old ^ new).intersects(MEMORY);
+        let changes_memory = claim_on_memory(old) != claim_on_memory(new);
         if changes_memory {
-            added.extend(self.memory_attributes(new));
+            added.extend(self.memory_attributes(claim_on_memory(new)));
         }
 
         // Most often attributes are only added, and the header can keep naming its group.

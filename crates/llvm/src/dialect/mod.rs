@@ -114,6 +114,10 @@ impl Dialect for Tables {
         self.decoder(func.context()).attributes(func, site)
     }
 
+    fn claimed_alignment(&self, func: &Function, call: Inst, index: usize) -> Option<u64> {
+        attributes::alignment_in(func.text(*func.template(call).get(index)?))
+    }
+
     fn set_attributes(&self, func: &mut Function, site: Site, attributes: &Attributes) {
         self.decoder(&func.shared_context()).set_attributes(func, site, attributes);
     }
@@ -180,10 +184,6 @@ impl CallDialect for Tables {
 
     fn make_private_copy(&self, func: &mut Function) -> bool {
         header::make_private_copy(func).is_some()
-    }
-
-    fn has_debug_info(&self, func: &Function) -> bool {
-        header::subprogram(func).is_some()
     }
 
     fn function_location(&self, func: &Function) -> Option<Metadata> {

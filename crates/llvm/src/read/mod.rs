@@ -127,7 +127,9 @@ impl Reader<'_, '_> {
             let param = self.define_value(name, ty)?;
             self.func.add_param(param);
         }
-        self.func.header.push(Text::span(piece_start, definition.body + 1));
+        let ending = Text::span(piece_start, definition.body + 1);
+        self.func.header.push(ending);
+        self.func.flags.set(FunctionFlags::DEBUG_INFO, self.func.text(ending).contains("!dbg"));
         self.check_mentions()
     }
 

@@ -165,14 +165,16 @@ impl<'a> Rewriter<'_, 'a, '_> {
     }
 
     fn access(&mut self, inst: Inst, Access { kind, size }: Access, args: &[Value]) {
-        let claimed = matches!(kind, AccessKind::Copy | AccessKind::Fill)
-            .then(|| self.out.edit.attributes(Site::Call(inst)))
-            .flatten();
+        let is_call = matches!(kind, AccessKind::Copy | AccessKind::Fill);
         let side = |index: usize| {
             let (pointer, place) = (args[index], self.trace.place(args[index]));
             let known =
                 place.map_or(1, |place| self.trace.slots[place.slot].align_at(place.offset));
-            let align = claimed.as_ref().map_or(1, |claimed| claimed.align(index - 1)).max(known);
+            let align = if is_call {
+                self.out.edit.claimed_alignment(inst, index).max(known)
+            } else {
+                known
+            };
             Side { pointer, align, place: self.split_place(pointer) }
         };
         match kind {
