@@ -104,7 +104,7 @@ fn output_is_the_same_for_any_number_of_threads() {
         .map(|index| sample("passes/licm.ir").replace("main", &format!("f{index}")))
         .collect();
     for (text, flags) in
-        [(&llvm, "-O1"), (&llvm, "-O2"), (&ir, "-O2"), (&ir, "--dump-phis"), (&ir, "--to=bril")]
+        [(&llvm, "-O1"), (&llvm, "-O2"), (&llvm, "-O3"), (&ir, "-O2"), (&ir, "--dump-phis"), (&ir, "--to=bril")]
     {
         let [one, two, seven] =
             ["-j1", "-j2", "-j7"].map(|jobs| filter(&[flags, jobs, "--stats"], text));

@@ -60,7 +60,7 @@ const MOST_STEPS: u64 = 200_000;
 
 impl Recipe {
     /// Each pass alone, each level in and out of SSA form, and some random orders.
-    fn assortment(rng: &mut Rng, formats: &[Format]) -> Vec<Self> {
+    fn assortment(rng: &mut Rng) -> Vec<Vec<Pipeline>> {
         let parse = |list: &str| list.parse::<Pipeline>().expect("the passes exist");
         let levels = [Level::O0, Level::O1, Level::O2, Level::O3, Level::Os].map(Pipeline::new);
         let mut lists: Vec<_> =
@@ -77,14 +77,19 @@ impl Recipe {
             };
             lists.push((0..rng.usize(1..4)).map(|_| parse(&random(rng))).collect());
         }
-        let mut finish = |mut pipeline: Pipeline| {
+        lists
+    }
+
+    /// Gives each pipeline a placement of phis and one of `formats`, at random.
+    fn vary(list: Vec<Pipeline>, rng: &mut Rng, formats: &[Format]) -> Self {
+        let finish = |mut pipeline: Pipeline| {
             pipeline.verify_each = true;
             pipeline.placement =
                 [Placement::Pruned, Placement::Pruned, Placement::SemiPruned, Placement::Minimal]
                     [rng.usize(..4)];
             (pipeline, formats[rng.usize(..formats.len())])
         };
-        lists.into_iter().map(|list| Self(list.into_iter().map(&mut finish).collect())).collect()
+        Self(list.into_iter().map(finish).collect())
     }
 
     /// What is wrong with following the recipe on `text`, which behaves as `before`.
@@ -123,6 +128,15 @@ impl Recipe {
 /// Puts the program for `seed` through an assortment of recipes. Says whether it ran to its end
 /// without an error; or else what went wrong, on the smallest program found that shows it.
 pub fn check_seed(seed: u64) -> Result<bool, String> {
+    check(seed, Recipe::assortment)
+}
+
+/// Like [`check_seed`], with only `pipeline`, in and out of SSA form.
+pub fn check_pipeline(seed: u64, pipeline: &Pipeline) -> Result<bool, String> {
+    check(seed, |_| vec![vec![pipeline.clone()], vec![pipeline.clone().out_of_ssa()]])
+}
+
+fn check(seed: u64, lists: impl Fn(&mut Rng) -> Vec<Vec<Pipeline>>) -> Result<bool, String> {
     let style = Style {
         bril: seed.is_multiple_of(3),
         errors: seed.is_multiple_of(4),
@@ -136,7 +150,9 @@ pub fn check_seed(seed: u64) -> Result<bool, String> {
     })?;
     let formats =
         if style.bril { &[Format::Ir, Format::Bril, Format::BrilJson][..] } else { &[Format::Ir] };
-    for recipe in Recipe::assortment(&mut Rng::with_seed(seed), formats) {
+    let rng = &mut Rng::with_seed(seed);
+    for list in lists(rng) {
+        let recipe = Recipe::vary(list, rng, formats);
         if recipe.fault(&program.text, &program.args, &before).is_some() {
             let fault = |text: &str| recipe.fault(text, &program.args, &behaviour(text).ok()?);
             let small = shrink(&program.text, |text| fault(text).is_some());

@@ -8,7 +8,7 @@ mod llvm;
 mod robustness;
 mod shrink;
 
-pub use differential::{Behaviour, Recipe, check_seed};
+pub use differential::{Behaviour, Recipe, check_pipeline, check_seed};
 pub use generate::{Program, Style, generate};
 pub use llvm::generate_llvm;
 pub use robustness::{mutate, survive};

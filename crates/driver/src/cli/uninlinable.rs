@@ -29,10 +29,9 @@ impl Uninlinable {
 
     /// A programmer may mark a function or two, but only the compiler marks most.
     pub fn note(self) -> Option<Error> {
-        let message =
-            "most functions are marked `noinline optnone`, as by `clang -O0`, and are not inlined";
-        let help = "for IR that can be inlined, compile with `-O2 -Xclang -disable-llvm-passes`";
+        let message = "most functions are marked `noinline optnone`, as by `clang -O0`; for IR that \
+            can be inlined, compile with `-O2 -Xclang -disable-llvm-passes`";
         (2 * self.marked.into_inner() > self.functions.into_inner())
-            .then(|| Error::new(ErrorKind::Unsupported, message).with_help(help.to_owned()))
+            .then(|| Error::new(ErrorKind::Unsupported, message))
     }
 }

@@ -42,8 +42,8 @@ bitflags::bitflags! {
         const UNORDERED = 1 << 23;
         /// A landing pad, or the terminator that resumes its exception.
         const LANDING = 1 << 24;
- /// A call that claims that its callee touches no stack slot of the caller.
- const TAIL = 1 << 25;
+        /// A call that claims that its callee touches no stack slot of the caller.
+        const TAIL = 1 << 25;
     }
 }
 
@@ -91,10 +91,10 @@ bitflags::bitflags! {
         /// Some parameter is tied to a register, or to a place on the stack.
         const TIED_PARAMS = 1 << 17;
         const SPECIAL_PARAMS = 7 << 15;
- /// Its landing pads yield something other than the usual pointer and selector.
- const ODD_PADS = 1 << 18;
- /// Its body is only a copy for inlining.
- const IMPORTED = 1 << 19;
- const DEBUG_INFO = 1 << 20;
+        /// Its landing pads yield something other than the usual pointer and selector.
+        const ODD_PADS = 1 << 18;
+        /// Its body is only a copy for inlining.
+        const IMPORTED = 1 << 19;
+        const DEBUG_INFO = 1 << 20;
     }
 }

@@ -63,8 +63,8 @@ bitflags::bitflags! {
         const SPECULATABLE = 1 << 26;
         #[doc(hidden)]
         const RETURNS_NONNULL = 1 << 27;
- #[doc(hidden)]
- const INTRINSIC = 1 << 28;
+        #[doc(hidden)]
+        const INTRINSIC = 1 << 28;
     }
 }
 

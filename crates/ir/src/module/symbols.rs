@@ -60,8 +60,8 @@ bitflags::bitflags! {
         const IN_SECTION = 1 << 8;
         /// No other module relies on finding it here.
         const DISCARDABLE = 1 << 9;
- /// Its body is only a copy for inlining, and another module is to define it.
- const IMPORTED = 1 << 10;
+        /// Its body is only a copy for inlining, and another module is to define it.
+        const IMPORTED = 1 << 10;
     }
 }
 

@@ -43,7 +43,7 @@ pub struct Options {
     /// The first seed of each of those
     #[arg(long, default_value_t = 1000)]
     seed: u64,
-    /// Have `csmith` and `llvm` judge only this level, which is much quicker
+    /// Have `csmith`, `llvm` and `generated` judge only this level, which is much quicker
     #[arg(long, allow_hyphen_values = true, value_parser = ["-O0", "-O1", "-O2", "-O3", "-Os"])]
     only_level: Option<String>,
 }

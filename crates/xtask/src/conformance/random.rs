@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, anyhow, ensure};
 use rayon::prelude::*;
-use ssa_opt::Format;
-use ssa_opt_testkit::{Behaviour, Style, check_seed, generate};
+use ssa_opt::{Format, Pipeline};
+use ssa_opt_testkit::{Behaviour, Style, check_pipeline, check_seed, generate};
 
 use super::Options;
 use super::compiled::{EVERY, VERSIONS, optimized};
@@ -48,12 +48,18 @@ pub fn stress(workspace: &Workspace, options: &Options) -> Result<String> {
 }
 
 pub fn generated(_: &Workspace, options: &Options) -> Result<String> {
+    let level = options.only_level.as_deref();
+    let only =
+        level.map(|flag| format!("default<{}>", &flag[1..]).parse::<Pipeline>()).transpose()?;
     let failing = sample(options.seed, options.generated, |seed| {
-        check_seed(seed).map_err(|fault| anyhow!(fault))
+        only.as_ref()
+            .map_or_else(|| check_seed(seed), |only| check_pipeline(seed, only))
+            .map_err(|fault| anyhow!(fault))
     })?;
     Ok(format!(
-        "{} programs, and {failing} that end in an error, keep their behaviour under each pass and random orders",
-        options.generated
+        "{} programs, and {failing} that end in an error, keep their behaviour under {}",
+        options.generated,
+        level.unwrap_or("each pass and random orders")
     ))
 }
 
