@@ -1,6 +1,6 @@
 ; Accesses look past writes that cannot touch them. `@kept` shows those that can, and a slot that a
 ; call may free.
-; args: --passes gvn,dce
+; args: --passes gvn,dse,dce
 target datalayout = "e-p:64:64-i64:64"
 
 declare void @use(...)

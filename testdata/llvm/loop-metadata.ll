@@ -1,9 +1,10 @@
 ; Loop metadata goes to whichever branches close its loop, and to no other.
 ; args: -O2
 ; args: -O2 --out-of-ssa
+; args: --passes rotate-loops,merge-blocks
 declare i1 @test(i32)
 
-; The header is rotated to the bottom, and its branch closes the loop.
+; Once the header is rotated to the bottom, its branch closes the loop.
 define void @rotated(i32 %n, i32 %k) {
 entry:
   br label %head

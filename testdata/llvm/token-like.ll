@@ -1,5 +1,5 @@
 ; Rotating the loop would need a phi for %buffer, which its type forbids.
-; args: -O2
+; args: --passes rotate-loops,licm
 declare target("dx.RawBuffer", i32, 1, 0) @llvm.dx.resource.handlefrombinding(i32, i32, i32, i32, ptr) nounwind willreturn memory(none)
 declare ptr @llvm.dx.resource.getpointer(target("dx.RawBuffer", i32, 1, 0), i32) nounwind willreturn memory(none)
 

@@ -1,15 +1,18 @@
-//! Where pointers point, and whether two accesses may touch the same memory.
+//! Where pointers point. `overlap` builds on this, to tell accesses apart.
 
-use ssa_opt_ir::{Block, CastOp, Function, Inst, Op, Table, Type, Value};
+use std::cell::RefCell;
 
-use crate::escapes::private_slots;
+use hashbrown::HashMap;
+use ssa_opt_ir::{AccessType, Block, CastOp, Function, Inst, Op, Table, Type, Value};
+
+use crate::escapes::private_objects;
 
 /// How many steps of address arithmetic are followed.
 const MOST_STEPS: usize = 12;
 
 /// The largest offset or size that is reasoned about. An address wraps around, on some machines
 /// after only 16 bits.
-const FARTHEST: i64 = 1 << 14;
+pub(crate) const FARTHEST: i64 = 1 << 14;
 
 /// What a pointer is known to point into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,67 +40,40 @@ pub struct Place {
     pub offset: i64,
 }
 
-/// The memory that an access touches.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Extent {
-    /// Where it starts.
-    pub place: Place,
-    /// Its size. With none, it may be any part of its object.
-    pub size: Option<i64>,
-    /// Whether it is in a stack slot whose address goes nowhere, so that no call and no pointer of
-    /// unknown origin can reach it.
-    pub is_private: bool,
-}
-
-impl Extent {
-    /// Whether the two may share any memory. Equal anchors are taken to be equal pointers, so one
-    /// access must dominate the other.
-    pub fn may_overlap(&self, other: &Self) -> bool {
-        use Object::*;
-        let (a, b) = (self.place, other.place);
-        if let (true, Some(a_size), Some(b_size)) = (a.anchor == b.anchor, self.size, other.size) {
-            return a.offset < b.offset + b_size && b.offset < a.offset + a_size;
-        }
-        match (a.object, b.object) {
-            (Unknown, _) | (_, Unknown) => !self.is_private && !other.is_private,
-            (Local(_), _) | (_, Local(_)) | (Global(_), Global(_)) => a.object == b.object,
-            _ => true,
-        }
-    }
-
-    /// Whether all of `other` is certain to be inside this one.
-    pub fn covers(&self, other: &Self) -> bool {
-        let (a, b) = (self.place, other.place);
-        let holds =
-            |(a_size, b_size)| a.offset <= b.offset && b.offset + b_size <= a.offset + a_size;
-        a.anchor == b.anchor && self.size.zip(other.size).is_some_and(holds)
-    }
-}
-
 /// Follows the pointers of one function in SSA form. It knows the values that there were when it was
 /// made, and reads their operands when it is asked.
 #[derive(Debug)]
 pub struct Aliases {
     definitions: Table<Value, Option<(Inst, Block)>>,
-    private_slots: Option<Table<Value, Option<Inst>>>,
+    private_objects: Option<Table<Value, Option<Value>>>,
+    type_answers: RefCell<HashMap<(AccessType, AccessType), bool>>,
 }
 
 impl Aliases {
     /// It takes a walk of the function.
     pub fn new(func: &Function) -> Self {
-        Self { definitions: func.definitions(), private_slots: None }
+        Self {
+            definitions: func.definitions(),
+            private_objects: None,
+            type_answers: RefCell::default(),
+        }
     }
 
-    /// The same, but a second walk finds the [private](Extent::is_private) slots.
+    /// The same, but a second walk finds the [private](crate::Extent::is_private) objects.
     pub fn with_escapes(func: &Function) -> Self {
-        Self { private_slots: private_slots(func), ..Self::new(func) }
+        Self { private_objects: private_objects(func), ..Self::new(func) }
     }
 
     /// The instruction that defines `value`.
     #[inline]
     pub fn definition(&self, value: Value) -> Option<Inst> {
         self.definitions.get(value)?.map(|(inst, _)| inst)
+    }
+
+    /// The block that defines `value`.
+    #[inline]
+    pub fn home(&self, value: Value) -> Option<Block> {
+        self.definitions.get(value)?.map(|(_, block)| block)
     }
 
     /// Where `pointer` points.
@@ -146,33 +122,13 @@ impl Aliases {
         }
     }
 
-    /// The `size` bytes or cells at `pointer`.
-    pub fn extent(&self, func: &Function, pointer: Value, size: Option<u64>) -> Extent {
-        let size = size.and_then(|size| size.try_into().ok()).filter(|&size| size < FARTHEST);
-        let mut place = self.place(func, pointer);
-        let private = self.private_slots.as_ref().and_then(|slots| *slots.get(pointer)?);
-        place.object = private.map_or(place.object, Object::Local);
-        Extent { place, size, is_private: private.is_some() }
+    /// The object that `pointer` points into, if that is private.
+    pub(crate) fn private_object(&self, pointer: Value) -> Option<Object> {
+        let start = (*self.private_objects.as_ref()?.get(pointer)?)?;
+        Some(self.definition(start).map_or(Object::Param(start), Object::Local))
     }
 
-    /// What `inst` writes or a load reads, if it is a plain access to one stretch of memory. The end
-    /// of a slot's life writes the slot, and so does its start.
-    pub fn accessed(&self, func: &Function, inst: Inst) -> Option<Extent> {
-        let size_of = |value| match func.has_machine_semantics() {
-            true => func.context().layout(func.ty(value)).map(|layout| layout.size()),
-            false => Some(1),
-        };
-        let args = func.args(inst);
-        let (pointer, size) = match func.op(inst) {
-            _ if func.is_volatile_or_atomic(inst) => return None,
-            Op::Load => (args[0], size_of(func.result(inst)?)),
-            Op::Store => (args[0], size_of(args[1])),
-            _ if func.copies_or_fills(inst) => {
-                (args[1], func.bits(args[3]).and_then(|n| n.try_into().ok()))
-            }
-            _ if func.is_lifetime_marker(inst) => (*args.last()?, None),
-            _ => return None,
-        };
-        Some(self.extent(func, pointer, size))
+    pub(crate) fn types_may_alias(&self, func: &Function, a: AccessType, b: AccessType) -> bool {
+        *self.type_answers.borrow_mut().entry((a, b)).or_insert_with(|| func.types_may_alias(a, b))
     }
 }

@@ -18,12 +18,14 @@ mod components;
 mod escapes;
 mod frequency;
 mod function_index;
+mod overlap;
 mod references;
 
-pub use aliases::{Aliases, Extent, Object, Place};
+pub use aliases::{Aliases, Object, Place};
 #[doc(hidden)]
 pub use call_graph::{CallGraph, is_whole_module};
 pub use callees::{Callee, Callees, callees_first};
 pub use cold::cold_blocks;
 pub use frequency::Frequencies;
+pub use overlap::Extent;
 pub use references::unreferenced_symbols;

@@ -90,7 +90,7 @@ fn used_by<'a>(func: &'a Function, seen: &mut HashSet<Text>, visit: &mut dyn FnM
             func.symbols_in(value, &mut *visit);
         }
     }
-    func.header
+    func.header_text
         .last()
         .into_iter()
         .for_each(|&ending| func.context().symbols_in(func.text(ending), visit));

@@ -42,9 +42,29 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
             "remove the instructions, phi cycles and branches that nothing live depends on",
         ),
         row(
+            Pass::function("combine", opt::combine),
+            &["instcombine", "instsimplify"],
+            "apply a table of algebraic rewrites, each of them proved",
+        ),
+        row(
             Pass::function("gvn", opt::gvn),
             &["early-cse"],
-            "reuse computations and loads, forward stores, and apply algebraic identities",
+            "reuse computations and loads, forward stores, and combine",
+        ),
+        row(
+            Pass::function("pre", opt::pre),
+            &[],
+            "remove the computations and loads that some paths have made already",
+        ),
+        row(
+            Pass::function("dse", opt::dse),
+            &[],
+            "remove stores that nothing reads, and move stores out of loops",
+        ),
+        row(
+            Pass::function("prove-conditions", opt::prove_conditions),
+            &["constraint-elimination"],
+            "decide bounds checks and other comparisons from the branches above them",
         ),
         row(
             Pass::function("hoist", opt::hoist),
@@ -52,9 +72,34 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
             "move very busy expressions to the branch above them",
         ),
         row(
+            Pass::function("sink", opt::sink),
+            &[],
+            "move computations down to the branches that use them",
+        ),
+        row(
             Pass::function("licm", opt::licm),
             &[],
-            "move invariant code out of loops, adding no work or trap to any path",
+            "move invariant computations and loads out of loops",
+        ),
+        row(
+            Pass::function("rotate-loops", opt::rotate_loops),
+            &["loop-rotate"],
+            "move each loop's test from its top to its bottom",
+        ),
+        row(
+            Pass::function("indvars", opt::indvars),
+            &[],
+            "merge equal loop counters, and widen those that are extended",
+        ),
+        row(
+            Pass::function("unroll", opt::unroll),
+            &["loop-unroll-full"],
+            "fully unroll short loops that make a constant number of trips",
+        ),
+        row(
+            Pass::function("delete-loops", opt::delete_loops),
+            &["loop-deletion"],
+            "remove loops that do nothing and are sure to end",
         ),
         row(
             Pass::function("simplify-cfg", opt::simplify_cfg),

@@ -22,9 +22,9 @@ pub enum Level {
     O1,
     /// Also the other scalar passes. Every function stays.
     O2,
-    /// Also inlining, and the removal of what is then unused. This is for code to ship.
+    /// Also inlining, the removal of what is then unused, and the passes on memory and loops. This is for code to ship.
     O3,
-    /// The passes of [`O3`](Self::O3), but it inlines only where the code is unlikely to grow.
+    /// The passes of [`O3`](Self::O3), but it inlines only where the code is unlikely to grow, and unrolls nothing.
     Os,
 }
 
@@ -42,9 +42,13 @@ impl Level {
             Self::O2 => "ssa sroa ipsccp copy-prop gvn licm hoist dce simplify-cfg copy-prop dce",
             Self::O3 | Self::Os => TO_SHIP,
         };
-        let for_size =
-            |name| if self == Self::Os && name == "inline" { "inline-small" } else { name };
-        list.split_whitespace().map(for_size).collect()
+        let for_size = |name| match name {
+            _ if self != Self::Os => Some(name),
+            "inline" => Some("inline-small"),
+            "rotate-loops" | "unroll" => None,
+            _ => Some(name),
+        };
+        list.split_whitespace().filter_map(for_size).collect()
     }
 }
 
@@ -56,7 +60,8 @@ const TO_SHIP: &str = "
     global-dce fold-queries ipsccp
     inline +sroa +sccp +merge-blocks +gvn +thread-jumps
     global-dce
-    copy-prop licm dce simplify-cfg copy-prop tail-calls";
+    prove-conditions dce delete-loops rotate-loops unroll +sroa +gvn licm indvars
+    pre dse simplify-cfg combine dce sink tail-calls";
 
 /// Passes to run, in order. Make one from a [`Level`], or parse a list such as `"ssa,gvn,dce"`.
 /// A pass that needs SSA form gets it, whether or not `ssa` comes first. But only `ssa` and `sroa`

@@ -103,9 +103,14 @@ fn output_is_the_same_for_any_number_of_threads() {
     let ir: String = (0..900)
         .map(|index| sample("passes/licm.ir").replace("main", &format!("f{index}")))
         .collect();
-    for (text, flags) in
-        [(&llvm, "-O1"), (&llvm, "-O2"), (&llvm, "-O3"), (&ir, "-O2"), (&ir, "--dump-phis"), (&ir, "--to=bril")]
-    {
+    for (text, flags) in [
+        (&llvm, "-O1"),
+        (&llvm, "-O2"),
+        (&llvm, "-O3"),
+        (&ir, "-O2"),
+        (&ir, "--dump-phis"),
+        (&ir, "--to=bril"),
+    ] {
         let [one, two, seven] =
             ["-j1", "-j2", "-j7"].map(|jobs| filter(&[flags, jobs, "--stats"], text));
         assert!(one.status == 0 && one == two && one == seven, "{flags}: {}", one.stderr);

@@ -34,6 +34,7 @@ pub use error::{Error, ErrorKind, Position};
 pub use function::Function;
 pub use function::calls::Intrinsic;
 pub use function::cfg::Cfg;
+pub use function::claims::{AccessType, PoisonFlags};
 pub use function::constant::Const;
 pub use function::entities::{Block, Inst, Table, Value};
 pub use function::names::Names;
@@ -72,7 +73,9 @@ pub mod internal {
     pub use crate::module::dialect::{Agreement, CallDialect, CallForm, Dialect, NewCall};
     pub use crate::module::globals::{Cell, Content, GlobalAddress};
     pub use crate::module::interner::Interner;
-    pub use crate::module::metadata::{BranchWeights, Described, Inlined, Metadata, Origin};
+    pub use crate::module::metadata::{
+        BranchWeights, Described, Inlined, LoopHint, Metadata, Origin,
+    };
     pub use crate::module::symbols::{Initializer, Linkage, Symbol};
     pub use crate::module::{Signature, Signatures};
     pub use crate::semantics::eval::{Trap, evaluate, fit, float, fold, mask, signed};

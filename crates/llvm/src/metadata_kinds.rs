@@ -17,8 +17,8 @@ const KINDS: &[(Role, &[&str])] = &[
     (
         Role::Result,
         &[
-            "noundef",
             "range",
+            "noundef",
             "align",
             "dereferenceable",
             "dereferenceable_or_null",

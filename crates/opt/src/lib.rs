@@ -20,7 +20,7 @@ mod cfg;
 mod expressions;
 mod folding;
 mod loops;
-
+mod memory;
 mod safety;
 mod scalar;
 
@@ -33,8 +33,24 @@ pub use calls::tail_calls::tail_calls;
 pub use cfg::layout::layout;
 pub use cfg::simplify::{merge_blocks, simplify_cfg};
 pub use cfg::threading::thread_jumps;
+pub use loops::deletion::delete_loops;
+pub use loops::indvars::indvars;
 pub use loops::licm::licm;
+pub use loops::rotate::rotate_loops;
+pub use loops::unroll::unroll;
+pub use memory::dead_stores::dse;
+pub use scalar::combine::combine;
+pub use scalar::conditions::prove_conditions;
 pub use scalar::copy_prop::copy_prop;
 pub use scalar::dce::dce;
 pub use scalar::gvn::gvn;
 pub use scalar::hoist::hoist;
+pub use scalar::pre::pre;
+pub use scalar::sink::sink;
+
+/// The rules of [`combine`] as data, for the prover.
+#[doc(hidden)]
+pub mod rules {
+    pub use crate::scalar::combine::parse::parse;
+    pub use crate::scalar::combine::rule::{Bound, Node, Rule, TABLE, Term};
+}

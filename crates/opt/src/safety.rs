@@ -1,7 +1,7 @@
 //! Whether an instruction may run where it would not have.
 
 use ssa_opt_dom::Groups;
-use ssa_opt_ir::{Const, Effect, Function, Inst, Op, Table, Value};
+use ssa_opt_ir::{Behaviour, Const, Effect, Function, Inst, Op, Table, Value};
 
 /// In `.ir` and Bril, computing with an undefined value is an error, so even an `add` can trap.
 pub(crate) struct Safety {
@@ -55,6 +55,22 @@ impl Safety {
             _ => effect,
         }
     }
+}
+
+/// Whether control may not get past `inst`, or something may be seen of it. What may trap must not overtake it.
+#[inline]
+pub(crate) fn is_barrier(func: &Function, inst: Inst) -> bool {
+    func.effect(inst) >= Effect::Observe
+        && match func.op(inst) {
+            _ if func.is_volatile_or_atomic(inst) => true,
+            Op::Call { .. } => {
+                let comes_back = func
+                    .call_behaviour(inst)
+                    .contains(Behaviour::WILL_RETURN | Behaviour::NO_UNWIND);
+                !(func.copies_or_fills(inst) || comes_back && func.has_machine_semantics())
+            }
+            op => !matches!(op, Op::Store | Op::Free) && !func.is_lifetime_marker(inst),
+        }
 }
 
 fn uses_any(func: &Function, inst: Inst, suspects: &Table<Value, bool>) -> bool {

@@ -35,7 +35,9 @@ pub mod internal {
     pub use crate::analyze::{AnalysisName, Request, analyze};
     pub use crate::diagnostic::{printable, render_note, render_warning};
     pub use crate::dot::{cfg_dot, dom_dot};
-    pub use crate::dumps::{Section, document, dominators, frontiers, live_ranges, phis, sccp};
+    pub use crate::dumps::{
+        Section, document, dominators, frontiers, live_ranges, memory_ssa, phis, sccp,
+    };
     pub use crate::html::{MOST_INSTRUCTIONS, Page, Snapshot};
     pub use crate::json::Json;
     pub use crate::warnings::{Origin, Source, warnings};

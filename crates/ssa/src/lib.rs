@@ -2,8 +2,8 @@
 //!
 //! [`construct`] places phis on iterated dominance frontiers and renames down the dominator
 //! tree (Cytron et al., 1991). [`destruct`] unions live ranges and turns what is left of the
-//! phis into copies. [`sroa`] splits aggregates in memory into more variables. To put an IR of
-//! your own into SSA form, implement [`Program`].
+//! phis into copies. [`sroa`] splits aggregates in memory into more variables. [`MemorySsa`] treats
+//! all of memory as one more. To put an IR of your own into SSA form, implement [`Program`].
 //!
 //! ```
 //! use ssa_opt_ssa::{Placement, construct, destruct};
@@ -30,6 +30,7 @@
 mod construct;
 mod destruct;
 mod live_ranges;
+mod memory;
 mod new_phis;
 mod overlap;
 mod placement;
@@ -43,6 +44,7 @@ mod versions;
 pub use construct::{PhiStory, VariableStory, construct, construct_explained, rename_variables};
 pub use destruct::destruct;
 pub use live_ranges::{LiveRange, live_ranges};
+pub use memory::{MemoryDefinition, MemorySsa, MemoryVersion};
 pub use placement::{Accesses, Phi, Placement};
 pub use program::{Program, convert};
 pub use rename::Scope;

@@ -85,7 +85,8 @@ impl Ratios {
         use rayon::prelude::*;
         let ratio = |program: &Benchmark| {
             let steps = program.run(workspace, &program.convert(workspace, flags, "bril")?)?;
-            Ok((steps as f64 / program.steps as f64, program.name.clone()))
+            // One program that executes nothing would make the mean zero.
+            Ok((steps.max(1) as f64 / program.steps as f64, program.name.clone()))
         };
         let ratios: Vec<_> =
             Benchmark::all(workspace)?.par_iter().map(ratio).collect::<Result<_>>()?;

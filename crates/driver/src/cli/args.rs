@@ -136,6 +136,9 @@ pub struct ReportArgs {
     /// What constant propagation knows of each value, before any rewriting
     #[arg(long)]
     pub dump_sccp: bool,
+    /// The version of memory that each access sees, once variables are in SSA form
+    #[arg(long)]
+    pub dump_memory_ssa: bool,
     /// The live ranges of the pipeline's SSA result
     #[arg(long)]
     pub dump_live_ranges: bool,

@@ -53,7 +53,7 @@ impl Measures {
                 tally.iter().map(|(what, count)| format!("{what}: {count}")).collect();
             let _ = writeln!(
                 text,
-                "{name:16}{}",
+                "{name:18}{}",
                 if tally.is_empty() { "no change".to_owned() } else { counts.join(", ") }
             );
         }
@@ -61,7 +61,7 @@ impl Measures {
             let total = ("total", Tally::default(), steps.iter().map(|step| step.2).sum());
             text += "time, summed over threads:\n";
             for (name, _, time) in steps.iter().chain([&total]) {
-                let _ = writeln!(text, "{name:16}{:9.3} ms", time.as_secs_f64() * 1e3);
+                let _ = writeln!(text, "{name:18}{:9.3} ms", time.as_secs_f64() * 1e3);
             }
         }
         text

@@ -80,7 +80,7 @@ fn check_extension(args: &OptimizeArgs) -> Result<(), Stop> {
 
 fn describe(pass: &BuiltIn) -> String {
     let aliases: String = pass.aliases.iter().map(|alias| format!(" (also `{alias}`)")).collect();
-    format!("{:16}{}{aliases}\n", pass.name, pass.about)
+    format!("{:18}{}{aliases}\n", pass.name, pass.about)
 }
 
 fn pipeline(args: &OptimizeArgs) -> Pipeline {

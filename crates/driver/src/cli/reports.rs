@@ -19,6 +19,7 @@ impl ReportArgs {
             || self.dump_frontiers
             || self.dump_phis
             || self.dump_sccp
+            || self.dump_memory_ssa
             || self.dump_live_ranges
     }
 
@@ -140,6 +141,7 @@ impl<'a, 's> Reports<'a, 's> {
                 report::phis(func, self.pipeline.placement, splits)
             }),
             args.dump_sccp.then(|| report::sccp(&self.in_ssa_form(func, true))),
+            args.dump_memory_ssa.then(|| report::memory_ssa(&self.in_ssa_form(func, true))),
             drawing.map(|text| Section { text, json: Vec::new() }),
         ];
         let input = self.is_on_page(index).then(|| func.clone());

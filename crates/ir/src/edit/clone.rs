@@ -93,6 +93,8 @@ impl Editor<'_, '_> {
             if self.op(inst) != Op::Phi {
                 let (args, targets) = (self.args(inst).to_vec(), self.targets(inst).to_vec());
                 body.push(self.func.clone_with_targets(inst, &args, &targets));
+                // If the target heads a loop, it now ends one trip where it used to start the next.
+                self.func.forget_alias_scopes(inst);
             }
         }
         self.func.flags -= FunctionFlags::SSA;

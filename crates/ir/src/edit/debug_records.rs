@@ -134,7 +134,9 @@ impl Editor<'_, '_> {
                     && args.any(|&arg| is_in_doubt(arg) || is_in_doubt(self.replaced.resolve(arg)))
                 {
                     untrue.push(inst);
-                } else if let Some(result) = self.func.result(inst) {
+                } else if let Some(result) =
+                    self.func.result(inst).filter(|_| self.func.op(inst) != Op::Removed)
+                {
                     defined_in[result] = Some(block);
                 }
             }

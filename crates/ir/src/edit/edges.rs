@@ -104,6 +104,14 @@ impl Editor<'_, '_> {
         self.set_terminator(block, Op::Jump, &[], &[target]);
     }
 
+    /// Makes `header` jump to `exit`, where all the ways out of its loop lead. Nothing in the loop may
+    /// matter, and the phis of `exit` need [values](Self::set_phi_args).
+    pub fn remove_loop(&mut self, header: Block, exit: Block) {
+        self.place_insertions();
+        self.forget_records_between(header, exit);
+        self.set_terminator(header, Op::Jump, &[], &[exit]);
+    }
+
     /// Sends `edges`, which all have one target, to a new block that jumps to it. Where they give a
     /// phi different values, the new block gets a phi too.
     ///

@@ -12,8 +12,9 @@ use super::edge_index::EdgeIndex;
 use super::graph::GraphEdits;
 use super::inline::Inlining;
 use super::substitution::Substitution;
+use crate::function::flags::Flags;
 use crate::semantics::facts::Role;
-use crate::{Block, Change, Const, Function, Inst, Op, Table, Type, Value};
+use crate::{Block, Change, Const, Function, Inst, Op, PoisonFlags, Table, Type, Value};
 
 /// Changes a function, and keeps its phis, poison flags, metadata and debug records right.
 ///
@@ -191,6 +192,18 @@ impl Editor<'_, '_> {
         moved
     }
 
+    /// Moves `inst`, which is no phi or terminator, down to before `next`, which it dominates. It keeps its
+    /// result, but has a new id, which is returned.
+    pub fn move_before(&mut self, inst: Inst, next: Inst) -> Inst {
+        let args = self.args(inst).to_vec();
+        let moved = self.func.clone_inst(inst, &args);
+        self.apply_move(moved, Change::Moved);
+        self.doubts.duplicated.extend(self.func.result(inst));
+        self.insert(next, moved);
+        self.remove(inst);
+        moved
+    }
+
     pub(super) fn apply_move(&mut self, inst: Inst, change: Change) {
         if self.is_debug_record(inst) {
             self.func.make_unavailable(inst);
@@ -206,11 +219,23 @@ impl Editor<'_, '_> {
 
     /// Deletes `gone`, and lets `keep`, which computes the same and dominates it, stand for both.
     pub fn merge(&mut self, keep: Inst, gone: Inst) {
-        self.func.apply_change(keep, Change::Merged, gone);
+        self.share_facts(keep, gone);
         if let (Some(old), Some(new)) = (self.result(gone), self.result(keep)) {
             self.replace(old, new);
         }
         self.remove(gone);
+    }
+
+    /// Leaves `keep` only the facts that `other` has too, so that its result may stand for that of `other`.
+    pub fn share_facts(&mut self, keep: Inst, other: Inst) {
+        self.func.apply_change(keep, Change::Merged, other);
+    }
+
+    /// Gives `inst` more poison flags, if the function can have any. The operation must allow them.
+    pub fn add_poison_flags(&mut self, inst: Inst, flags: PoisonFlags) {
+        if self.has_machine_semantics() {
+            self.func[inst].flags |= Flags::from_bits_truncate(flags.bits());
+        }
     }
 
     /// Adds a copy of `inst`, which is no phi or terminator, before `next`. It has these operands,
@@ -227,6 +252,18 @@ impl Editor<'_, '_> {
         self.func.apply_change(copy, Change::Cloned, inst);
         self.insert(next, copy);
         copy
+    }
+
+    /// The same, where `inst` is [moved](Change::Moved) to `next`, and perhaps to other places too.
+    pub fn copy_elsewhere(&mut self, inst: Inst, next: Inst, args: &[Value]) -> Inst {
+        let copy = self.copy(inst, next, args);
+        self.apply_move(copy, Change::Moved);
+        copy
+    }
+
+    /// A value with no definition, to stand for one that is not made yet. It must be [replaced](Self::replace).
+    pub fn placeholder(&mut self, ty: Type) -> Value {
+        self.func.add_register(ty)
     }
 
     /// The source text of `inst` may spell its operands' types, so `args` must have the same ones.

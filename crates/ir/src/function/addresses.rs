@@ -1,9 +1,9 @@
 //! What an instruction says about where memory is.
 
 use crate::function::flags::Flags;
-use crate::semantics::facts::Role;
+
 use crate::semantics::op::PointerCast;
-use crate::{Behaviour, Const, Function, Inst, Op, Type, Value};
+use crate::{Const, Function, Inst, Op, PoisonFlags, Type, Value};
 
 impl Function<'_> {
     /// The type that `inst` makes room for, if it makes a stack slot. Its operand, if it has one,
@@ -36,7 +36,16 @@ impl Function<'_> {
         self.context().layout(ty).and(self.likely_offset(inst))
     }
 
-    /// The same, where the module may leave the type's padding open.
+    /// If `inst` adds one index times a number of bytes to a pointer: that index, that number, and the poison
+    /// flags that hold of their product.
+    pub fn scaled_index(&self, inst: Inst) -> Option<(Value, u64, PoisonFlags)> {
+        let (Op::Address(ty), &[_, index]) = (self.op(inst), self.args(inst)) else { return None };
+        let mut flags = self.poison_flags(inst);
+        flags.set(PoisonFlags::NSW, self[inst].flags.contains(Flags::NUSW));
+        Some((index, self.context().layout(ty)?.stride(), flags))
+    }
+
+    /// Like `constant_offset`, where the module may leave the type's padding open.
     #[doc(hidden)]
     pub fn likely_offset(&self, inst: Inst) -> Option<i64> {
         let Op::Address(ty) = self.op(inst) else { return None };
@@ -71,18 +80,6 @@ impl Function<'_> {
             && context.is_just_bytes(ty)
             && width.is_some()
             && width == context.bit_width(ty)
-    }
-
-    /// Whether the program claims that the result of `inst` is never null.
-    #[doc(hidden)]
-    #[inline]
-    pub fn claims_nonnull(&self, inst: Inst) -> bool {
-        match self.op(inst) {
-            Op::Call { behaviour, .. } => behaviour.contains(Behaviour::RETURNS_NONNULL),
-            _ => {
-                self.attached(&self[inst]).iter().any(|attachment| attachment.role == Role::NonNull)
-            }
-        }
     }
 
     /// The name of the function or global whose address `value` is.

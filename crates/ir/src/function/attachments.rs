@@ -108,6 +108,16 @@ impl Function<'_> {
         }
     }
 
+    pub(crate) fn forget_alias_scopes(&mut self, inst: Inst) {
+        if self.attached(&self[inst]).iter().any(|attachment| attachment.role == Role::AliasScope) {
+            self.rebuild_attachments(
+                inst,
+                |_, attachment| attachment.role != Role::AliasScope,
+                None,
+            );
+        }
+    }
+
     fn rebuild_attachments(
         &mut self,
         inst: Inst,

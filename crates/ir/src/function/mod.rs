@@ -4,6 +4,7 @@ mod addresses;
 pub(crate) mod attachments;
 pub(crate) mod calls;
 pub(crate) mod cfg;
+pub(crate) mod claims;
 mod compact;
 pub(crate) mod constant;
 pub(crate) mod entities;
@@ -21,6 +22,7 @@ use cranelift_entity::packed_option::PackedOption;
 
 use crate::error::NO_POSITION;
 use crate::function::attachments::{Align, Attachment, Attachments};
+use crate::function::claims::ParamClaims;
 use crate::function::constant::ConstPool;
 use crate::function::entities::Table;
 use crate::function::flags::{Flags, FunctionFlags};
@@ -45,9 +47,9 @@ pub struct Function<'s> {
     pub flags: FunctionFlags,
     #[doc(hidden)]
     pub behaviour: Behaviour,
-    /// A bit for each of the first parameters, which says that it is claimed never to be null.
+
     #[doc(hidden)]
-    pub nonnull_params: u64,
+    pub param_claims: ParamClaims,
     pub(crate) inlining_work: usize,
     is_compacted: bool,
     /// The offset of the function's header in the source.
@@ -55,7 +57,7 @@ pub struct Function<'s> {
     pub position: u32,
     /// Foreign text around the parameters' names, up to the body.
     #[doc(hidden)]
-    pub header: Vec<Text>,
+    pub header_text: Vec<Text>,
     pub(crate) values: PrimaryMap<Value, ValueData>,
     pub(crate) insts: PrimaryMap<Inst, InstData>,
     pub(crate) blocks: PrimaryMap<Block, BlockData>,
@@ -419,11 +421,11 @@ impl<'s> Function<'s> {
             result,
             flags: FunctionFlags::empty(),
             behaviour: Behaviour::empty(),
-            nonnull_params: 0,
+            param_claims: ParamClaims::default(),
             inlining_work: 0,
             is_compacted: false,
             position: NO_POSITION,
-            header: Vec::new(),
+            header_text: Vec::new(),
             values: PrimaryMap::with_capacity(insts),
             insts: PrimaryMap::with_capacity(insts),
             blocks: PrimaryMap::with_capacity(insts / 4),

@@ -1,14 +1,14 @@
 //! The one door between the IR and a foreign format's spelling.
 
 use std::fmt::Debug;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::panic::RefUnwindSafe;
 
 use ssa_opt_text::Text;
 
 use super::attributes::{Attributes, Site};
 use super::globals::{Cell, GlobalAddress};
-use super::metadata::{BranchWeights, Described, Metadata};
+use super::metadata::{BranchWeights, Described, LoopHint, Metadata};
 use crate::{Behaviour, Block, Context, Function, Inst, Intrinsic, Type, TypeKind, Value};
 
 /// Decodes the entries of a [`Context`] from their text, and spells new ones. Whatever it does not
@@ -44,6 +44,16 @@ pub trait Dialect: CallDialect + Debug + Send + Sync + RefUnwindSafe {
     fn branch_weights(&self, context: &Context, node: Metadata) -> Option<BranchWeights>;
 
     fn spell_branch_weights(&self, weights: &BranchWeights) -> String;
+
+    /// The unsigned bounds that `node` gives a value of type `ty`.
+    fn range(&self, context: &Context, node: Metadata, ty: Type) -> Option<RangeInclusive<u128>>;
+
+    fn types_may_alias(&self, context: &Context, a: Metadata, b: Metadata) -> bool;
+
+    fn loop_has(&self, context: &Context, node: Metadata, hint: LoopHint) -> bool;
+
+    /// Whether `call` claims that its callee keeps no way to the memory of its operand at `index`.
+    fn is_borrowed(&self, func: &Function, call: Inst, index: usize) -> bool;
 
     fn attributes(&self, func: &Function, site: Site) -> Option<Attributes>;
 

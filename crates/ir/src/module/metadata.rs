@@ -57,6 +57,14 @@ pub struct BranchWeights {
     pub is_expected: bool,
 }
 
+/// What a loop's metadata may say.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub enum LoopHint {
+    MustProgress,
+    NoUnrolling,
+}
+
 /// What a debug record declares to live at an address.
 #[derive(Clone, Debug)]
 #[doc(hidden)]

@@ -2,7 +2,7 @@
 
 use super::eval::mask;
 use crate::function::flags::Flags;
-use crate::semantics::facts::Role;
+
 use crate::{Behaviour, BinaryOp, CastOp, Function, Inst, Op, Value};
 
 /// What running an instruction may depend on or change. Each allows a pass less than the last.
@@ -44,7 +44,12 @@ impl Function<'_> {
             | Op::OpaqueTerminator { .. } => Effect::Write,
             _ => Effect::Pure,
         };
-        if data.flags.contains(Flags::ANCHORED) { effect.max(Effect::Fresh) } else { effect }
+        match effect {
+            _ if !data.flags.contains(Flags::ANCHORED) => effect,
+            // What is only `Fresh` does not depend on memory.
+            Effect::Read => Effect::Observe,
+            _ => effect.max(Effect::Fresh),
+        }
     }
 
     /// Whether `inst` is an access to memory that must happen as written, or that other threads may
@@ -66,12 +71,6 @@ impl Function<'_> {
         !is_tied
             && !self.insts[inst].flags.contains(Flags::ANCHORED)
             && self.result(inst).is_none_or(|result| self.context().is_ordinary(self.ty(result)))
-    }
-
-    /// Whether two loads or stores claim the same source-language type for the memory that they
-    /// access. A store with another type changes the memory's type even if it changes no bit.
-    pub fn access_same_type(&self, first: Inst, second: Inst) -> bool {
-        self.metadata(first, Role::AccessType) == self.metadata(second, Role::AccessType)
     }
 
     /// Whether `inst` is likely to cost nothing, because the machine that the function is for can

@@ -90,6 +90,11 @@ impl Function<'_> {
         fold(self, op, self.ty(a), ty, self.bits(a)?, self.bits(b)?).map(Const::Bits)
     }
 
+    /// Likewise, on the bits of operands of type `from`. An operator of one operand ignores `b`.
+    pub fn fold_bits(&self, op: Op, from: Type, to: Type, a: u128, b: u128) -> Option<u128> {
+        op.is_arithmetic().then(|| fold(self, op, from, to, a, b))?
+    }
+
     /// Likewise, what `inst` would yield if its first operand were `a`, and its last `b`.
     pub fn fold_with(&self, inst: Inst, a: Const, b: Const) -> Option<Const> {
         let op = Some(self.op(inst)).filter(|op| op.is_arithmetic())?;

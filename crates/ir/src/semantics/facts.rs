@@ -86,7 +86,7 @@ impl Role {
             Self::AccessType    => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
             Self::NonNull       => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
             Self::Result        => [Keep,   Drop,       Shared, Keep,   Drop,       Keep],
-            Self::AliasScope    => [Drop,   Drop,       Shared, Keep,   Drop,       Drop],
+            Self::AliasScope    => [Drop,   Drop,       Shared, Drop,   Drop,       Drop],
             Self::Hint          => [Keep,   Keep,       Shared, Keep,   Drop,       Keep],
             Self::Required      => [Keep,   Keep,       Keep,   Keep,   Keep,       Keep],
             Self::Unknown       => [Drop,   Drop,       Shared, Keep,   Drop,       Drop],

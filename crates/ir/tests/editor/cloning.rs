@@ -101,12 +101,12 @@ fn copies_in_another_function_keep_what_is_still_true_there() {
     let printed = unit.print();
     let expected = r#"
   %2 = load i32, ptr %q, align 2, !range !8, !dbg !13
+    #dbg_value(i32 %2, !7, !DIExpression(), !13)
   %3 = atomicrmw add ptr getelementptr (i8, ptr @table, i64 4), i32 %2 seq_cst, !dbg !13
   %4 = call noundef i32 @"other one"(i32 signext %3, <2 x i8> <i8 1, i8 2>), !dbg !13
   %5 = add nsw i32 %4, 7
 "#;
     assert_has(&printed, expected);
-    assert_has(&printed, "#dbg_value(i32 %2, !7, !DIExpression(), !13)");
     assert_has(&printed, "!12 = distinct !DILocation(line: 1, scope: !3)");
     assert_has(&printed, "!13 = !DILocation(line: 2, scope: !4, inlinedAt: !12)");
 }

@@ -25,7 +25,7 @@ struct Lists {
 impl Lists {
     fn find(func: &Function, site: Site) -> Option<Self> {
         let pieces = match site {
-            Site::Definition => &func.header[..],
+            Site::Definition => &func.header_text[..],
             Site::Call(call) => func.template(call),
         };
         // A NUL in a string would pass for a hole, so it becomes an escape of the same meaning.
@@ -150,7 +150,7 @@ impl Decoder<'_> {
         }
         let pieces: Vec<_> = text.split(HOLE).map(|piece| func.add_text(piece)).collect();
         match site {
-            Site::Definition => func.header = pieces,
+            Site::Definition => func.header_text = pieces,
             Site::Call(call) => func.set_template(call, &pieces),
         }
     }

@@ -43,7 +43,7 @@ impl Decoder<'_> {
         let ending = Ending::of(func)?;
         let has_clash = || {
             let is_writable =
-                func.header.iter().any(|&piece| func.text(piece).contains("writable"));
+                func.header_text.iter().any(|&piece| func.text(piece).contains("writable"));
             is_writable
                 || self
                     .settings_number(&ending)
@@ -53,13 +53,13 @@ impl Decoder<'_> {
             let (before, after) = ending.text.split_at(ending.attributes.end);
             let piece = [before, &self.spell_all(&added), after].concat();
             let piece = func.add_text(&piece);
-            *func.header.last_mut()? = piece;
+            *func.header_text.last_mut()? = piece;
             return Some(());
         }
         func.edit_attributes(Site::Definition, |attributes| {
             attributes
                 .function
-                .retain(|old| !lost.contains(old) && !(changes_memory && is_about_memory(old)));
+                .retain(|old| !(lost.contains(old) || changes_memory && is_about_memory(old)));
             attributes.function.extend(added);
             if new.contains(Behaviour::NO_WRITES) {
                 let writable = Attribute::Other("writable".into());

@@ -19,7 +19,7 @@ pub(super) struct Ending<'t> {
 
 impl<'t> Ending<'t> {
     pub fn of(func: &'t Function) -> Option<Self> {
-        let text = func.text(*func.header.last()?);
+        let text = func.text(*func.header_text.last()?);
         let mut cursor = Cursor::probe(text, 0);
         if func.params().is_empty() {
             cursor
@@ -68,24 +68,25 @@ pub(super) fn adopt_personality(caller: &mut Function, callee: &Function) -> Opt
     }
     let (before, after) = outer.text.split_at(outer.before_metadata);
     let piece = caller.add_text(&format!("{before} personality {theirs}{after}"));
-    *caller.header.last_mut()? = piece;
+    *caller.header_text.last_mut()? = piece;
     Some(())
 }
 
 /// Changes the linkage of `func` from `available_externally` to `internal`, if it is the first.
 pub(super) fn make_private_copy(func: &mut Function) -> Option<()> {
-    let mut cursor = Cursor::probe(func.text(func.header[0]), 0);
+    let mut cursor = Cursor::probe(func.text(func.header_text[0]), 0);
     (cursor.eat_word("define") && cursor.eat_word("available_externally")).then_some(())?;
     let of_visible =
         ["dso_local", "dso_preemptable", "default", "hidden", "protected", "dllimport"];
     while of_visible.iter().any(|word| cursor.eat_word(word)) {}
-    func.header[0] = func.add_text(&format!("define internal {}", &cursor.source[cursor.at..]));
+    func.header_text[0] =
+        func.add_text(&format!("define internal {}", &cursor.source[cursor.at..]));
     Some(())
 }
 
 /// The name of the node that describes `func` to a debugger, such as `!7`.
 pub(super) fn subprogram<'t>(func: &'t Function) -> Option<&'t str> {
-    let text = func.text(*func.header.last()?);
+    let text = func.text(*func.header_text.last()?);
     memchr::memchr(b'!', text.as_bytes())?;
     let mut cursor = Cursor::probe(text, 0);
     while !cursor.at_end() && !cursor.eat_word("!dbg") {

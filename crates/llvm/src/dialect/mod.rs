@@ -1,8 +1,10 @@
 //! Decodes the entries of a module's context from their text, when a pass first asks for them.
 
+mod access_types;
 mod attributes;
 mod behaviour;
 mod calls;
+mod claims;
 mod debug_info;
 mod globals;
 mod header;
@@ -12,14 +14,15 @@ mod settings;
 mod types;
 mod weights;
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
+pub(crate) use access_types::AccessTypes;
 pub use debug_info::SourceLocation;
 pub(crate) use locations::Items;
 pub(crate) use settings::Settings;
 use ssa_opt_ir::internal::{
     Agreement, Attributes, BranchWeights, CallDialect, CallForm, Cell, Described, Dialect,
-    GlobalAddress, Metadata, NewCall, Origin, Site,
+    GlobalAddress, LoopHint, Metadata, NewCall, Origin, Site,
 };
 use ssa_opt_ir::{Behaviour, Context, Function, Inst, Intrinsic, Type, TypeKind, Value};
 use ssa_opt_text::Text;
@@ -108,6 +111,22 @@ impl Dialect for Tables {
 
     fn spell_branch_weights(&self, weights: &BranchWeights) -> String {
         weights::spell(weights)
+    }
+
+    fn range(&self, context: &Context, node: Metadata, ty: Type) -> Option<RangeInclusive<u128>> {
+        self.decoder(context).range(node, ty)
+    }
+
+    fn types_may_alias(&self, context: &Context, a: Metadata, b: Metadata) -> bool {
+        self.decoder(context).types_may_alias(a, b)
+    }
+
+    fn loop_has(&self, context: &Context, node: Metadata, hint: LoopHint) -> bool {
+        self.decoder(context).loop_has(node, hint)
+    }
+
+    fn is_borrowed(&self, func: &Function, call: Inst, index: usize) -> bool {
+        func.template(call).get(index).is_some_and(|&text| claims::is_borrowed(func.text(text)))
     }
 
     fn attributes(&self, func: &Function, site: Site) -> Option<Attributes> {

@@ -96,7 +96,7 @@ impl Lowering<'_> {
             type_name(func.result_type()),
             self.symbol(func.name())
         );
-        func.header = pieces(&func, start, func.params(), "", ") nobuiltin {")
+        func.header_text = pieces(&func, start, func.params(), "", ") nobuiltin {")
             .iter()
             .map(|piece| func.add_text(piece))
             .collect();

@@ -38,6 +38,7 @@ pub(super) fn merge<'s>(
         has_typed_pointers: OnceLock::new(),
         has_memory_attributes: OnceLock::new(),
         has_sized_markers: OnceLock::new(),
+        access_types: Default::default(),
         settings: Default::default(),
         new_declarations: Mutex::default(),
     };

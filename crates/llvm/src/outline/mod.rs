@@ -22,7 +22,7 @@ use ssa_opt_ir::internal::{Interner, Spelling, check_size};
 use ssa_opt_ir::{Context, Error, Type};
 use ssa_opt_text::{Canonical, NameTable, Named, Text};
 
-use crate::dialect::Settings;
+use crate::dialect::{AccessTypes, Settings};
 use crate::metadata_kinds::MetadataKinds;
 use crate::syntax::{Ident, Numbered, Spelled};
 
@@ -63,6 +63,7 @@ pub(crate) struct Tables {
     has_typed_pointers: OnceLock<bool>,
     pub has_memory_attributes: OnceLock<bool>,
     pub has_sized_markers: OnceLock<bool>,
+    pub access_types: AccessTypes,
     /// What each list of function attributes says, by its text.
     pub settings: Interner<OnceLock<Option<Settings>>>,
     /// The declarations of the intrinsics that passes have come to call.

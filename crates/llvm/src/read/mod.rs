@@ -121,14 +121,14 @@ impl Reader<'_, '_> {
             }
             let ty = self.value_type()?;
             self.skip_argument_attributes(restrictions::note_param)?;
-            self.func.header.push(Text::span(piece_start, self.cursor.end));
+            self.func.header_text.push(Text::span(piece_start, self.cursor.end));
             let name = if self.cursor.peek() == b'%' { Some(self.cursor.ident()?) } else { None };
             piece_start = self.cursor.end;
             let param = self.define_value(name, ty)?;
             self.func.add_param(param);
         }
         let ending = Text::span(piece_start, definition.body + 1);
-        self.func.header.push(ending);
+        self.func.header_text.push(ending);
         self.func.flags.set(FunctionFlags::DEBUG_INFO, self.func.text(ending).contains("!dbg"));
         self.check_mentions()
     }

@@ -28,10 +28,11 @@ pub(super) fn flags(&Symbol { linkage, behaviour, .. }: &Symbol) -> FunctionFlag
 
 /// Notes an attribute of the next parameter.
 pub(super) fn note_param(func: &mut Function, attribute: &str) {
+    let bit = 1u64.unbounded_shl(func.params().len() as u32);
     match attribute {
-        "nonnull" | "dereferenceable" => {
-            func.nonnull_params |= 1u64.unbounded_shl(func.params().len() as u32)
-        }
+        "nonnull" | "dereferenceable" => func.param_claims.nonnull |= bit,
+        "noalias" => func.param_claims.unaliased |= bit,
+        "readonly" => func.param_claims.read_only |= bit,
         "byval" => {
             func.flags |= FunctionFlags::COPIED_PARAMS;
             // The callee reads only its own copy, but a call reads the original.

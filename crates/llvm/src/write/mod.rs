@@ -92,7 +92,7 @@ impl Writer<'_, '_> {
     #[inline(never)]
     fn header(&mut self) {
         let func = self.func;
-        for (index, &piece) in func.header.iter().enumerate() {
+        for (index, &piece) in func.header_text.iter().enumerate() {
             if func.behaviour().contains(Behaviour::OPTNONE)
                 && !func.flags.contains(FunctionFlags::OPTNONE)
             {

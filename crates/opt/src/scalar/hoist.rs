@@ -7,6 +7,8 @@
 
 use ssa_opt_ir::{Block, Cfg, Change, Editor, Effect, Function, Inst, Op, Table, Tally, Value};
 
+use ssa_opt_ssa::MemorySsa;
+
 use crate::expressions::{Expression, Expressions, mirrored};
 use crate::safety::Safety;
 
@@ -47,23 +49,13 @@ fn number_repeats(
 ) -> Option<Table<Value, Option<Value>>> {
     let (mut numbers, mut is_stuck) = (func.value_table(None), func.value_table(false));
     let mut expressions = Expressions::with_capacity(func.inst_count() / 2);
-    let (mut numbered, mut any) = (Vec::new(), false);
+    let (memory, mut numbered, mut any) = (MemorySsa::new(func), Vec::new(), false);
     for &block in cfg.dominators().preorder() {
-        // Until its first write, a block with one predecessor sees the memory that its siblings do.
-        let mut memory = if let &[pred] = cfg.predecessors(block) {
-            Some(pred.index() as u32 + 1)
-        } else {
-            None
-        };
         for &inst in func.insts(block) {
             let args = func.args(inst);
             let state = match func.effect(inst) {
                 Effect::Pure | Effect::Partial if !matches!(func.op(inst), Op::Phi) => Some(0),
-                Effect::Read => memory,
-                Effect::Write => {
-                    memory = None;
-                    None
-                }
+                Effect::Read => Some(memory.before(inst).index() as u32),
                 _ => None,
             };
             let Some(result) = func.result(inst) else { continue };

@@ -1,10 +1,12 @@
 //! The `--dump-…` reports. Each gives one function's section, as text and as JSON.
 
 mod graph;
+mod memory;
 mod phis;
 mod values;
 
 pub use graph::{dominators, frontiers};
+pub use memory::memory_ssa;
 pub use phis::phis;
 pub(crate) use values::{defined_values, describe};
 pub use values::{live_ranges, sccp};

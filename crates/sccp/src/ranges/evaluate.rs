@@ -106,12 +106,11 @@ impl Analysis<'_> {
             return Known::BOTTOM;
         }
         let b = if let &[_, b] = args { self.read(b, block, None, facts) } else { a };
-        // Constants fold exactly, and zero may absorb an operand that no range rule can.
-        let is_exact = a.is_zero() || a.is_single() && b.is_single();
+        // Constants fold exactly.
+        let is_exact = a.is_single() && b.is_single();
         match range_width(from) {
             Some(bits) if a.is_range() && b.is_range() && !is_exact => {
-                let (op, flags) = (func.op(inst), func[inst].flags);
-                let range = transfer::by_range(op, flags, to, a.range(bits), b.range(bits));
+                let range = transfer::by_range(func, inst, to, a.range(bits), b.range(bits));
                 range.map_or(Known::BOTTOM, Known::of_range)
             }
             _ => {

@@ -29,10 +29,6 @@ impl Fact {
         if let Self::Const(constant) = self { Some(constant) } else { None }
     }
 
-    pub(crate) fn bits(self) -> Option<u128> {
-        self.constant()?.bits()
-    }
-
     pub(crate) fn of_range(range: Range) -> Self {
         match range.as_single() {
             Some(bits) => Self::Const(Const::Bits(bits)),

@@ -77,7 +77,7 @@ impl<'a> Analysis<'a> {
     /// Nothing is known of a parameter but what its attributes say.
     pub fn unknown_params(&self) -> impl Iterator<Item = (usize, Known)> {
         (0..).zip(self.func.params()).map(|(number, &param)| {
-            let is_claimed = self.func.nonnull_params.unbounded_shr(number) & 1 == 1;
+            let is_claimed = self.func.param_claims.nonnull.unbounded_shr(number) & 1 == 1;
             (param.index(), self.nonnull_if(is_claimed, self.func.ty(param)))
         })
     }

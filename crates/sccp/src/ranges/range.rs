@@ -245,6 +245,7 @@ impl Range {
             }
             BinaryOp::Shl if shift_fits => (a << c, b << d),
             BinaryOp::UShr if shift_fits => (a >> d, b >> c),
+            BinaryOp::Shl | BinaryOp::Shr | BinaryOp::UShr if b == 0 => (0, 0),
             BinaryOp::Shr if shift_fits => {
                 let ((a, b), _) = signed();
                 ((a >> c).min(a >> d), (b >> c).max(b >> d))

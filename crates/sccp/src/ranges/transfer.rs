@@ -1,7 +1,7 @@
 //! What an instruction's result is, given what its operands are.
 
-use ssa_opt_ir::internal::{Flags, FunctionFlags, fold, mask};
-use ssa_opt_ir::{BinaryOp, Block, Comparison, Const, Function, Inst, Op, Type};
+use ssa_opt_ir::internal::{Flags, FunctionFlags, fold};
+use ssa_opt_ir::{Block, Comparison, Const, Function, Inst, Op, Type};
 
 use super::fact::range_width;
 use crate::{Fact, Range};
@@ -32,36 +32,25 @@ pub(super) fn arithmetic(func: &Function, inst: Inst, to: Type, a: Fact, b: Fact
             }
             _ => Fact::Varying,
         },
-        _ => absorbed(func, op, to, a, b)
-            .or_else(|| {
-                by_range(op, func[inst].flags, to, a.range(from)?, b.range(from)?)
-                    .map(Fact::of_range)
-            })
-            .unwrap_or(Fact::Varying),
+        _ => (a.range(from).zip(b.range(from)))
+            .and_then(|(a, b)| by_range(func, inst, to, a, b))
+            .map_or(Fact::Varying, Fact::of_range),
     }
-}
-
-/// The result that one operand forces, whatever the other is.
-fn absorbed(func: &Function, op: Op, ty: Type, a: Fact, b: Fact) -> Option<Fact> {
-    use BinaryOp::*;
-    let (operand, absorbing) = match op {
-        Op::Binary(Mul | And) => (a.bits().or(b.bits()), 0),
-        Op::Binary(Or) => (a.bits().or(b.bits()), mask(ty)),
-        Op::Binary(Shl | Shr | UShr) => (a.bits(), 0),
-        // In `.ir` and Bril, dividing by zero is an error that must be kept.
-        Op::Binary(Div | UDiv | Rem | URem) if func.has_machine_semantics() => (a.bits(), 0),
-        _ => return None,
-    };
-    (operand == Some(absorbing)).then_some(Fact::Const(Const::Bits(absorbing)))
 }
 
 /// The range of the result, of type `to`, of an operation on two ranges.
 #[inline(always)]
-pub(super) fn by_range(op: Op, flags: Flags, to: Type, a: Range, b: Range) -> Option<Range> {
-    match op {
+pub(super) fn by_range(func: &Function, inst: Inst, to: Type, a: Range, b: Range) -> Option<Range> {
+    match func.op(inst) {
         Op::Compare(op) => a.compare(op, b).map(|holds| Range::single(1, holds.into())),
         Op::Cast(op) => Some(a.cast(op, range_width(to)?)),
-        Op::Binary(op) => Some(a.binary(op, flags, b)),
+        // In `.ir` and Bril, dividing by zero is an error that must be kept.
+        Op::Binary(op)
+            if op.is_division() && func.has_machine_semantics() && a.as_single() == Some(0) =>
+        {
+            Some(a)
+        }
+        Op::Binary(op) => Some(a.binary(op, func[inst].flags, b)),
         _ => None,
     }
 }

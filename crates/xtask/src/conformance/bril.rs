@@ -44,9 +44,9 @@ pub fn cost(workspace: &Workspace) -> Result<String> {
     let trip = Ratios::of(workspace, &["-O0", "--out-of-ssa"])?;
     let mut figures = format!("\n        -O0 --out-of-ssa: {trip}");
     let mut are_cheap = trip.worst <= 1.0;
-    for level in ["-O2", "-O3"] {
+    for (level, most) in [("-O2", 0.75), ("-O3", 0.57)] {
         let ratios = Ratios::of(workspace, &[level, "--out-of-ssa"])?;
-        are_cheap &= ratios.mean <= 0.75 && ratios.worst <= 1.02;
+        are_cheap &= ratios.mean <= most && ratios.worst <= 1.0;
         figures += &format!("\n        {level} --out-of-ssa: {ratios}");
     }
     ensure!(are_cheap, "{figures}");

@@ -13,6 +13,7 @@ mod install;
 mod pictures;
 mod random;
 mod release;
+mod rules;
 mod same_code;
 
 use std::time::Instant;
@@ -52,6 +53,7 @@ pub struct Options {
 type Check = fn(&Workspace, &Options) -> Result<String>;
 
 const CHECKS: &[(&str, Check)] = &[
+    ("rules", |_, _| rules::check()),
     ("samples", |workspace, _| compiled::samples(workspace)),
     ("features", |workspace, _| compiled::features(workspace)),
     ("targets", |workspace, _| compiled::other_targets(workspace)),

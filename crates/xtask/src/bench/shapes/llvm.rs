@@ -3,7 +3,7 @@
 use super::{Shape, each};
 
 /// A function of these parts, which may use `%p` and call `@test` and `@next`.
-fn function(parts: &[&str]) -> String {
+pub fn function(parts: &[&str]) -> String {
     let lines = parts.iter().flat_map(|part| part.split_terminator(';'));
     let indent = |line: &str| format!("{}{line}\n", if line.ends_with(':') { "" } else { "  " });
     let body: String = lines.map(indent).collect();

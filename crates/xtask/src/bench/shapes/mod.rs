@@ -4,6 +4,7 @@
 mod call_graphs;
 mod ir;
 mod llvm;
+mod memory;
 
 use anyhow::{Context, Result};
 
@@ -13,7 +14,7 @@ pub struct Shape {
 }
 
 pub fn shapes() -> impl Iterator<Item = &'static Shape> {
-    llvm::SHAPES.iter().chain(call_graphs::SHAPES).chain(ir::SHAPES)
+    llvm::SHAPES.iter().chain(memory::SHAPES).chain(call_graphs::SHAPES).chain(ir::SHAPES)
 }
 
 pub fn print_shape(name: &str, size: usize) -> Result<()> {

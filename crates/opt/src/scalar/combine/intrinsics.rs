@@ -1,12 +1,12 @@
-//! The identities that look into the result of an intrinsic, or into an address that has become an
-//! integer. Front ends lean on both, and leave it to the optimiser to see through them.
+//! Sees into the result of an intrinsic. Front ends lean on those, and leave the rest to the optimiser.
 
-use ssa_opt_ir::{BinaryOp, Comparison, Const, Editor, Function, Inst, Intrinsic, Op, Type, Value};
+use ssa_opt_ir::{BinaryOp, Comparison, Const, Editor, Inst, Intrinsic, Op, Type, Value};
 
-use super::identities::{Identities, Simpler, rewrite};
+use super::{Combiner, Simpler, rewrite};
 
-impl Identities<'_> {
+impl Combiner<'_> {
     /// `inst` tests `a` against the literal `b`. If `a` is the order of two values, it tests those.
+    #[inline]
     pub(super) fn test_of_order(
         &self,
         editor: &mut Editor,
@@ -15,7 +15,10 @@ impl Identities<'_> {
         b: Value,
     ) -> Option<Simpler> {
         use Comparison::*;
-        let (call, ty) = (self.definition(a)?, editor.ty(a));
+        let (call, ty) = (
+            self.definition(a).filter(|_| matches!(editor.op(inst), Op::Compare(_)))?,
+            editor.ty(a),
+        );
         let (Intrinsic::Order { is_signed }, &[_, x, y]) =
             (editor.intrinsic(call)?, editor.args(call))
         else {
@@ -76,44 +79,5 @@ impl Identities<'_> {
         } else {
             editor.literal(Type::BOOL, Const::bool(overflows))
         })
-    }
-
-    /// The pointer whose address the integer `value` is.
-    fn pointer_behind(&self, func: &Function, value: Value) -> Option<Value> {
-        func.converted_pointer(self.definition(value)?)
-    }
-
-    /// An address is zero if its pointer is null.
-    pub(super) fn test_of_address(
-        &self,
-        editor: &mut Editor,
-        inst: Inst,
-        a: Value,
-        b: Value,
-    ) -> Option<Simpler> {
-        let op @ Op::Compare(Comparison::Eq | Comparison::Ne) = editor.op(inst) else {
-            return None;
-        };
-        let pointer = self.pointer_behind(editor, a).filter(|_| editor.bits(b) == Some(0))?;
-        let null = editor.literal(editor.ty(pointer), Const::Null);
-        rewrite(editor, inst, op, &[pointer, null])
-    }
-
-    /// Whether `mask` picks only bits of the integer `address` that a stack slot's alignment clears.
-    pub(super) fn is_within_alignment(&self, func: &Function, address: Value, mask: u128) -> bool {
-        let slot = self.pointer_behind(func, address).and_then(|pointer| self.definition(pointer));
-        let slot = slot.filter(|&slot| func.op(slot).is_stack_slot());
-        slot.and_then(|slot| func.alignment(slot)).is_some_and(|align| mask < align.into())
-    }
-
-    /// The address that `inst` yields, if its pointer is null or was made from an integer.
-    pub(super) fn known_address(&self, editor: &mut Editor, inst: Inst, ty: Type) -> Option<Value> {
-        let pointer = editor.converted_pointer(inst)?;
-        if editor.constant(pointer) == Some(Const::Null) {
-            return Some(editor.literal(ty, Const::Bits(0)));
-        }
-        editor
-            .converted_address(self.definition(pointer)?)
-            .filter(|&address| editor.ty(address) == ty)
     }
 }

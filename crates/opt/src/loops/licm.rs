@@ -1,23 +1,34 @@
-//! Loop-invariant code motion that adds neither work nor a trap to any path.
+//! Loop-invariant code motion.
 //!
-//! An instruction leaves a loop only if entering the loop means running it. The body of a
-//! `while` loop may never run, so such a loop is first rotated into an `if` around a
+//! An instruction that may trap leaves a loop only if entering the loop means running it. In `.ir` and Bril
+//! that goes for any instruction, so no path gains work. On a machine, cheap ones also leave from the
+//! paths that most trips are likely to take.
+//!
+//! The body of a `while` loop may never run, so such a loop is first rotated into an `if` around a
 //! `do … while`, where that frees something worth moving.
 
-mod preheaders;
-mod rotate;
+use std::cell::OnceCell;
 
+use ssa_opt_analysis::Frequencies;
 use ssa_opt_dom::Loops;
-use ssa_opt_ir::{Block, Cfg, Change, Effect, Function, Inst, Table, Tally, Value};
+use ssa_opt_ir::{BinaryOp, Block, Cfg, Change, Effect, Function, Inst, Op, Table, Tally, Value};
 
-use crate::safety::Safety;
+use super::{preheaders, rotate};
+use crate::memory::Memory;
+use crate::safety::{Safety, is_barrier};
 
 /// An instruction leaves no more loops than this at once, which keeps deep nests linear.
 const MOST_LEVELS: usize = 8;
 
+/// Nothing that reads memory leaves a loop whose header has more edges into it than this.
+const MOST_EDGES: usize = 64;
+
+/// An instruction is speculated if it is likely to run so many times for each time that its loop is entered.
+const LEAST_RUNS: f32 = 1.0;
+
 /// Moves computations whose operands do not change in a loop to just before it.
 pub fn licm(func: &mut Function) -> Tally {
-    if !func.can_optimize() {
+    if !func.can_optimize() || !func.has_cycle() {
         return Tally::default();
     }
     let (mut moved, worth_rotating) = move_invariants(func);
@@ -62,7 +73,8 @@ fn move_invariants(func: &mut Function) -> (usize, Vec<Block>) {
 
 #[derive(Clone, Copy, Default)]
 struct LoopFacts {
-    writes_memory: bool,
+    /// How often it is likely to be entered.
+    entries: f32,
     can_have_preheader: bool,
     /// Where the loop would start if it were rotated.
     body: Option<Block>,
@@ -73,6 +85,9 @@ struct Plan<'a> {
     loops: &'a Loops<Block>,
     cfg: &'a Cfg,
     safety: Safety,
+    /// Absent if nothing is speculated.
+    frequencies: Option<Frequencies>,
+    memory: OnceCell<Memory>,
     facts: Table<Block, LoopFacts>,
     /// The innermost loop that holds each value's definition, once it has been moved.
     homes: Table<Value, Option<Block>>,
@@ -84,26 +99,25 @@ struct Plan<'a> {
 impl<'a> Plan<'a> {
     fn new(func: &'a Function, cfg: &'a Cfg, loops: &'a Loops<Block>) -> Self {
         let mut facts = func.block_table(LoopFacts::default());
-        for &block in func.blocks() {
-            if let Some(header) =
-                loops.innermost(block).filter(|&header| !facts[header].writes_memory)
-            {
-                facts[header].writes_memory =
-                    func.insts(block).iter().any(|&inst| func.effect(inst) == Effect::Write);
-            }
-        }
-        for &header in loops.headers().iter().rev() {
-            facts[header].can_have_preheader = preheaders::is_possible(func, cfg, loops, header);
-            facts[header].body = rotate::body_if_rotatable(func, cfg, loops, header);
-            if let Some(parent) = loops.parent(header) {
-                facts[parent].writes_memory |= facts[header].writes_memory;
-            }
+        let frequencies = func.has_machine_semantics().then(|| Frequencies::new(func));
+        for &header in loops.headers() {
+            let entries =
+                cfg.predecessors(header).iter().filter(|&&pred| !loops.contains(header, pred));
+            facts[header] = LoopFacts {
+                entries: frequencies
+                    .as_ref()
+                    .map_or(0.0, |known| entries.map(|&pred| known.block(pred)).sum()),
+                can_have_preheader: preheaders::is_possible(func, cfg, loops, header),
+                body: rotate::body_if_rotatable(func, cfg, loops, header),
+            };
         }
         Self {
             func,
             loops,
             cfg,
             safety: Safety::new(func),
+            frequencies,
+            memory: OnceCell::new(),
             facts,
             homes: func.value_table(None),
             moves: Vec::new(),
@@ -115,10 +129,10 @@ impl<'a> Plan<'a> {
         let Some(header) = self.loops.innermost(block) else { return };
         let (func, facts) = (self.func, self.facts[header]);
         // What may trap must be first in the loop, before anything that could be seen.
-        let mut limit = if facts.writes_memory { Effect::Partial } else { Effect::Read };
+        let mut limit = Effect::Read;
         for &inst in func.insts(block) {
             let effect = self.safety.effect(func, inst);
-            limit = if effect >= Effect::Observe { Effect::Pure } else { limit };
+            limit = if is_barrier(func, inst) { Effect::Pure } else { limit };
             let Some(result) = func.result(inst) else { continue };
             self.homes[result] = Some(header);
             if effect > limit || !self.is_invariant(inst, header) {
@@ -129,17 +143,49 @@ impl<'a> Plan<'a> {
                     || effect == Effect::Pure
                         && self.cfg.post_dominators().post_dominates(block, start)
             };
+            let is_cheap = effect == Effect::Pure
+                && !matches!(func.op(inst), Op::Binary(BinaryOp::FDiv | BinaryOp::FRem));
+            let pays = |outer: Block| {
+                let runs =
+                    self.frequencies.as_ref().filter(|_| is_cheap).map(|known| known.block(block));
+                runs.is_some_and(|runs| runs >= LEAST_RUNS * self.facts[outer].entries)
+            };
+            let can_leave = |outer| {
+                self.is_invariant(inst, outer)
+                    && (effect < Effect::Read || self.reads_same(inst, outer))
+            };
             let outward = std::iter::successors(Some(header), |&inner| self.loops.parent(inner))
                 .take(MOST_LEVELS);
-            if let Some(outermost) =
-                outward.take_while(|&outer| follows(outer) && self.is_invariant(inst, outer)).last()
+            if let Some(outermost) = outward
+                .take_while(|&outer| (pays(outer) || follows(outer)) && can_leave(outer))
+                .last()
             {
                 self.homes[result] = self.loops.parent(outermost);
                 self.moves.push((outermost, inst));
-            } else if facts.body.is_some_and(follows) && !func.is_likely_free(inst) {
+            } else if facts.body.is_some_and(follows)
+                && !func.is_likely_free(inst)
+                && can_leave(header)
+            {
                 // Rotation copies the loop's test, which only a real saving repays.
                 self.worth_rotating.push(header);
             }
+        }
+    }
+
+    /// Whether the memory that `inst` reads stays the same in the loop of `header`.
+    fn reads_same(&self, inst: Inst, header: Block) -> bool {
+        if self.cfg.predecessors(header).len() > MOST_EDGES {
+            return false;
+        }
+        let memory = self.memory.get_or_init(|| Memory::new(self.func));
+        let is_inside = |block| self.loops.contains(header, block);
+        match memory.accessed(self.func, inst) {
+            // A pointer that leaves the loop with the load is the same on every trip too.
+            Some(extent) => memory.is_invariant(self.func, &extent, header, is_inside),
+            None => memory
+                .ssa
+                .incoming(header)
+                .all(|(pred, version)| !is_inside(pred) || version == memory.ssa.at_start(header)),
         }
     }
 

@@ -3,13 +3,34 @@
 //! moment, and SSA construction finds the new phis.
 
 use ssa_opt_dom::Loops;
-use ssa_opt_ir::{Block, Cfg, Effect, Function, Op};
+use ssa_opt_ir::{Block, Cfg, Function, Op, Tally};
 
 use super::preheaders;
-use crate::folding::fold_literals;
 
 /// The most instructions in a header that is worth copying, its phis aside.
-const LONGEST_TEST: usize = 8;
+const LONGEST_TEST: usize = 12;
+
+/// Rotates each loop that tests at its top and jumps back from its bottom. A trip then takes one branch
+/// less, and entering the loop means running its body.
+pub fn rotate_loops(func: &mut Function) -> Tally {
+    if !func.can_optimize() || !func.has_cycle() {
+        return Tally::default();
+    }
+    let cfg = func.cfg();
+    let loops = cfg.loops();
+    let mut headers = loops.headers().to_vec();
+    headers.retain(|&header| {
+        let leaves = |latch| cfg.successors(latch).iter().any(|&to| !loops.contains(header, to));
+        !cfg.predecessors(header).iter().any(|&pred| loops.contains(header, pred) && leaves(pred))
+            && preheaders::is_possible(func, &cfg, loops, header)
+            && body_if_rotatable(func, &cfg, loops, header).is_some()
+    });
+    headers.sort_unstable();
+    if !headers.is_empty() {
+        rotate(func, &headers);
+    }
+    Tally::of([("loops rotated", headers.len())])
+}
 
 /// The first block of the loop's body, if its header is a short test that may leave it.
 pub(super) fn body_if_rotatable(
@@ -26,8 +47,8 @@ pub(super) fn body_if_rotatable(
         .insts(header)
         .iter()
         .filter(|&&inst| func.op(inst) != Op::Phi && !func.is_debug_record(inst));
-    let is_short = test.clone().count() <= LONGEST_TEST
-        && test.clone().all(|&inst| func.effect(inst) <= Effect::Read);
+    let is_short = test.clone().nth(LONGEST_TEST).is_none()
+        && test.clone().all(|&inst| func.can_duplicate(inst));
     // Each of the header's values may need a new phi.
     let mut results = func.insts(header).iter().filter_map(|&inst| func.result(inst));
     let is_ordinary = results.all(|result| func.context().is_ordinary(func.ty(result)));
@@ -47,17 +68,6 @@ pub(super) fn rotate(func: &mut Function, headers: &[Block]) {
     drop(editor);
     ssa_opt_ssa::rename_variables(func, Default::default());
     crate::copy_prop(func);
-    fold_tests(func, preheaders.iter().chain(headers).copied());
-}
-
-/// A counted loop's first test compares literals, and so does its second if it runs just once.
-fn fold_tests(func: &mut Function, blocks: impl Iterator<Item = Block>) {
-    let insts: Vec<_> = blocks.flat_map(|block| func.insts(block).iter().copied()).collect();
-    let mut editor = func.edit();
-    for inst in insts {
-        if let Some((result, literal)) = editor.result(inst).zip(fold_literals(&mut editor, inst)) {
-            editor.replace(result, literal);
-            editor.remove(inst);
-        }
-    }
+    // A counted loop's first test compares literals, and so does its second if it runs just once.
+    crate::scalar::combine::combine_blocks(func, preheaders.iter().chain(headers).copied());
 }
