@@ -26,6 +26,10 @@ bench *args:
 record *args:
     cargo xtask record {{args}}
 
+# Measure only what whole builds cost through the launcher, beside clang alone.
+builds *args:
+    cargo xtask builds {{args}}
+
 # Measure how time and memory grow on hostile shapes of program.
 scale *args:
     cargo xtask scale {{args}}

@@ -20,15 +20,6 @@ pub fn decode(
     expected: Option<Format>,
 ) -> Result<(Cow<'_, str>, Format), Error> {
     check_size(bytes.len())?;
-    if bytes.starts_with(b"BC\xc0\xde") || bytes.starts_with(b"\xde\xc0\x17\x0b") {
-        let error = Error::new(
-            ErrorKind::Unsupported,
-            "this is LLVM bitcode, and ssa-opt reads LLVM's text form",
-        );
-        return Err(
-            error.with_help("convert it with `llvm-dis`, or give clang `-S -emit-llvm`".to_owned())
-        );
-    }
     let format = |text: &str| {
         let by_comment = text.trim_start().starts_with(';').then_some(Format::Llvm);
         named.or_else(|| Format::of_text(text)).or(expected).or(by_comment).unwrap_or(Format::Ir)

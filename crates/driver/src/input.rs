@@ -81,6 +81,10 @@ impl<'s> Input<'s> {
         }
     }
 
+    pub fn function_count(&self) -> usize {
+        self.items().iter().filter(|item| matches!(item, Item::Function { .. })).count()
+    }
+
     /// The signatures of its functions, in the formats where nothing else can be called.
     pub(crate) fn signatures(&self) -> Option<&Signatures> {
         match self {

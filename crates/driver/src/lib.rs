@@ -18,6 +18,7 @@ mod format;
 mod held;
 mod input;
 mod job;
+mod lacking;
 mod observer;
 mod output;
 mod pass;
@@ -45,4 +46,5 @@ pub mod internal {
     pub use crate::job::{Failure, Job};
     pub use crate::observer::Observer;
     pub use crate::passes::{BuiltIn, PASSES};
+    pub use crate::pipeline::{is_like_a_pass, is_near_a_pass};
 }

@@ -17,7 +17,13 @@ pub trait Observer<'s>: Sync {
         false
     }
     fn read(&self, _index: usize, _func: &mut Function<'s>, _time: Duration) {}
+    /// Whether `pass` may run on the function with this index and name, or else on the module.
+    fn allows(&self, _pass: usize, _function: Option<(usize, &str)>) -> bool {
+        true
+    }
     fn ran(&self, _pass: usize, _tally: &Tally, _time: Duration) {}
+    /// A module pass has left only the functions with these indices.
+    fn left(&self, _pass: usize, _indices: &[usize]) {}
     fn after(&self, _pass: usize, _index: usize, _func: &Function<'s>) {}
     fn written(&self, _time: Duration) {}
     /// So many more bytes of the input have been through one of so many sweeps over the file.

@@ -21,7 +21,7 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
         ),
         row(
             Pass::function("sccp", sccp::run),
-            &[],
+            &["constprop"],
             "propagate constants and ranges along the edges that can run, and fold branches",
         ),
         // `ipsccp` takes every function, because it corrects the attributes of calls even in those
@@ -48,7 +48,7 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
         ),
         row(
             Pass::function("gvn", opt::gvn),
-            &["early-cse"],
+            &["early-cse", "early-cse-memssa", "newgvn"],
             "reuse computations and loads, forward stores, and combine",
         ),
         row(
@@ -78,7 +78,7 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
         ),
         row(
             Pass::function("licm", opt::licm),
-            &[],
+            &["lnicm"],
             "move invariant computations and loads out of loops",
         ),
         row(
@@ -93,7 +93,7 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
         ),
         row(
             Pass::function("unroll", opt::unroll),
-            &["loop-unroll-full"],
+            &["loop-unroll", "loop-unroll-full"],
             "fully unroll short loops that make a constant number of trips",
         ),
         row(
@@ -128,7 +128,7 @@ pub static PASSES: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
         ),
         row(
             Pass::caller("function-attrs", opt::function_attrs),
-            &[],
+            &["functionattrs"],
             "infer what each function may do, and drop unwind edges that cannot be taken",
         ),
         row(

@@ -6,10 +6,11 @@ use ssa_opt_ir::internal::did_you_mean;
 use ssa_opt_ir::{Error, Module, Tally};
 use ssa_opt_ssa::Placement;
 
-use crate::Pass;
 use crate::observer::Totals;
+use crate::pass::Run;
 use crate::passes::{BuiltIn, PASSES};
 use crate::runner::{Runner, checkable_calls};
+use crate::{Pass, lacking};
 
 /// A ready-made pipeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,6 +33,7 @@ impl Level {
     /// The level that a list of passes names so, as in `default<O2>`.
     fn named(name: &str) -> Option<Self> {
         let all = [Self::O0, Self::O1, Self::O2, Self::O3, Self::Os];
+        let name = if name == "default<Oz>" { "default<Os>" } else { name };
         all.into_iter().find(|level| name == format!("default<{level:?}>"))
     }
 
@@ -92,11 +94,50 @@ pub struct UnknownPass {
 
 impl UnknownPass {
     fn new(name: &str, own: &[Pass]) -> Self {
-        let ours = PASSES.iter().flat_map(|row| row.aliases.iter().chain([&row.name])).copied();
-        let advice = did_you_mean("", name, ours.chain(own.iter().map(|pass| pass.name)))
+        let nearest = lacking::nearest(without_options(name)).map(|ours| {
+            format!("ssa-opt lacks this pass of LLVM's, and the nearest that it has is `{ours}`")
+        });
+        let advice = nearest
+            .or_else(|| {
+                did_you_mean("", name, built_in_names().chain(own.iter().map(|pass| pass.name)))
+            })
             .unwrap_or_else(|| "`--list-passes` lists them".to_owned());
         Self { name: name.escape_debug().to_string(), advice }
     }
+}
+
+fn built_in_names<'a>() -> impl Iterator<Item = &'a str> {
+    PASSES.iter().flat_map(|row| row.aliases.iter().chain([&row.name])).copied()
+}
+
+/// The words in `opt`'s lists that group passes or manage analyses, and so need nothing done.
+const NO_PASS: &[&str] = &[
+    "cgscc",
+    "devirt",
+    "function",
+    "invalidate",
+    "loop",
+    "loop-mssa",
+    "module",
+    "none",
+    "require",
+    "verify",
+];
+
+/// Our passes have no options, so those of `opt`'s, as in `sroa<modify-cfg>`, are ignored.
+fn without_options(name: &str) -> &str {
+    name.split_once('<').filter(|_| name.ends_with('>')).map_or(name, |(name, _)| name)
+}
+
+/// Whether `name` is that of a pass of ours, or of one of LLVM's that an error can advise on.
+pub fn is_like_a_pass(name: &str) -> bool {
+    let name = without_options(name);
+    name == "verify" || BuiltIn::named(name).is_some() || lacking::nearest(name).is_some()
+}
+
+/// Whether `name` looks like a slip for that of one of our passes.
+pub fn is_near_a_pass(name: &str) -> bool {
+    did_you_mean("", name, built_in_names()).is_some()
 }
 
 impl Pipeline {
@@ -116,11 +157,13 @@ impl Pipeline {
                 _ if let Some(pass) = own.iter().find(|pass| pass.name == name) => {
                     passes.push(pass.clone())
                 }
-                "none" | "verify" | "module" | "function" | "loop" | "loop-mssa" => {}
+                _ if NO_PASS.contains(&without_options(name)) => {}
                 _ if let Some(level) = Level::named(name) => {
                     passes.extend(built_in(&level.passes()))
                 }
-                _ if let Some(row) = BuiltIn::named(name) => passes.push(row.pass.clone()),
+                _ if let Some(row) = BuiltIn::named(without_options(name)) => {
+                    passes.push(row.pass.clone())
+                }
                 _ => return Err(UnknownPass::new(name, own)),
             }
         }
@@ -166,6 +209,12 @@ impl Pipeline {
     /// The names of its passes, in order.
     pub fn pass_names(&self) -> impl Iterator<Item = &'static str> {
         self.passes.iter().map(|pass| pass.name)
+    }
+
+    /// Whether each of its passes runs once for the whole module.
+    #[doc(hidden)]
+    pub fn module_passes(&self) -> impl Iterator<Item = bool> {
+        self.passes.iter().map(|pass| matches!(pass.run, Run::Module(_)))
     }
 
     /// Runs the passes on a module that was built, or read from `.ir` or Bril, and says what they

@@ -70,6 +70,10 @@ impl<'s> Runner<'_, 's> {
         let mut has_changed = true;
         for number in passes {
             let pass = &self.pipeline.passes[number];
+            if !self.observer.allows(number, Some((index, func.name()))) {
+                self.observer.after(number, index, func);
+                continue;
+            }
             let identity = Identity::before(pass, func);
             let (tally, time) = self.observer.timed(|| {
                 self.prepare(pass, func);
@@ -112,6 +116,9 @@ impl<'s> Runner<'_, 's> {
         let identities: Vec<_> =
             functions.iter().map(|func| Identity::before(pass, func)).collect();
         let (tally, time) = self.observer.timed(|| {
+            if !self.observer.allows(number, None) {
+                return Tally::default();
+            }
             functions.par_iter_mut().for_each(|func| self.prepare(pass, func));
             run(&mut ModuleView { pass, functions })
         });
@@ -121,6 +128,7 @@ impl<'s> Runner<'_, 's> {
             indices.retain(|_| {
                 keys.next().is_some_and(|old| left.next_if(|func| key(func) == old).is_some())
             });
+            self.observer.left(number, indices);
         }
         for ((func, identity), &index) in functions.iter().zip(identities).zip(&*indices) {
             self.check(pass, func, identity)?;

@@ -99,7 +99,7 @@ fn every_flag_and_pass_is_in_the_manual() {
     let page = |name: &str| fs::read_to_string(root().join("docs").join(name)).unwrap();
     let printed = |args: &[&str]| feed(command().args(args), b"").stdout;
     let flags = page("command-line.md");
-    for subcommand in [&[][..], &["run"], &["analyze"], &["check"]] {
+    for subcommand in [&[][..], &["run"], &["analyze"], &["check"], &["cc"]] {
         let help = printed(&[subcommand, &["--help"]].concat());
         for flag in
             help.split_whitespace().filter(|word| word.starts_with("--") && !word.ends_with(','))

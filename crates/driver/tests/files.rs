@@ -63,7 +63,6 @@ fn content_decides_the_format_whatever_the_extension() {
         assert_eq!(feed(command().current_dir(&folder).args([input, "-o", output]), b"").status, 0);
         assert_eq!(read_to_string(folder.path().join(output)).unwrap(), filter(&[], &llvm).stdout);
     }
-    assert!(filter(&[], b"BC\xc0\xde\x35\x14").stderr.contains("llvm-dis"));
 }
 
 #[test]
@@ -138,20 +137,18 @@ fn bad_usage_has_status_2() {
 }
 
 #[test]
-fn a_name_that_promises_no_text_is_refused_unless_text_is_asked_for() {
+fn a_name_that_promises_machine_code_is_refused_unless_ir_is_asked_for() {
     let (folder, llvm) = (tempdir().unwrap(), sample(SAMPLES[1]));
     let run = |args: &[&str]| feed(command().current_dir(&folder).args(args), llvm.as_bytes());
-    for (name, tool) in
-        [("x.bc", "llvm-as"), ("x.o", "llc"), ("x.S", "llc"), ("X.OBJ", "llc"), ("x.so", "clang")]
-    {
+    for (name, tool) in [("x.o", "llc"), ("x.S", "llc"), ("X.OBJ", "llc"), ("x.so", "clang")] {
         let ran = run(&["-o", name]);
         assert!(ran.status == 2 && ran.stderr.contains(tool), "{ran:?}");
     }
-    assert_eq!(run(&["-o", "x.bc", "-disable-output"]).status, 0);
+    assert_eq!(run(&["-o", "x.o", "-disable-output"]).status, 0);
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 
-    assert_eq!(run(&["-o", "x.bc", "--to", "ll"]).status, 0);
-    assert_eq!(read_to_string(folder.path().join("x.bc")).unwrap(), run(&[]).stdout);
+    assert_eq!(run(&["-o", "x.o", "--to", "ll"]).status, 0);
+    assert_eq!(read_to_string(folder.path().join("x.o")).unwrap(), run(&[]).stdout);
 }
 
 #[test]

@@ -20,6 +20,7 @@ mod mnemonics;
 mod outline;
 mod read;
 mod syntax;
+mod unfinished;
 mod unit;
 mod write;
 
@@ -33,5 +34,6 @@ pub mod internal {
     pub use crate::file::File;
     pub use crate::outline::Part;
     pub use crate::syntax::with_escapes;
+    pub use crate::unfinished::needs_llvm_passes;
     pub use crate::write::{Assembler, Cuts, Draft};
 }

@@ -36,7 +36,8 @@ pub mod internal {
     pub use crate::diagnostic::{printable, render_note, render_warning};
     pub use crate::dot::{cfg_dot, dom_dot};
     pub use crate::dumps::{
-        Section, document, dominators, frontiers, live_ranges, memory_ssa, phis, sccp,
+        Section, Sections, document, document_of_files, dominators, frontiers, live_ranges,
+        memory_ssa, phis, sccp,
     };
     pub use crate::html::{MOST_INSTRUCTIONS, Page, Snapshot};
     pub use crate::json::Json;

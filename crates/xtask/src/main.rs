@@ -6,6 +6,7 @@ mod conformance;
 mod counts;
 mod fuzz;
 mod programs;
+mod projects;
 mod release;
 mod rustc;
 mod tools;
@@ -27,6 +28,12 @@ enum Task {
     Bench(bench::Options),
     /// Run only the benchmark of record: how fast programs run after -O3, beside LLVM's opt
     Record(bench::RecordOptions),
+    /// Measure only what whole builds cost through the launcher, beside clang alone
+    Builds {
+        /// How many times to build each project, unless it is slow
+        #[arg(long, default_value_t = 9)]
+        rounds: usize,
+    },
     /// Measure how time and memory grow on hostile shapes of program
     Scale(bench::ScaleOptions),
     /// Print one such shape
@@ -55,6 +62,9 @@ fn main() -> Result<()> {
         Task::Conformance(options) => conformance::run(&options),
         Task::Bench(options) => bench::run(&options),
         Task::Record(options) => bench::record(&options),
+        Task::Builds { rounds } => {
+            bench::builds::print(&workspace::Workspace::new()?, rounds.max(1))
+        }
         Task::Scale(options) => bench::scale(&options),
         Task::Shape { name, size } => bench::print_shape(&name, size),
         Task::Generate { seed, count } => {

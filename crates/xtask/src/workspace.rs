@@ -51,6 +51,15 @@ impl Workspace {
         Command::new(&self.binary)
     }
 
+    pub fn binary(&self) -> &Path {
+        &self.binary
+    }
+
+    /// Makes an empty scratch folder, whose name starts with `name`.
+    pub fn new_folder(&self, name: &str) -> Result<PathBuf> {
+        Ok(TempDir::with_prefix_in(name, self.scratch.path())?.keep())
+    }
+
     pub fn scratch(&self, name: impl AsRef<Path>) -> PathBuf {
         self.scratch.path().join(name)
     }

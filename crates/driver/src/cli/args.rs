@@ -8,6 +8,8 @@ use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use ssa_opt::ir::internal::did_you_mean;
 use ssa_opt::{Format, Level, Pipeline};
 
+use super::respell::{PASS_FLAG, respell};
+
 const EXAMPLES: &str = "\
 Examples:
   ssa-opt in.ir -o out.ir               build SSA form and optimise it
@@ -16,6 +18,7 @@ Examples:
   ssa-opt in.bril -O2 --out-of-ssa      optimise Bril, and leave SSA form again
   ssa-opt in.ir -o out.ll               make a file that clang builds into a program
   ssa-opt in.ir --report out.html       see graphs, phis and every pass in a browser
+  make CC='ssa-opt cc clang'            build a project, with ssa-opt as its optimiser
   ssa-opt run prog.bril 4 20 --profile  run a program, and count its instructions
   ssa-opt analyze live in.ir            print a data-flow table
   ssa-opt check in.ir                   warn of likely mistakes
@@ -37,11 +40,14 @@ pub struct Args {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Run a clang command, with ssa-opt in the place of LLVM's optimiser
+    #[cfg(unix)]
+    Cc(CcArgs),
     /// Interpret a .ir or Bril program
     Run(RunArgs),
     /// Print the facts of a data-flow analysis
     Analyze(AnalyzeArgs),
-    /// Verify a program, and warn of reads before assignment, dead assignments and unreachable code
+    /// Verify programs, and warn of reads before assignment, dead assignments and unreachable code
     Check(CheckArgs),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
@@ -54,9 +60,18 @@ pub struct InputArgs {
     /// The file to read; `-` or none for standard input
     #[arg(value_name = "FILE")]
     file: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: ReadingArgs,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct ReadingArgs {
     /// The input's format [default: from its content, else its extension]
     #[arg(long, value_name = "FORMAT")]
     pub from: Option<FormatName>,
+    /// The program that reads bitcode [default: that of the input's version, on PATH]
+    #[arg(long, value_name = "PROGRAM")]
+    pub llvm_dis: Option<PathBuf>,
 }
 
 impl InputArgs {
@@ -79,6 +94,12 @@ pub struct OptimizeArgs {
     /// The output's format [default: from its extension, else the input's]
     #[arg(long, value_name = "FORMAT")]
     pub to: Option<FormatName>,
+    /// Write text, even if the input is bitcode
+    #[arg(short = 'S')]
+    pub text: bool,
+    /// The program that writes bitcode [default: that of the input's version, on PATH]
+    #[arg(long, value_name = "PROGRAM")]
+    pub llvm_as: Option<PathBuf>,
 
     /// 0: SSA form alone; 1: also sroa, sccp, copy-prop and dce; 2: also the scalar passes; 3: also inlining; s: as 3, without growing the code [default: 1]
     #[arg(
@@ -91,6 +112,9 @@ pub struct OptimizeArgs {
     /// Run these passes, such as `ssa,gvn,dce`; `none` only reads and writes
     #[arg(short, long, value_name = "LIST", conflicts_with = "level", help_heading = "Pipeline")]
     pub passes: Option<Pipeline>,
+    /// What `opt`'s flags for passes, such as `-mem2reg`, are rewritten to
+    #[arg(long = PASS_FLAG, hide = true)]
+    pub pass_flags: Vec<String>,
     /// Describe each pass
     #[arg(long, help_heading = "Pipeline")]
     pub list_passes: bool,
@@ -106,13 +130,13 @@ pub struct OptimizeArgs {
     /// Run the verifier after each pass
     #[arg(long, help_heading = "Pipeline")]
     pub verify_each: bool,
+    /// Number each run of a pass, and skip those after the Nth; -1 skips none
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Pipeline")]
+    pub opt_bisect_limit: Option<i64>,
 
     #[command(flatten)]
     pub reports: ReportArgs,
 
-    /// Accepted for users of `opt`: output is always text
-    #[arg(short = 'S', hide = true)]
-    _text: bool,
     /// Accepted for users of `opt`: input is always verified
     #[arg(long = "disable-verify", hide = true)]
     _disable_verify: bool,
@@ -149,7 +173,7 @@ pub struct ReportArgs {
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
     /// Report on this function only
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", alias = "filter-print-funcs")]
     pub function: Option<String>,
     /// Print the --dump reports as one JSON document
     #[arg(long)]
@@ -163,6 +187,12 @@ pub struct ReportArgs {
         help_heading = "Measures (on standard error)"
     )]
     pub print_after: Vec<String>,
+    /// For users of `opt`: `--print-after all`
+    #[arg(long, hide = true)]
+    pub print_after_all: bool,
+    /// Print each function as it is read, and after each pass that changes it
+    #[arg(long, help_heading = "Measures (on standard error)")]
+    pub print_changed: bool,
     /// Say how long each pass took
     #[arg(long, help_heading = "Measures (on standard error)")]
     pub time_passes: bool,
@@ -182,6 +212,17 @@ pub enum Phis {
 pub enum Graph {
     Cfg,
     Dom,
+}
+
+#[cfg(unix)]
+#[derive(Debug, clap::Args)]
+pub struct CcArgs {
+    /// Say what is done with the command, and why [or set SSA_OPT_VERBOSE=1]
+    #[arg(long)]
+    pub verbose: bool,
+    /// The compiler and its arguments; among them, `--ssa-opt=FLAG` is a flag for the optimiser
+    #[arg(value_name = "COMMAND", required = true, trailing_var_arg = true)]
+    pub command: Vec<OsString>,
 }
 
 #[derive(Debug, clap::Args)]
@@ -247,8 +288,11 @@ pub enum Solver {
 
 #[derive(Debug, clap::Args)]
 pub struct CheckArgs {
+    /// The files to read; `-` or none for standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
-    pub input: InputArgs,
+    pub reading: ReadingArgs,
     /// Exit with status 1 if there is any warning
     #[arg(long)]
     pub deny_warnings: bool,
@@ -260,27 +304,25 @@ pub struct CheckArgs {
     pub json: bool,
 }
 
-/// Put before a negative number, which would otherwise be taken for a flag.
-pub const NOT_A_FLAG: char = '\0';
-
 impl Args {
-    pub fn from_environment() -> Self {
-        let args: Vec<_> = std::env::args_os().collect();
-        let is_run = args.get(1).is_some_and(|command| command == "run");
+    /// Reads `args`, which start with the program's name, or exits with an error or the help.
+    pub fn read(args: Vec<OsString>) -> Self {
         let first =
             args.get(1).map(|first| first.to_string_lossy().into_owned()).unwrap_or_default();
-        let parsed = Self::try_parse_from(args.into_iter().map(|arg| respell(arg, is_run)));
+        let parsed = Self::try_parse_from(respell(args, &Self::command()));
         parsed.unwrap_or_else(|error| explain(error, &first).exit())
     }
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum FormatName {
     /// ssa-opt's own text
     Ir,
     /// LLVM IR text
     #[value(alias = "llvm")]
     Ll,
+    /// LLVM bitcode
+    Bc,
     /// Bril's text form
     Bril,
     /// Bril's JSON form
@@ -292,7 +334,7 @@ impl From<FormatName> for Format {
     fn from(name: FormatName) -> Self {
         match name {
             FormatName::Ir => Self::Ir,
-            FormatName::Ll => Self::Llvm,
+            FormatName::Ll | FormatName::Bc => Self::Llvm,
             FormatName::Bril => Self::Bril,
             FormatName::BrilJson => Self::BrilJson,
         }
@@ -319,28 +361,6 @@ fn explain(error: clap::Error, first: &str) -> clap::Error {
     command.error(ErrorKind::UnknownArgument, message)
 }
 
-/// Gives `opt`'s long flags their second dash, and shields a program's negative arguments.
-fn respell(arg: OsString, is_run: bool) -> OsString {
-    const LONG: &[&str] = &[
-        "-passes",
-        "-disable-verify",
-        "-disable-output",
-        "-verify-each",
-        "-time-passes",
-        "-stats",
-        "-print-after",
-    ];
-    match arg.to_str() {
-        Some(text) if is_run && text.starts_with('-') && text.parse::<f64>().is_ok() => {
-            format!("{NOT_A_FLAG}{text}").into()
-        }
-        Some(text) if text.split('=').next().is_some_and(|flag| LONG.contains(&flag)) => {
-            format!("-{text}").into()
-        }
-        _ => arg,
-    }
-}
-
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub enum LevelName {
     #[value(name = "0")]
@@ -351,7 +371,7 @@ pub enum LevelName {
     O2,
     #[value(name = "3")]
     O3,
-    #[value(name = "s")]
+    #[value(name = "s", alias = "z")]
     Os,
 }
 

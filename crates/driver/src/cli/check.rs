@@ -9,70 +9,91 @@ use ssa_opt::internal::Input;
 use ssa_opt::ir::internal::Role;
 use ssa_opt::ir::{Function, Inst, Value};
 use ssa_opt::llvm::internal::File;
-use ssa_opt::report::internal::{self as report, Origin};
+use ssa_opt::report::internal::{self as report, Origin, Sections};
 use ssa_opt_text::Lines;
 
 use super::args::CheckArgs;
-use super::{Stop, diagnose, print, wants_colour, with_source};
+use super::source::{name_of, with_file};
+use super::{Source, Stop, diagnose, print, wants_colour};
 
 /// A source file larger than this is not opened for its snippets.
 const LARGEST_SOURCE: u64 = 64 << 20;
 
+/// A file that is at fault does not keep the others from being checked.
 pub fn main(args: &CheckArgs) -> Result<(), Stop> {
-    with_source(&args.input, |source| {
-        let input = source.input()?;
-        let mut functions = input.functions().map_err(|error| source.blame(&error))?;
-        let on_reading = source.warn(&input);
-        if let Some(wanted) = &args.function {
-            let index =
-                source.find(wanted, &functions.iter().map(Function::name).collect::<Vec<_>>())?;
-            functions = vec![functions.swap_remove(index)];
-        }
-
-        let (lines, files, colour) = (Lines::new(source.text), Files::default(), wants_colour());
-        let check = |mut func: Function| {
-            let names = match &input {
-                Input::Llvm(outline)
-                    if func
-                        .all_insts()
-                        .any(|inst| func.metadata(inst, Role::Location).is_some()) =>
-                {
-                    Some((&**outline, outline.variable_names(&func).into_iter().collect()))
+    let mut paths: Vec<_> =
+        args.files.iter().map(|path| Some(path.as_path()).filter(|&path| path != "-")).collect();
+    if paths.is_empty() {
+        paths.push(None);
+    }
+    let (mut reports, mut warnings, mut failures) = (Vec::new(), 0, 0);
+    for &path in &paths {
+        match with_file(path, &args.reading, |source| check(args, source)) {
+            Ok((sections, count)) => {
+                warnings += count;
+                if args.json {
+                    reports.push((name_of(path).into_owned(), sections));
+                } else {
+                    diagnose(&report::document(sections, false));
                 }
-                _ => None,
-            };
-            ssa_opt::ssa::promote_slots(&mut func);
-            let debug_info = names.map(|(outline, names)| DebugInfo {
-                outline,
-                func: &func,
-                names,
-                files: &files,
-            });
-            let origin = debug_info.as_ref().map(|debug_info| debug_info as &dyn Origin);
-            let (section, count) = report::warnings(
-                &func,
-                &report::Source { file: source.name, lines: &lines, colour, origin },
-            );
-            ((func.name().to_owned(), vec![section]), count)
-        };
-        let (sections, counts): (Vec<_>, Vec<usize>) = functions.into_par_iter().map(check).unzip();
-
-        let text = report::document(sections, args.json);
-        if args.json {
-            print(text)?
-        } else {
-            diagnose(&text)
-        }
-        match on_reading + counts.iter().sum::<usize>() {
-            count @ 1usize.. if args.deny_warnings => {
-                let plural = if count == 1 { "" } else { "s" };
-                Err(Stop::Rendered(format!(
-                    "error: {count} warning{plural}, and `--deny-warnings` allows none\n"
-                )))
             }
-            _ => Ok(()),
+            Err(stop) if paths.len() == 1 => return Err(stop),
+            Err(stop) => {
+                stop.report();
+                failures += 1;
+            }
         }
-    })
+    }
+    if paths.len() > 1 && args.json {
+        print(report::document_of_files(reports))?;
+    } else if let Some((_, sections)) = reports.pop() {
+        print(report::document(sections, true))?;
+    }
+    let verdict = match warnings {
+        _ if failures > 0 => format!("{failures} of {} files could not be checked", paths.len()),
+        1 if args.deny_warnings => "1 warning, and `--deny-warnings` allows none".to_owned(),
+        2.. if args.deny_warnings => {
+            format!("{warnings} warnings, and `--deny-warnings` allows none")
+        }
+        _ => return Ok(()),
+    };
+    Err(Stop::Rendered(format!("error: {verdict}\n")))
+}
+
+/// Returns the report on each function, and the number of all warnings.
+fn check(args: &CheckArgs, source: &Source) -> Result<(Sections, usize), Stop> {
+    let input = source.input()?;
+    let mut functions = input.functions().map_err(|error| source.blame(&error))?;
+    let on_reading = usize::from(source.is_empty()) + source.warn(&input);
+    if let Some(wanted) = &args.function {
+        let index =
+            source.find(wanted, &functions.iter().map(Function::name).collect::<Vec<_>>())?;
+        functions = vec![functions.swap_remove(index)];
+    }
+
+    let (lines, files, colour) = (Lines::new(source.text), Files::default(), wants_colour());
+    let check = |mut func: Function| {
+        let names = match &input {
+            Input::Llvm(outline)
+                if func.all_insts().any(|inst| func.metadata(inst, Role::Location).is_some()) =>
+            {
+                Some((&**outline, outline.variable_names(&func).into_iter().collect()))
+            }
+            _ => None,
+        };
+        ssa_opt::ssa::promote_slots(&mut func);
+        let debug_info =
+            names.map(|(outline, names)| DebugInfo { outline, func: &func, names, files: &files });
+        let origin = debug_info.as_ref().map(|debug_info| debug_info as &dyn Origin);
+        let (section, count) = report::warnings(
+            &func,
+            &report::Source { file: source.name, lines: &lines, colour, origin },
+        );
+        ((func.name().to_owned(), vec![section]), count)
+    };
+    let (sections, counts): (Vec<_>, Vec<usize>) = functions.into_par_iter().map(check).unzip();
+
+    Ok((sections, on_reading + counts.iter().sum::<usize>()))
 }
 
 struct DebugInfo<'a> {

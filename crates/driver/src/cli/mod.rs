@@ -3,28 +3,35 @@
 mod allocator;
 mod analyze;
 mod args;
+mod bisect;
+mod bitcode;
+#[cfg(unix)]
+mod cc;
 mod check;
+mod encoding;
 mod files;
 mod kept_phis;
 mod measures;
 mod optimize;
 mod output;
+mod printed;
+mod programs;
 mod progress;
 mod reports;
+mod respell;
 mod run;
+#[cfg(unix)]
+mod signals;
+mod source;
 mod threads;
 mod uninlinable;
 
 use std::io::{self, Write};
 
-use args::{Args, Command, InputArgs};
+use args::{Args, Command};
 use clap::CommandFactory;
-use ssa_opt::Format;
-use ssa_opt::internal::{Failure, Input, decode};
-use ssa_opt::ir::internal::did_you_mean;
-use ssa_opt::ir::{Error, ErrorKind};
-use ssa_opt::report::internal::{printable, render_note, render_warning};
-use ssa_opt::report::render_error;
+use source::{Source, with_source};
+use ssa_opt::report::internal::printable;
 
 #[global_allocator]
 static ALLOCATOR: allocator::Recycling = allocator::Recycling;
@@ -39,27 +46,52 @@ enum Stop {
     Usage(String),
 }
 
+impl Stop {
+    /// Prints the message, and returns the exit status.
+    fn report(self) -> i32 {
+        let (status, message) = match self {
+            Self::File(_, error) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
+            Self::File(what, error) => (
+                1,
+                format!("error: cannot {}: {}\n", printable(&what), printable(&error.to_string())),
+            ),
+            Self::Rendered(message) => (1, message),
+            Self::Usage(message) => (
+                2,
+                format!("error: {}\n\nFor more information, try '--help'.\n", printable(&message)),
+            ),
+        };
+        diagnose(&message);
+        status
+    }
+}
+
 /// Runs the command, and returns its exit status.
 pub fn main() -> i32 {
-    let args = Args::from_environment();
-    let (status, message) = match dispatch(args) {
-        Ok(()) => return 0,
-        Err(Stop::File(_, error)) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
-        Err(Stop::File(what, error)) => {
-            (1, format!("error: cannot {}: {error}\n", printable(&what)))
-        }
-        Err(Stop::Rendered(message)) => (1, message),
-        Err(Stop::Usage(message)) => {
-            (2, format!("error: {}\n\nFor more information, try '--help'.\n", printable(&message)))
-        }
-    };
-    diagnose(&message);
-    status
+    let words: Vec<_> = std::env::args_os().collect();
+    #[cfg(unix)]
+    if let Some(alias) = words.first().and_then(|program| cc::Alias::of(program.as_ref())) {
+        return alias.main(&words[1..]);
+    }
+    let args = Args::read(words);
+    #[cfg(unix)]
+    if let Some(Command::Cc(launch)) = &args.command {
+        return cc::main(
+            &launch.command[0],
+            &launch.command[1..],
+            cc::Options { is_verbose: launch.verbose, jobs: args.jobs },
+        );
+    }
+    dispatch(args).map_or_else(Stop::report, |()| 0)
 }
 
 fn dispatch(args: Args) -> Result<(), Stop> {
     threads::start(args.jobs);
     match args.command {
+        #[cfg(unix)]
+        Some(Command::Cc(_)) => {
+            unreachable!("the launcher needs no threads, and has its own exit status")
+        }
         None => optimize::main(&args.optimize),
         Some(Command::Run(args)) => run::main(&args),
         Some(Command::Analyze(args)) => analyze::main(&args),
@@ -92,69 +124,4 @@ fn diagnose(text: &str) {
 /// Whether diagnostics may have colour: on a terminal, unless `NO_COLOR` is set.
 fn wants_colour() -> bool {
     anstream::AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never
-}
-
-/// The input file, as text.
-struct Source<'s> {
-    name: &'s str,
-    text: &'s str,
-    format: Format,
-}
-
-impl<'s> Source<'s> {
-    fn input(&self) -> Result<Input<'s>, Stop> {
-        Input::new(self.text, self.format).map_err(|error| self.blame(&error))
-    }
-
-    fn blame(&self, error: &Error) -> Stop {
-        Stop::Rendered(render_error(error, self.name, self.text, wants_colour()))
-    }
-
-    /// Shows the warnings on what has been read of `input`, and returns their number.
-    fn warn(&self, input: &Input) -> usize {
-        let warnings = input.warnings();
-        warnings.iter().for_each(|warning| {
-            diagnose(&render_warning(warning, self.name, self.text, wants_colour()))
-        });
-        warnings.len()
-    }
-
-    fn note(&self, note: &Error) {
-        diagnose(&render_note(note, self.name, self.text, wants_colour()));
-    }
-
-    /// `what` is the action that an output error stopped.
-    fn stop(&self, failure: Failure, what: &str) -> Stop {
-        match failure {
-            Failure::Input(error) => self.blame(&error),
-            Failure::Output(error) => Stop::File(what.to_owned(), error),
-        }
-    }
-
-    /// The index of the function that `--function` names.
-    fn find(&self, wanted: &str, names: &[&str]) -> Result<usize, Stop> {
-        let position = |wanted: &str| names.iter().position(|&name| name == wanted);
-        position(wanted).or_else(|| position(wanted.strip_prefix('@')?)).ok_or_else(|| {
-            let error = Error::new(ErrorKind::Name, format!("there is no function `{wanted}`"));
-            self.blame(&error.with_help(did_you_mean("", wanted, names.iter().copied())))
-        })
-    }
-}
-
-/// Reads and decodes the input, and lends it to `command`.
-fn with_source(
-    args: &InputArgs,
-    command: impl FnOnce(&Source) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    let path = args.path();
-    let name = path.map_or("<stdin>".into(), |path| path.to_string_lossy());
-    let bytes = files::read(path).map_err(|error| Stop::File(format!("read {name}"), error))?;
-    let decoded = decode(&bytes, args.from.map(Format::from), path.and_then(Format::of_path));
-    let (text, format) =
-        decoded.map_err(|error| Stop::Rendered(render_error(&error, &name, "", wants_colour())))?;
-    let outcome = command(&Source { name: &name, text: &text, format });
-    // Unmapping a large file takes longer than exiting with it mapped.
-    std::mem::forget(text);
-    std::mem::forget(bytes);
-    outcome
 }

@@ -1,15 +1,18 @@
 //! The main job: `ssa-opt in -o out`, with its reports.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use ssa_opt::internal::{BuiltIn, Job, Observer, PASSES};
+use ssa_opt::internal::{BuiltIn, Failure, Job, Observer, PASSES};
 use ssa_opt::ir::{Function, Tally};
 use ssa_opt::ssa::Placement;
-use ssa_opt::{Format, Level, Pipeline};
+use ssa_opt::{Level, Pipeline};
 
 use super::args::{OptimizeArgs, Phis};
+use super::bisect::Bisect;
+use super::bitcode;
+use super::encoding::{Encoding, check_extension};
 use super::kept_phis::KeptPhis;
 use super::measures::Measures;
 use super::output::{Output, is_same_file};
@@ -40,7 +43,7 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
         ));
     }
     check_extension(args)?;
-    let pipeline = pipeline(args);
+    let pipeline = pipeline(args)?;
     let is_in_pipeline = |name: &str| {
         BuiltIn::named(name).is_some_and(|pass| pipeline.pass_names().any(|own| own == pass.name))
     };
@@ -56,53 +59,39 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
     with_source(&args.input, |source| optimize(args, &pipeline, source))
 }
 
-/// Refuses an output whose name promises something other than text, unless `--to` asks for text.
-fn check_extension(args: &OptimizeArgs) -> Result<(), Stop> {
-    let Some(path) = &args.output else { return Ok(()) };
-    if args.to.is_some() || args.disable_output {
-        return Ok(());
-    }
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    let (promised, tool) = match extension.to_str() {
-        Some("bc") => ("LLVM bitcode", "llvm-as"),
-        Some("s" | "asm" | "ptx") => ("assembly code", "llc"),
-        Some("o" | "obj") => ("an object file", "llc -filetype=obj"),
-        Some("a" | "lib" | "so" | "dylib" | "dll") => ("a library", "clang"),
-        Some("exe" | "elf" | "wasm") => ("an executable", "clang"),
-        _ => return Ok(()),
-    };
-    Err(Stop::Usage(format!(
-        "`{}` names {promised}, but ssa-opt writes only IR text; write a `.ll` file and pass that \
-         to `{tool}`, or give `--to` to write text under this name",
-        path.display()
-    )))
-}
-
 fn describe(pass: &BuiltIn) -> String {
-    let aliases: String = pass.aliases.iter().map(|alias| format!(" (also `{alias}`)")).collect();
+    let aliases = match pass.aliases {
+        [] => String::new(),
+        aliases => format!(" (also `{}`)", aliases.join("`, `")),
+    };
     format!("{:18}{}{aliases}\n", pass.name, pass.about)
 }
 
-fn pipeline(args: &OptimizeArgs) -> Pipeline {
-    let level = args.level.map(Level::from).unwrap_or_default();
-    let mut pipeline = args.passes.clone().unwrap_or_else(|| Pipeline::new(level));
+fn pipeline(args: &OptimizeArgs) -> Result<Pipeline, Stop> {
+    let mut pipeline = match (&args.pass_flags[..], &args.passes, args.level) {
+        ([], Some(passes), _) => passes.clone(),
+        ([], None, level) => Pipeline::new(level.map(Level::from).unwrap_or_default()),
+        (names, None, None) => {
+            names.join(",").parse::<Pipeline>().map_err(|error| Stop::Usage(error.to_string()))?
+        }
+        ([name, ..], ..) => {
+            return Err(Stop::Usage(format!(
+                "`-{name}` names a pass; put it in the list of `--passes`"
+            )));
+        }
+    };
     pipeline.placement = match args.phis {
         Phis::Minimal => Placement::Minimal,
         Phis::SemiPruned => Placement::SemiPruned,
         Phis::Pruned => Placement::Pruned,
     };
     (pipeline.verify_each, pipeline.respect_optnone) = (args.verify_each, args.respect_optnone);
-    if args.out_of_ssa { pipeline.out_of_ssa() } else { pipeline }
+    Ok(if args.out_of_ssa { pipeline.out_of_ssa() } else { pipeline })
 }
 
 fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result<(), Stop> {
     let path = args.output.as_deref().filter(|&path| path != "-");
-    // An output with the input's extension gets the input's format, even if the extension names
-    // another.
-    let named = path
-        .and_then(Format::of_path)
-        .filter(|&format| Some(format) != args.input.path().and_then(Format::of_path));
-    let to = args.to.map(Format::from).or(named).unwrap_or(source.format);
+    let encoding = Encoding::choose(args, path, source);
 
     let progress = Progress::start(source.text.len());
     let input = source.input()?;
@@ -111,6 +100,9 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
         measures: Measures::new(&args.reports, pipeline),
         kept_phis: KeptPhis::new(pipeline),
         uninlinable: Uninlinable::new(pipeline),
+        bisect: args
+            .opt_bisect_limit
+            .map(|limit| Bisect::new(limit, pipeline, input.function_count())),
         progress,
     };
     let wants_ir = !args.disable_output && (args.output.is_some() || !args.reports.has_reports());
@@ -119,12 +111,16 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
         Err(error) => Err(Stop::File(writing(path), error)),
     };
     let mut ir = wants_ir.then(|| start(path)).transpose()?;
-    let job = Job { input: &input, pipeline, to, observer: &watchers };
-    job.run(ir.as_mut().map(|(output, _)| output.writer()))
-        .map_err(|failure| source.stop(failure, &writing(path)))?;
+    let job = Job { input: &input, pipeline, to: encoding.format, observer: &watchers };
+    match ir.as_mut().map(|(output, _)| output.writer()) {
+        Some(writer) if encoding.is_bitcode => write_bitcode(job, source, args, writer),
+        writer => job.run(writer),
+    }
+    .map_err(|failure| source.stop(failure, &writing(path)))?;
 
-    let Watchers { reports, measures, kept_phis, uninlinable, progress } = watchers;
+    let Watchers { reports, measures, kept_phis, uninlinable, bisect, progress } = watchers;
     drop(progress);
+    diagnose(&bisect.map(Bisect::log).unwrap_or_default());
     source.warn(&input);
     kept_phis
         .notes(source.text)
@@ -145,6 +141,19 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
     }
     std::mem::forget(input);
     deliver(outputs)
+}
+
+fn write_bitcode(
+    job: Job,
+    source: &Source,
+    args: &OptimizeArgs,
+    writer: &mut dyn Write,
+) -> Result<(), Failure> {
+    let assembler =
+        bitcode::assembler(source.text, source.disassembler.as_ref(), args.llvm_as.as_deref())?;
+    let mut text = Vec::new();
+    job.run(Some(&mut text))?;
+    Ok(writer.write_all(&assembler.convert(&text)?)?)
 }
 
 /// Writes all of `outputs` before it replaces any file, so that one that fails costs no other its
@@ -173,6 +182,7 @@ struct Watchers<'a, 's> {
     measures: Measures,
     kept_phis: KeptPhis,
     uninlinable: Uninlinable,
+    bisect: Option<Bisect>,
     progress: Progress,
 }
 
@@ -189,6 +199,14 @@ impl<'s> Observer<'s> for Watchers<'_, 's> {
         self.measures.record_reading(time);
         self.uninlinable.look(func);
         self.reports.read(index, func);
+    }
+
+    fn allows(&self, pass: usize, function: Option<(usize, &str)>) -> bool {
+        self.bisect.as_ref().is_none_or(|bisect| bisect.allows(pass, function))
+    }
+
+    fn left(&self, pass: usize, indices: &[usize]) {
+        self.bisect.iter().for_each(|bisect| bisect.left(pass, indices));
     }
 
     fn ran(&self, pass: usize, tally: &Tally, time: Duration) {

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use ssa_opt::Pipeline;
-use ssa_opt::internal::{BuiltIn, Input};
+use ssa_opt::internal::Input;
 use ssa_opt::ir::Function;
 use ssa_opt::report::internal::{
     self as report, MOST_INSTRUCTIONS, Page, Section, Snapshot, printable,
 };
 
 use super::args::{Graph, ReportArgs};
+use super::printed::Printed;
 use super::{Source, Stop};
 
 impl ReportArgs {
@@ -45,7 +46,7 @@ pub struct Reports<'a, 's> {
 struct Gathered<'s> {
     name: String,
     sections: Vec<Section>,
-    printed: String,
+    printed: Printed,
     input: Option<Function<'s>>,
     snapshots: Vec<Snapshot>,
 }
@@ -98,7 +99,7 @@ impl<'a, 's> Reports<'a, 's> {
     }
 
     fn is_watching(&self, index: usize) -> bool {
-        (self.args.has_reports() || !self.args.print_after.is_empty())
+        (self.args.has_reports() || self.args.prints())
             && self.only.is_none_or(|only| only == index)
     }
 
@@ -149,6 +150,7 @@ impl<'a, 's> Reports<'a, 's> {
         self.gather(index, |gathered| {
             *gathered = Gathered { name, sections, input, ..Gathered::default() }
         });
+        self.print(None, index, func);
         self.reached(0, "input", index, func);
     }
 
@@ -157,14 +159,15 @@ impl<'a, 's> Reports<'a, 's> {
             return;
         }
         let name = self.pipeline.pass_names().nth(pass).unwrap_or_default();
-        if self.args.print_after.iter().any(|wanted| {
-            wanted == "all" || BuiltIn::named(wanted).is_some_and(|pass| pass.name == name)
-        }) {
-            let comment = if matches!(self.input, Input::Llvm(_)) { ';' } else { '#' };
-            let text = format!("{comment} after {name}\n{}\n", self.input.show(func));
-            self.gather(index, |gathered| gathered.printed += &text);
-        }
+        self.print(Some(name), index, func);
         self.reached(pass + 1, name, index, func);
+    }
+
+    fn print(&self, pass: Option<&str>, index: usize, func: &Function<'s>) {
+        if self.args.needs_text(pass) {
+            let text = self.input.show(func);
+            self.gather(index, |gathered| gathered.printed.add(self.args, self.input, pass, text));
+        }
     }
 
     /// `func` has been through so many passes, the last of them called `name`.
@@ -187,7 +190,7 @@ impl<'a, 's> Reports<'a, 's> {
                 Some(input) => page.add(input, &function.snapshots, self.pipeline.placement),
                 None => left_out += 1,
             }
-            diagnostics += &function.printed;
+            diagnostics += &function.printed.text;
             functions.push((function.name, function.sections));
         }
         if self.args.report.is_some() && left_out > 0 {

@@ -6,7 +6,8 @@ use ssa_opt::Format;
 use ssa_opt::interp::{self, Failure, Limits};
 use ssa_opt::ir::{Error, ErrorKind, Module};
 
-use super::args::{NOT_A_FLAG, RunArgs};
+use super::args::RunArgs;
+use super::respell::NOT_A_FLAG;
 use super::{Stop, diagnose, stdout_failed, with_source};
 
 pub fn main(args: &RunArgs) -> Result<(), Stop> {

@@ -22,14 +22,31 @@ pub struct Section {
     pub json: Vec<(&'static str, Json)>,
 }
 
-/// The whole output for these functions, each a name and its sections.
+/// The reports on some functions, each a name and its sections.
 #[doc(hidden)]
-pub fn document(functions: Vec<(String, Vec<Section>)>, as_json: bool) -> String {
+pub type Sections = Vec<(String, Vec<Section>)>;
+
+/// The whole output for these functions.
+#[doc(hidden)]
+pub fn document(functions: Sections, as_json: bool) -> String {
     if !as_json {
         let sections =
             functions.into_iter().flat_map(|(_, sections)| sections).map(|section| section.text);
         return sections.filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n");
     }
+    format!("{:#}\n", Json::object([("functions", listed(functions))]))
+}
+
+/// The same as JSON, for several files, each a name and its functions.
+#[doc(hidden)]
+pub fn document_of_files(files: Vec<(String, Sections)>) -> String {
+    let file = |(name, functions): (String, _)| {
+        Json::object([("file", name.into()), ("functions", listed(functions))])
+    };
+    format!("{:#}\n", Json::object([("files", Json::list(files.into_iter().map(file)))]))
+}
+
+fn listed(functions: Sections) -> Json {
     let function = |(name, sections): (String, Vec<Section>)| {
         Json::object(
             [("name", name.into())]
@@ -37,8 +54,5 @@ pub fn document(functions: Vec<(String, Vec<Section>)>, as_json: bool) -> String
                 .chain(sections.into_iter().flat_map(|section| section.json)),
         )
     };
-    format!(
-        "{:#}\n",
-        Json::object([("functions", Json::list(functions.into_iter().map(function)))])
-    )
+    Json::list(functions.into_iter().map(function))
 }

@@ -13,6 +13,8 @@ use crate::tools::Run;
 pub struct Cost {
     /// Seconds.
     pub wall: f64,
+    /// The least `wall` of the runs that this sums up. A shared machine only ever adds time.
+    pub best_wall: f64,
     pub cpu: f64,
     /// Peak resident MiB.
     pub memory: f64,
@@ -34,14 +36,14 @@ pub fn measure_here(command: &[OsString]) -> Result<()> {
     Ok(())
 }
 
-fn measure(command: &Command) -> Result<Cost> {
+pub fn measure(command: &Command) -> Result<Cost> {
     let text = Command::new(std::env::current_exe()?)
         .arg("measure")
         .arg(command.get_program())
         .args(command.get_args())
         .text()?;
     let figures: Vec<f64> = text.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
-    Ok(Cost { wall: figures[0], cpu: figures[1], memory: figures[2] })
+    Ok(Cost { wall: figures[0], best_wall: figures[0], cpu: figures[1], memory: figures[2] })
 }
 
 /// The median cost of each command. They take turns, so that a noisy moment falls on all alike.
@@ -63,13 +65,19 @@ pub fn in_turn_within(commands: &[&Command], rounds: usize, seconds: f64) -> Res
     Ok(costs.iter().map(|costs| median(costs)).collect())
 }
 
-fn median(costs: &[Cost]) -> Cost {
+pub fn median(costs: &[Cost]) -> Cost {
     let of = |figure: fn(&Cost) -> f64| {
         let mut figures: Vec<_> = costs.iter().map(figure).collect();
         figures.sort_by(f64::total_cmp);
         figures[(figures.len() - 1) / 2].midpoint(figures[figures.len() / 2])
     };
-    Cost { wall: of(|cost| cost.wall), cpu: of(|cost| cost.cpu), memory: of(|cost| cost.memory) }
+    let best_wall = costs.iter().map(|cost| cost.best_wall).fold(f64::INFINITY, f64::min);
+    Cost {
+        wall: of(|cost| cost.wall),
+        best_wall,
+        cpu: of(|cost| cost.cpu),
+        memory: of(|cost| cost.memory),
+    }
 }
 
 impl std::fmt::Display for Cost {

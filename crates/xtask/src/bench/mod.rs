@@ -1,6 +1,7 @@
 //! Benchmarks. Every figure is a ratio between things measured in turn in one run, and the
 //! tables are Markdown, for `docs/performance.md`.
 
+pub mod builds;
 mod measure;
 mod native;
 mod record;
@@ -44,6 +45,7 @@ pub fn run(options: &Options) -> Result<()> {
     let workspace = &bench.workspace;
     if options.files.is_empty() {
         record::print(workspace, &Release::all(workspace)?, bench.rounds)?;
+        builds::print(workspace, bench.rounds)?;
     }
     println!(
         "| Work | ssa-opt: wall, CPU, memory | opt | Wall | CPU | Memory | Instructions left | Slots left |\n{}|",

@@ -25,6 +25,9 @@ pub struct RecordOptions {
 /// A command gets no more rounds once it has taken this many seconds in all.
 const PATIENCE: f64 = 5.0;
 
+/// Workloads are short, so each round runs them this many times.
+const WORKLOAD_RUNS: usize = 5;
+
 #[derive(Clone, Copy)]
 enum Optimiser {
     OptO2,
@@ -66,7 +69,7 @@ const TABLES: [Table; 6] = [
     },
     Table {
         title: "Run time, ms",
-        figure: |figures| 1e3 * figures.running.wall,
+        figure: |figures| 1e3 * figures.running.best_wall,
         columns: &[O3, OptO1],
     },
     Table {
@@ -129,7 +132,7 @@ fn measure(workspace: &Workspace, program: &Release, rounds: usize) -> Result<Ro
 
     let instructions: Vec<_> = built.par_iter().map(Native::instructions).collect::<Result<_>>()?;
     let workloads: Vec<_> = built.iter().map(Native::command).collect();
-    let running = in_turn_within(&Vec::from_iter(&workloads), rounds, PATIENCE)?;
+    let running = in_turn_within(&Vec::from_iter(&workloads), WORKLOAD_RUNS * rounds, PATIENCE)?;
     let figures = (0..OPTIMISERS.len()).map(|index| {
         Ok(Figures {
             instructions: instructions[index],

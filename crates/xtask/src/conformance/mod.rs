@@ -1,6 +1,7 @@
 //! The conformance run: each check sets ssa-opt against a tool that is not ours.
 
 mod backtrace;
+mod bitcode;
 mod bril;
 mod compiled;
 mod csmith;
@@ -10,6 +11,7 @@ mod faults;
 mod generated_llvm;
 mod inferred;
 mod install;
+mod launcher;
 mod pictures;
 mod random;
 mod release;
@@ -47,6 +49,9 @@ pub struct Options {
     /// Have `csmith`, `llvm` and `generated` judge only this level, which is much quicker
     #[arg(long, allow_hyphen_values = true, value_parser = ["-O0", "-O1", "-O2", "-O3", "-Os"])]
     only_level: Option<String>,
+    /// Have `googletest` build and run all of that project's tests
+    #[arg(long)]
+    all_googletest: bool,
 }
 
 /// A check says what it found.
@@ -68,6 +73,15 @@ const CHECKS: &[(&str, Check)] = &[
     ("debug-info", |workspace, _| same_code::check(workspace)),
     ("gdb", |workspace, _| debugger::gdb(workspace)),
     ("backtrace", |workspace, _| backtrace::inlined_frames(workspace)),
+    ("bitcode", |workspace, _| bitcode::check(workspace)),
+    ("launcher", |workspace, _| launcher::commands::check(workspace)),
+    ("make", |workspace, _| launcher::builds::lua(workspace)),
+    ("cmake", |workspace, _| launcher::builds::sqlite(workspace)),
+    ("googletest", |workspace, options| {
+        launcher::builds::googletest(workspace, options.all_googletest)
+    }),
+    ("ccache", |workspace, _| launcher::caches::ccache(workspace)),
+    ("distcc", |workspace, _| launcher::caches::distcc(workspace)),
     ("bril", |workspace, _| bril::programs(workspace)),
     ("bril-cost", |workspace, _| bril::cost(workspace)),
     ("csmith", csmith::check),

@@ -3,9 +3,9 @@
 //! A regular file is never written in place, since a failure halfway would lose its contents.
 
 mod identity;
-mod replacement;
 #[cfg(unix)]
-mod signals;
+mod leftovers;
+mod replacement;
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};

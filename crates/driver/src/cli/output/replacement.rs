@@ -40,7 +40,7 @@ impl Replacement {
         }
         let created = tempfile::Builder::new().prefix(".ssa-opt").make_in(folder, |path| {
             #[cfg(unix)]
-            super::signals::remove_on_signal(path);
+            super::leftovers::remove_on_signal(path);
             options.open(path)
         });
         let temporary = created.map_err(|error| match error.kind() {

@@ -1,0 +1,2 @@
+/* The front end rejects this. */
+int broken(void) { return }

@@ -1,0 +1,4 @@
+#include "limit.h"
+	.data
+limit:	.long LIMIT
+	.section .note.GNU-stack,"",%progbits
