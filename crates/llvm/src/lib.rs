@@ -34,6 +34,6 @@ pub mod internal {
     pub use crate::file::File;
     pub use crate::outline::Part;
     pub use crate::syntax::with_escapes;
-    pub use crate::unfinished::needs_llvm_passes;
+    pub use crate::unfinished::{needs_llvm_passes, uninlined_function};
     pub use crate::write::{Assembler, Cuts, Draft};
 }

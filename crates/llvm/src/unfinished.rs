@@ -1,5 +1,6 @@
 //! Finds what a front end leaves for LLVM's own passes to finish, and a back end alone would get wrong.
 
+use hashbrown::HashSet;
 use memchr::memmem;
 
 /// Each feature, with the text that gives it away.
@@ -29,6 +30,56 @@ pub fn needs_llvm_passes(text: &[u8]) -> Option<&'static str> {
     };
     let is_found = |sign: &&str| memmem::find_iter(text, sign).any(|at| !is_in_global(at));
     FEATURES.iter().find(|(_, signs)| signs.iter().any(is_found)).map(|&(feature, _)| feature)
+}
+
+/// A function that asks always to be inlined, and that `text` defines and still calls. A program may need
+/// that to link, or to find its own return address.
+pub fn uninlined_function(text: &[u8]) -> Option<String> {
+    let line_at = |at| {
+        let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1);
+        &text[start..memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |end| at + end)]
+    };
+    let mut marks = HashSet::new();
+    for line in memmem::find_iter(text, " alwaysinline").map(line_at) {
+        let group = line.strip_prefix(b"attributes ").and_then(|rest| words(rest).next());
+        marks.insert(group.unwrap_or(b"alwaysinline"));
+    }
+    if marks.is_empty() {
+        return None;
+    }
+    let headers = memmem::find_iter(text, "\ndefine ").map(|at| line_at(at + 1));
+    let forced: HashSet<_> = headers
+        .filter(|header| words(header).any(|word| marks.contains(word)))
+        .filter_map(callee)
+        .collect();
+    let calls = ["call ", "invoke "].into_iter().flat_map(|word| memmem::find_iter(text, word));
+    let mut callees = calls.take_while(|_| !forced.is_empty()).map(line_at).filter_map(callee);
+    callees
+        .find(|name| forced.contains(name))
+        .map(|name| String::from_utf8_lossy(name).into_owned())
+}
+
+fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
+    line.split(|&byte| byte == b' ')
+}
+
+/// The global that the first list of arguments or parameters in `line` belongs to.
+fn callee(line: &[u8]) -> Option<&[u8]> {
+    let name = &line[memchr::memchr(b'@', line)? + 1..];
+    Some(&name[..memchr::memchr(b'(', name)?])
+}
+
+#[test]
+fn only_a_call_to_a_definition_is_uninlined() {
+    let module = |call: &str| {
+        let functions =
+            "\ndefine void @f() #1 {\n}\ndefine void @g() #10 {\n}\ndeclare void @h() #1\n";
+        format!("{functions}  call void {call}\nattributes #1 = {{ alwaysinline }}\n")
+    };
+    assert_eq!(uninlined_function(module("@f()").as_bytes()).as_deref(), Some("f"));
+    for other in ["@g(ptr @f)", "@h()"] {
+        assert_eq!(uninlined_function(module(other).as_bytes()), None);
+    }
 }
 
 #[test]

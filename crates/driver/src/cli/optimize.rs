@@ -149,11 +149,10 @@ fn write_bitcode(
     args: &OptimizeArgs,
     writer: &mut dyn Write,
 ) -> Result<(), Failure> {
-    let assembler =
-        bitcode::assembler(source.text, source.disassembler.as_ref(), args.llvm_as.as_deref())?;
     let mut text = Vec::new();
     job.run(Some(&mut text))?;
-    Ok(writer.write_all(&assembler.convert(&text)?)?)
+    let (text, chosen) = (String::from_utf8_lossy(&text), args.llvm_as.as_deref());
+    Ok(writer.write_all(&bitcode::assemble(&text, source.disassembler.as_ref(), chosen)?)?)
 }
 
 /// Writes all of `outputs` before it replaces any file, so that one that fails costs no other its

@@ -15,7 +15,7 @@ use crate::syntax::Cursor;
 /// only advice. Any other must be the same in both, so that one from a later LLVM is safe.
 #[rustfmt::skip]
 const FREE: &[&str] = &[
-    "align", "allockind", "allocsize", "alwaysinline", "builtin", "cold", "convergent", "hot",
+    "align", "allockind", "allocsize",  "builtin", "cold", "convergent", "hot",
     "inaccessiblememonly", "inlinehint", "minsize", "mustprogress", "nobuiltin", "nocallback",
     "nocf_check", "nocreateundeforpoison", "noduplicate", "nofree", "noinline", "nomerge",
     "nonlazybind", "norecurse", "noreturn", "nosync", "nounwind", "optnone", "optsize", "readnone",
@@ -31,6 +31,11 @@ const ON_ENTRY: &[&str] = &[
     "\"aarch64_new_",
     "\"aarch64_pstate_sm_body\"",
 ];
+
+/// Parts of the attributes that change what a function's code means. A callee that asks to be inlined
+/// may lack any other of its caller's, as the wrappers of `_FORTIFY_SOURCE` lack them all.
+const OF_MEANING: &[&str] =
+    &["strictfp", "denormal", "-fp-math", "aarch64_", "gc ", "naked", "coro"];
 
 /// The widest vector that the function passes. Without it, any width may be passed.
 const VECTOR_WIDTH: &str = "\"min-legal-vector-width\"";
@@ -48,6 +53,7 @@ pub(crate) struct Settings {
     processor: Box<str>,
     vector_width: Option<u64>,
     acts_on_entry: bool,
+    is_always_inlined: bool,
     pub limits_memory: bool,
 }
 
@@ -73,6 +79,7 @@ impl Settings {
                             .push(feature.into());
                     }
                 }
+                "alwaysinline" => settings.is_always_inlined = true,
                 _ if FREE.contains(&key) => {}
                 _ => settings.required.push(text),
             }
@@ -87,18 +94,24 @@ impl Settings {
 
     /// Whether code that was compiled with `theirs` may stand in a function that has these.
     pub(super) fn agreement(&self, theirs: &Self, triple: &str) -> Agreement {
-        if self.required != theirs.required {
+        if self.required != theirs.required && !self.only_adds_to(theirs) {
             return Agreement::Conflict("the two have attributes that must agree, and do not");
         } else if theirs.acts_on_entry {
             return Agreement::Conflict("the callee asks for code at each entry");
         } else if self.features == theirs.features && self.processor == theirs.processor {
             return Agreement::Same;
+        } else if theirs.is_always_inlined
+            && theirs.processor.is_empty()
+            && theirs.features.iter().all(Vec::is_empty)
+        {
+            return Agreement::MoreFeatures;
         }
         // On other processors a feature may also forbid something, or change what code means.
         let only_adds = ["x86_64", "i386", "i686", "aarch64", "arm64"];
         let ([our_on, our_off], [their_on, their_off]) = (&self.features, &theirs.features);
         if only_adds.iter().any(|start| triple.starts_with(start))
             && (self.processor == theirs.processor
+                || theirs.is_always_inlined
                 || matches!(&*theirs.processor, "x86-64" | "generic"))
             && our_off == their_off
             && their_on.iter().all(|feature| our_on.binary_search(feature).is_ok())
@@ -106,6 +119,14 @@ impl Settings {
             return Agreement::MoreFeatures;
         }
         Agreement::Conflict("the callee is compiled for other processor features")
+    }
+
+    /// Whether `theirs` ask to be inlined, and these have all their attributes and only harmless others.
+    fn only_adds_to(&self, theirs: &Self) -> bool {
+        let mut added = self.required.iter().filter(|&ours| !theirs.required.contains(ours));
+        theirs.is_always_inlined
+            && theirs.required.iter().all(|attribute| self.required.contains(attribute))
+            && added.all(|attribute| OF_MEANING.iter().all(|part| !attribute.contains(part)))
     }
 
     /// Lets `func`, which has these settings, pass vectors as wide as `theirs` do. Returns whether it

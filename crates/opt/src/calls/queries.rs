@@ -2,7 +2,7 @@
 //! answer, so this belongs after inlining, which makes more known.
 
 use ssa_opt_analysis::Aliases;
-use ssa_opt_ir::{Const, Function, Inst, Intrinsic, Tally, Type, Value};
+use ssa_opt_ir::{Const, Function, Inst, Intrinsic, Op, Tally, Type, Value};
 
 /// Folds each call that asks whether a value is a literal, or how large an object is.
 pub fn fold_queries(func: &mut Function) -> Tally {
@@ -39,13 +39,21 @@ fn answer(func: &Function, aliases: &Aliases, query: Inst, ty: Type) -> Option<C
         (Intrinsic::ObjectSize, &[pointer, wants_minimum, ..]) if ty.is_int() => {
             let fits = |&size: &u64| Const::int(ty, size.into()).bits() == Some(size.into());
             let unknown = if func.bits(wants_minimum)? == 0 { -1 } else { 0 };
-            Some(Const::int(
-                ty,
-                bytes_left(func, aliases, pointer).filter(fits).map_or(unknown, i128::from),
-            ))
+            let known = bytes_left(func, aliases, pointer).filter(fits).map(i128::from);
+            let answer =
+                known.or_else(|| is_unknowable(func, aliases, pointer).then_some(unknown))?;
+            Some(Const::int(ty, answer))
         }
         _ => None,
     }
+}
+
+/// Whether `pointer` comes from outside the function. The size of any other object, such as one that a call
+/// allocates, is left for the back end to find, since checks against overflow depend on it.
+fn is_unknowable(func: &Function, aliases: &Aliases, pointer: Value) -> bool {
+    aliases
+        .definition(aliases.place(func, pointer).anchor)
+        .is_none_or(|inst| func.op(inst) == Op::Load)
 }
 
 /// The number of bytes from `pointer` to the end of its object.

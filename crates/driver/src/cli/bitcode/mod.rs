@@ -19,21 +19,24 @@ pub fn disassemble(bitcode: &[u8], chosen: Option<&Path>) -> io::Result<(Tool, V
     tool.convert(bitcode).map(|text| (tool, text))
 }
 
-/// The tool that makes bitcode of `text`, which may have come from a `disassembler`.
-pub fn assembler(
+/// The bitcode of `text`, whose input may have come from a `disassembler`.
+pub fn assemble(
     text: &str,
     disassembler: Option<&Tool>,
     chosen: Option<&Path>,
-) -> io::Result<Tool> {
+) -> io::Result<Vec<u8>> {
+    let convert = |version| Tool::find("llvm-as", chosen, version)?.convert(text.as_bytes());
     match disassembler {
         Some(tool)
             if chosen.is_none()
                 && let Some(path) = tool.sibling("llvm-dis", "llvm-as") =>
         {
-            Ok(Tool { path, version: tool.version })
+            Tool { path, version: tool.version }.convert(text.as_bytes())
         }
-        Some(tool) => Tool::find("llvm-as", chosen, tool.version),
-        None => Tool::find("llvm-as", chosen, producer::version_of_text(text)),
+        Some(tool) => convert(tool.version),
+        // A newer LLVM may have rewritten the text since the clang that it names made it.
+        None => convert(producer::version_of_text(text))
+            .or_else(|error| convert(None).map_err(|_| error)),
     }
 }
 
@@ -92,7 +95,7 @@ impl Tool {
     }
 
     /// What the tool makes of `input`.
-    pub fn convert(&self, input: &[u8]) -> io::Result<Vec<u8>> {
+    fn convert(&self, input: &[u8]) -> io::Result<Vec<u8>> {
         let failed =
             |cause: &str| io::Error::other(format!("{} failed: {cause}", self.path.display()));
         let output = programs::start(Command::new(&self.path).args(["-", "-o", "-"]))

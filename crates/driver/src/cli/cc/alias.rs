@@ -6,7 +6,7 @@ use std::io;
 use std::path::Path;
 use std::process::Command;
 
-use super::{Options, children, say, show};
+use super::{Options, children, own, say, show};
 use crate::cli::programs;
 
 /// The name of the compiler that the binary stands for.
@@ -31,12 +31,15 @@ impl Alias {
         if !is_verbose_version && !args.iter().any(|arg| arg == "--version") {
             return super::main(compiler.as_os_str(), args, Options::default());
         }
-        let described =
-            children::run(Command::new(&compiler).args(args), b"").and_then(|mut output| {
-                let text = if is_verbose_version { &mut output.stderr } else { &mut output.stdout };
-                text.extend(identity()?.bytes());
-                Ok(output)
-            });
+        let described = children::run(
+            Command::new(&compiler).args(args.iter().filter(|arg| own(arg).is_none())),
+            b"",
+        )
+        .and_then(|mut output| {
+            let text = if is_verbose_version { &mut output.stderr } else { &mut output.stdout };
+            text.extend(identity()?.bytes());
+            Ok(output)
+        });
         described.map_or_else(
             |error| {
                 say(

@@ -24,13 +24,28 @@ pub fn forward_signals() {
         stop_if_interrupted();
     }
     signals::SENT.into_iter().for_each(|signal| signals::handle(signal, forward));
+    signals::handle(libc::SIGTSTP, pause);
+}
+
+/// The child is in a process group of its own, which Ctrl-Z does not reach.
+extern "C" fn pause(_: c_int) {
+    signal_child(libc::SIGSTOP);
+    // SAFETY: `raise` takes no pointer, and is async-signal-safe. It returns when the job goes on.
+    unsafe { libc::raise(libc::SIGSTOP) };
+    signal_child(libc::SIGCONT);
 }
 
 fn stop_if_interrupted() {
+    if CAUGHT.load(SeqCst) != 0 {
+        signal_child(libc::SIGTERM);
+    }
+}
+
+fn signal_child(signal: c_int) {
     let group = GROUP.load(SeqCst);
-    if group != 0 && CAUGHT.load(SeqCst) != 0 {
+    if group != 0 {
         // SAFETY: `kill` takes no pointer, and is async-signal-safe.
-        unsafe { libc::kill(-group, libc::SIGTERM) };
+        unsafe { libc::kill(-group, signal) };
     }
 }
 

@@ -25,8 +25,9 @@ fn read(args: &[&OsStr]) -> Result<Compilation, String> {
     }
     let level = compilation.flags().filter(|flag| flag.starts_with("-O")).last();
     compilation.level = level.and_then(flags::level).ok_or("it does not ask for optimisation")?;
-    // Each end of the compiler may have to read a source again, which a pipe does not allow.
-    let is_irregular = |input: &&Input| input.is_compiled() && !Path::new(&input.path).is_file();
+    // Each step may have to read a file again, which a pipe does not allow. And what is taken for an input
+    // and is no file may be the value of a flag that we do not know.
+    let is_irregular = |input: &&Input| !Path::new(&input.path).is_file();
     if let Some(input) = compilation.inputs().find(is_irregular) {
         return Err(format!("`{}` is not a regular file", input.path));
     }
@@ -59,13 +60,20 @@ fn classify(words: Vec<String>) -> Result<Compilation, String> {
                 language = Some(either_value()).filter(|language| language != "none");
             } else if word.starts_with("-o") && !flags::is_among(&word, &["-object*", "-objcmt-*"])
             {
-                compilation.output = Some(either_value());
+                compilation.output = Some(either_value()).filter(|path| !path.is_empty());
+            } else if names_stream(&word) || value.as_deref().is_some_and(names_stream) {
+                return Err(format!("`{word}` uses a stream of the compiler's own"));
             } else {
                 compilation.args.push(Arg::Flag(word, value));
             }
         }
     }
     Ok(compilation)
+}
+
+fn names_stream(word: &str) -> bool {
+    let streams = ["/dev/std", "/dev/fd/", "/proc/self/fd/"];
+    matches!(word, "-" | "-MF-") || streams.iter().any(|stream| word.contains(stream))
 }
 
 /// What clang takes the input at `path` for, unless it is in some other language.

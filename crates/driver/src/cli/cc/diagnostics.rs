@@ -44,6 +44,11 @@ pub fn has(printed: &[u8], word: &str) -> bool {
     printed.windows(word.len()).any(|window| window == word.as_bytes())
 }
 
+/// Whether `printed` is what another compiler, such as GCC, says of `-Xclang`.
+pub fn rejects_clang_flags(printed: &[u8]) -> bool {
+    lines(printed).any(|line| has(line, "unrecognized") && has(line, "-Xclang"))
+}
+
 /// The line of `printed` that best says why a step failed.
 pub fn gist(printed: &[u8]) -> Option<String> {
     let line = lines(printed).find(|line| has(line, "error")).or(lines(printed).next())?;

@@ -3,7 +3,8 @@
 /// The flags whose value is the next argument.
 #[rustfmt::skip]
 const WITH_VALUE: &[&str] = &[
-    "--assert", "--define-macro", "--gcc-toolchain", "--imacros", "--include", "--include-directory",
+    "--assert", "--define-macro", "--for-linker", "--force-link", "--gcc-toolchain", "--imacros",
+    "--include", "--include-directory*", "--include-prefix", "--include-with-prefix*", "--prefix",
     "--library-directory", "--param", "--rtlib", "--serialize-diagnostics", "--std", "--stdlib",
     "--sysroot", "--system-header-prefix", "--undefine-macro", "-A", "-B", "-D", "-F", "-G", "-I", "-L",
     "-MF", "-MQ", "-MT", "-T", "-U", "-X*", "-arch", "-bundle_loader", "-compatibility_version",
@@ -35,14 +36,16 @@ const FOR_THE_COMPILER: &[(&str, &[&str])] = &[
         "-fwhole-program-vtables", "-fxray-instrument", "-p", "-pg",
     ]),
     ("reports on the compiler's own work", &[
-        "--save-stats*", "--save-temps*", "-MJ*", "-Rpass*", "-fmodule-output*", "-foptimization-record-*",
+        "--save-stats*", "--save-temps*", "-MJ*", "-Rpass*", "-fdiagnostics-format=sarif*",
+        "-fmodule-output*", "-foptimization-record-*",
         "-fproc-stat-report*", "-fsave-optimization-record*", "-ftime-report*", "-ftime-trace*",
         "-gen-cdb-fragment-path", "-gen-reproducer*", "-save-stats*", "-save-temps*", "-v",
     ]),
     ("is a form that the launcher does not follow", &[
         "--assemble", "--compile", "--config*", "--dependencies", "--driver-mode=cl", "--language*",
         "--optimize*", "--output*", "--preprocess", "--rsp-quoting=windows", "--user-dependencies",
-        "--verbose", "--write-*", "-ObjC*", "-Xarch_*", "-working-directory*",
+        "--verbose", "--write-*", "-ObjC*", "-Xarch_*", "-dependency-dot", "-dependency-file",
+        "-working-directory*",
     ]),
 ];
 

@@ -54,9 +54,6 @@ pub struct Options {
 
 /// Does what `compiler` would with `args`, and returns the exit status.
 pub fn main(compiler: &OsStr, args: &[OsString], mut options: Options) -> i32 {
-    fn own(arg: &OsStr) -> Option<&str> {
-        arg.to_str()?.strip_prefix(OWN_FLAG)
-    }
     let args = args.iter().map(OsString::as_os_str);
     options.is_verbose |=
         std::env::var_os("SSA_OPT_VERBOSE").is_some_and(|set| !set.is_empty() && set != "0");
@@ -77,6 +74,11 @@ pub fn main(compiler: &OsStr, args: &[OsString], mut options: Options) -> i32 {
         Err(Detour::Expected(reason)) => launcher.become_compiler(&reason),
         Err(Detour::Failed(reason)) => launcher.recover(&reason),
     }
+}
+
+/// The flag for ssa-opt that `arg` is, unless it is the compiler's.
+fn own(arg: &OsStr) -> Option<&str> {
+    arg.to_str()?.strip_prefix(OWN_FLAG)
 }
 
 impl Launcher<'_> {

@@ -9,7 +9,7 @@ use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
-use ssa_opt::llvm::internal::needs_llvm_passes;
+use ssa_opt::llvm::internal::{needs_llvm_passes, uninlined_function};
 
 use super::compilation::{Compilation, Input};
 use super::diagnostics::{self, Diagnostics};
@@ -80,15 +80,26 @@ impl Steps<'_> {
         let mut optimiser =
             Command::new(std::env::current_exe().unwrap_or_else(|_| "ssa-opt".into()));
         // Under any other name, it might take itself for a compiler.
-        optimiser.arg0("ssa-opt").args([level, &jobs, "--respect-optnone", "--from=ll"]);
-        let optimiser = optimiser.args(&self.launcher.own_flags);
+        optimiser.arg0("ssa-opt").args([&jobs, "--respect-optnone", "--from=ll"]);
+        let own_flags = &self.launcher.own_flags;
+        let has_own_passes =
+            own_flags.iter().any(|flag| flag.trim_start_matches('-').starts_with("passes="));
+        let optimiser = optimiser.args((!has_own_passes).then_some(level)).args(own_flags);
         let optimised = step(&format!("the optimiser, on {path},"), optimiser, &emitted.stdout)?;
-        if !self.launcher.own_flags.is_empty() {
+        if !own_flags.is_empty() {
             self.diagnostics.add(&optimised.stderr);
         }
         // The back end would make an empty object of nothing.
         if optimised.stdout.is_empty() {
             return Err(Detour::Failed(format!("there is no IR for {path}")));
+        } else if let Some(name) = uninlined_function(&optimised.stdout) {
+            let reason = format!("in {path}, `{name}` must be inlined, and is not");
+            // Whoever gave us flags must know that they had no effect.
+            return Err(if own_flags.is_empty() {
+                Detour::Expected(reason)
+            } else {
+                Detour::Failed(reason)
+            });
         }
         Ok(optimised.stdout)
     }
@@ -115,6 +126,9 @@ impl Steps<'_> {
 fn step(name: &str, command: &mut Command, input: &[u8]) -> Result<Output, Detour> {
     let cause = match children::run(command, input) {
         Ok(output) if output.status.success() => return Ok(output),
+        Ok(output) if diagnostics::rejects_clang_flags(&output.stderr) => {
+            return Err(Detour::Failed("it is not clang".to_owned()));
+        }
         Ok(output) => {
             diagnostics::gist(&output.stderr).unwrap_or_else(|| output.status.to_string())
         }

@@ -33,6 +33,8 @@ const OPTIMISED: &[&str] = &[
     "$CC -O2 -fPIC -shared twice.c -o twice.so && nm -D twice.so | grep -c twice",
     "$CC -O2 --target=aarch64-linux-gnu -c twice.c && readelf -h twice.o | grep Machine",
     "$CC -O2 -c folded.c",
+    "$CC -O2 -D_FORTIFY_SOURCE=2 -fstack-protector-strong -c fortified.c && nm fortified.o | grep -o '__.*_chk$'",
+    "$CC -O2 -D_FORTIFY_SOURCE=2 fortified.c && { ./a.out heap; ./a.out; } 2>&1 | grep -c 'buffer overflow'",
 ];
 
 /// Those that end as the compiler's business.
@@ -43,6 +45,8 @@ const LEFT_TO_CLANG: &[&str] = &[
     "$CC -O2 -c missing.c",
     "$CC -O2 -c twice.c -o missing/twice.o",
     "$CC -O2 -c late.c",
+    "$CC -O2 -c frame.c && $CC frame.o && ./a.out",
+    "echo '#define twice thrice' | $CC -O2 -c twice.c -include /dev/stdin -MD -MF - && nm twice.o | grep -c thrice",
     "$CC -O2 main.c 2>&1 | grep -c 'undefined reference'",
     "$CC -O2 -E twice.c && $CC -O2 -MM main.c && $CC -O2 -c data.S",
     "$CC -O2 -x c -c - -o out.o < twice.c",
