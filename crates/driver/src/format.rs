@@ -41,7 +41,9 @@ impl Format {
             lines.into_iter().find(|line| !line.is_empty() && !line.starts_with(['#', ';']))?;
         let word = &line
             [..line.find(|c: char| !c.is_ascii_alphabetic() && c != '_').unwrap_or(line.len())];
+        let is_assigned = line[word.len()..].trim_start().starts_with([':', '=', '←']);
         match (line.as_bytes()[0], word) {
+            (_, "target" | "module" | "from") if is_assigned => None,
             (b'{', _) => Some(Self::BrilJson),
             (b'%' | b'!' | b'$' | b'/', _) => Some(Self::Llvm),
             // A global has `=` where a Bril function has its parameters, its type or its body.

@@ -30,14 +30,12 @@ fn digraph(func: &Function, body: &str) -> String {
 pub fn cfg_dot(func: &Function) -> String {
     let (printer, mut body) = (Printer::new(func), String::new());
     for &block in func.blocks() {
-        let code = func.insts(block).iter().filter(|&&inst| !func.op(inst).is_debug());
+        let mut code = printer.statements(block);
         let mut label = escape(&printer.label(block)) + ":\\l";
         label.extend(
-            code.clone()
-                .take(MOST_LINES)
-                .map(|&inst| format!("  {}\\l", escape(&printer.inst(inst)))),
+            code.by_ref().take(MOST_LINES).map(|(_, text)| format!("  {}\\l", escape(&text))),
         );
-        label += if code.count() > MOST_LINES { "  …\\l" } else { "" };
+        label += if code.next().is_some() { "  …\\l" } else { "" };
         let _ = writeln!(body, "  {block:?} [label=\"{label}\"];");
 
         let end = func.terminator(block);

@@ -72,8 +72,9 @@ impl GenKill for Live<'_> {
         reads(self.func, inst).map(Value::index)
     }
 
-    fn label(&self, member: usize, printer: &Printer, _: &Lines) -> String {
-        printer.names().value(Value::new(member)).to_owned()
+    fn label(&self, member: usize, printer: &Printer, _: &Lines, _: bool) -> Option<String> {
+        let variable = Value::new(member);
+        (!printer.is_temporary(variable)).then(|| printer.names().value(variable).to_owned())
     }
 }
 

@@ -24,7 +24,14 @@ pub trait GenKill: FunctionAnalysis<Fact: Set> {
     fn kills(&self, inst: Inst) -> impl Iterator<Item = usize>;
     fn gens(&self, inst: Inst) -> impl Iterator<Item = usize>;
     /// A member, as reports show it.
-    fn label(&self, member: usize, printer: &Printer, lines: &Lines) -> String;
+    /// There is none for a member that involves a temporary which the input does not show.
+    fn label(
+        &self,
+        member: usize,
+        printer: &Printer,
+        lines: &Lines,
+        may_be_infix: bool,
+    ) -> Option<String>;
 
     #[inline]
     fn kill_then_gen(&self, inst: Inst, fact: &mut Self::Fact) {

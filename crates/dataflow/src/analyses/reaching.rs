@@ -1,6 +1,6 @@
 //! Reaching definitions: forward, may.
 
-use ssa_opt_ir::internal::{Groups, Printer, Table};
+use ssa_opt_ir::internal::{Groups, NO_POSITION, Printer, Table};
 use ssa_opt_ir::{Function, Inst, Value};
 use ssa_opt_text::Lines;
 
@@ -103,14 +103,15 @@ impl GenKill for Reaching<'_> {
         self.func.result(inst).map(|_| self.by_inst[inst] as usize).into_iter()
     }
 
-    fn label(&self, member: usize, printer: &Printer, lines: &Lines) -> String {
+    fn label(&self, member: usize, printer: &Printer, lines: &Lines, _: bool) -> Option<String> {
         let (variable, definition) = self.definitions[member];
         let name = printer.names().value(variable);
-        match definition {
+        (!printer.is_temporary(variable)).then(|| match definition {
             Definition::Unassigned => format!("{name}@undef"),
+            Definition::Parameter if self.func.position == NO_POSITION => format!("{name}@entry"),
             Definition::Parameter => format!("{name}@{}", lines.number(self.func.position)),
             Definition::Inst(inst) => format!("{name}@{}", lines.number(self.func[inst].position)),
-        }
+        })
     }
 }
 

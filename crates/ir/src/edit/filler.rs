@@ -26,6 +26,11 @@ impl Filler {
         self.block = Some(block);
     }
 
+    /// Whether there is a block that has no terminator yet.
+    pub fn is_open(&self) -> bool {
+        self.block.is_some()
+    }
+
     /// Every instruction must be appended before the next is made.
     #[inline]
     pub fn append(&mut self, func: &mut Function, inst: Inst, position: usize) {

@@ -96,5 +96,7 @@ bitflags::bitflags! {
         /// Its body is only a copy for inlining.
         const IMPORTED = 1 << 19;
         const DEBUG_INFO = 1 << 20;
+        /// It was written as books print code, and reports on the input show its statements so.
+        const AS_TYPED = 1 << 21;
     }
 }

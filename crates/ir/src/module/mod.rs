@@ -89,6 +89,10 @@ impl Signatures {
         }
     }
 
+    pub(crate) fn set_result(&mut self, name: &str, result: Type) {
+        self.0.get_mut(name).expect("it has been added").result = result;
+    }
+
     pub fn get(&self, name: &str) -> Option<&Signature> {
         self.0.get(name)
     }

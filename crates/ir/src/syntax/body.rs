@@ -1,4 +1,4 @@
-//! Reads the statements of one `.ir` function.
+//! Reads the statements of one `.ir` function, by the canonical grammar.
 //!
 //! The steps that run for every name are always inlined, which avoids a call and a copy of its
 //! `Word` for each.
@@ -9,10 +9,10 @@ use std::sync::LazyLock;
 use cranelift_entity::EntityRef;
 use ssa_opt_text::Keywords;
 
-use super::infer;
 use super::literal::Literal;
 use super::outline::Header;
 use super::scanner::{Scanner, Word};
+use super::{infer, textbook};
 use crate::edit::filler::Filler;
 use crate::error::did_you_mean;
 use crate::function::ValueKind;
@@ -31,9 +31,7 @@ static OPERATIONS: LazyLock<Keywords<Op, 1024>> =
 const FOREIGN_WORDS: &[(&str, &str)] = &[
     ("ret", "return"),
     ("br", "branch"),
-    ("if", "branch"),
     ("jmp", "jump"),
-    ("goto", "jump"),
     ("sdiv", "div"),
     ("srem", "rem"),
     ("mod", "rem"),
@@ -51,48 +49,38 @@ pub(super) struct Pending<'s> {
 }
 
 /// A variable or label that has been mentioned.
-struct Mention<T> {
-    id: T,
+pub(super) struct Mention<T> {
+    pub id: T,
     first_use: Range<u32>,
-    defined: bool,
+    pub defined: bool,
 }
 
-struct Reader<'s> {
-    scanner: Scanner<'s>,
-    func: Function<'s>,
-    variables: NameMap<Mention<Value>>,
-    labels: NameMap<Mention<Block>>,
-    literals: Vec<Pending<'s>>,
-    filler: Filler,
+pub(super) struct Reader<'s> {
+    pub scanner: Scanner<'s>,
+    pub func: Function<'s>,
+    /// Whether the file has no `func`, so that the body ends with it.
+    pub is_whole_file: bool,
+    pub variables: NameMap<Mention<Value>>,
+    pub labels: NameMap<Mention<Block>>,
+    pub literals: Vec<Pending<'s>>,
+    pub filler: Filler,
     args: Vec<Value>,
     targets: Vec<Block>,
 }
 
 /// Reads up to the closing brace of a function of about `size` bytes.
 pub(super) fn read<'s>(
-    scanner: Scanner<'s>,
+    source: &'s str,
     header: &Header<'s>,
     size: usize,
     signatures: &Signatures,
 ) -> Result<Function<'s>, Error> {
-    let insts = size / BYTES_PER_INSTRUCTION;
-    let mut reader = Reader {
-        func: Function::new(scanner.source, &header.name.text(), header.result, insts),
-        scanner,
-        variables: NameMap::with_capacity((insts / 2).min(256)),
-        labels: NameMap::with_capacity(insts / 6),
-        literals: Vec::with_capacity(insts / 2),
-        filler: Filler::default(),
-        args: Vec::new(),
-        targets: Vec::new(),
-    };
-    reader.func.position = header.position as u32;
-    for &(name, ty) in &header.params {
-        reader.param(name, ty)?;
+    let start = || Reader::new(source, header, size);
+    let mut reader = start()?;
+    if header.is_implied() || reader.lines().is_err() || reader.check_labels().is_err() {
+        return textbook::read(start, signatures);
     }
-    reader.lines()?;
-    check_defined(&reader.func, "label", &reader.labels)?;
-    check_defined(&reader.func, "variable", &reader.variables)?;
+    reader.check_variables()?;
     infer::resolve(&mut reader.func, &reader.literals, signatures)?;
     Ok(reader.func)
 }
@@ -124,6 +112,42 @@ impl<T> Mention<T> {
 }
 
 impl<'s> Reader<'s> {
+    fn new(source: &'s str, header: &Header<'s>, size: usize) -> Result<Self, Error> {
+        let insts = size / BYTES_PER_INSTRUCTION;
+        let mut reader = Reader {
+            func: Function::new(source, &header.name, header.result, insts),
+            scanner: Scanner::new(source, header.body),
+            is_whole_file: header.is_implied(),
+            variables: NameMap::with_capacity((insts / 2).min(256)),
+            labels: NameMap::with_capacity(insts / 6),
+            literals: Vec::with_capacity(insts / 2),
+            filler: Filler::default(),
+            args: Vec::new(),
+            targets: Vec::new(),
+        };
+        reader.func.position = header.position;
+        header.params.iter().try_for_each(|&(name, ty)| reader.param(name, ty))?;
+        Ok(reader)
+    }
+
+    pub fn check_labels(&self) -> Result<(), Error> {
+        check_defined(&self.func, "label", &self.labels)
+    }
+
+    pub fn check_variables(&self) -> Result<(), Error> {
+        check_defined(&self.func, "variable", &self.variables)
+    }
+
+    /// Ends the last block. A function whose result is to be inferred has none unless it returns one.
+    pub fn finish(&mut self) {
+        let func = &mut self.func;
+        let returns = |inst| func.op(inst) == Op::Return && !func.args(inst).is_empty();
+        if func.result_type() == Type::UNKNOWN && !func.all_insts().any(returns) {
+            func.set_result_type(Type::VOID);
+        }
+        self.filler.finish(func, self.scanner.at);
+    }
+
     fn param(&mut self, word: Word<'s>, ty: Type) -> Result<(), Error> {
         if self.variable_mention(word).defined {
             return Err(self.error(
@@ -141,11 +165,11 @@ impl<'s> Reader<'s> {
         loop {
             self.scanner.skip_blank_lines();
             if self.scanner.peek() == Some(b'}') {
-                self.filler.finish(&mut self.func, self.scanner.at);
+                self.finish();
                 return Ok(());
             }
             self.line()?;
-            if !self.scanner.at_end() {
+            if !matches!(self.scanner.peek(), None | Some(b'\n' | b'}')) {
                 return Err(self.scanner.expected("the end of the line"));
             }
         }
@@ -158,7 +182,9 @@ impl<'s> Reader<'s> {
         let mut declared = None;
         if self.scanner.eat(b':') {
             if self.scanner.at_end() {
-                return self.label_definition(first);
+                let block = self.new_label(first)?;
+                self.filler.start(&mut self.func, block, first.start);
+                return Ok(());
             }
             declared = Some(self.scanner.ty()?);
             self.scanner.expect(b'=')?;
@@ -170,12 +196,31 @@ impl<'s> Reader<'s> {
             (Some(first), None)
         };
         let op = word.map_or(Ok(Op::Copy), |word| self.operation(word, result.is_some()))?;
-        let inst = self.func.add_inst(op, result, &self.args, &self.targets);
-        self.filler.append(&mut self.func, inst, first.start);
+        self.append(op, result, first.start);
         Ok(())
     }
 
-    fn label_definition(&mut self, word: Word<'s>) -> Result<(), Error> {
+    /// Reads the operands after the word of an `operation`, in a statement at `position`.
+    pub fn instruction(
+        &mut self,
+        operation: Word,
+        result: Option<Value>,
+        position: usize,
+    ) -> Result<Inst, Error> {
+        self.args.clear();
+        self.targets.clear();
+        let op = self.operation(operation, result.is_some())?;
+        Ok(self.append(op, result, position))
+    }
+
+    fn append(&mut self, op: Op, result: Option<Value>, position: usize) -> Inst {
+        let inst = self.func.add_inst(op, result, &self.args, &self.targets);
+        self.filler.append(&mut self.func, inst, position);
+        inst
+    }
+
+    /// The block of a label that is being defined.
+    pub fn new_label(&mut self, word: Word<'s>) -> Result<Block, Error> {
         let mention = self.label_mention(word);
         let block = mention.id;
         if std::mem::replace(&mut mention.defined, true) {
@@ -185,12 +230,11 @@ impl<'s> Reader<'s> {
                 format!("label `{}` is defined twice", word.text()),
             ));
         }
-        self.filler.start(&mut self.func, block, word.start);
-        Ok(())
+        Ok(block)
     }
 
     #[inline(always)]
-    fn assigned(&mut self, word: Word<'s>, declared: Option<Type>) -> Result<Value, Error> {
+    pub fn assigned(&mut self, word: Word<'s>, declared: Option<Type>) -> Result<Value, Error> {
         if Literal::reserved(word.packed).is_some() {
             return Err(self.error(
                 ErrorKind::Name,
@@ -234,15 +278,11 @@ impl<'s> Reader<'s> {
             return Ok(op);
         }
         let text = word.text();
-        let is_infix =
-            self.scanner.rest().starts_with(['+', '-', '*', '/', '%', '<', '>', '&', '|', '=']);
         let help = match FOREIGN_WORDS.iter().find(|(theirs, _)| *theirs == text) {
-            _ if word.is("func") => Some("the function before this one lacks its `}`".to_owned()),
-            _ if is_infix
-                && self.variables.iter().any(|(name, _)| self.func.text(name) == text) =>
-            {
-                Some("the operation comes first, as in `add x, 1`".to_owned())
+            _ if word.is("func") && self.is_whole_file => {
+                Some("in a file with a `func`, every statement must be in one".to_owned())
             }
+            _ if word.is("func") => Some("the function before this one lacks its `}`".to_owned()),
             Some((_, ours)) => Some(format!("did you mean `{ours}`?")),
             None => did_you_mean("", &text, Op::named().map(Op::name)),
         };
@@ -370,15 +410,28 @@ impl<'s> Reader<'s> {
             None => Literal::scan(&mut self.scanner)?
                 .ok_or_else(|| self.scanner.expected("a variable or a literal"))?,
         };
+        let stand_in = self.stand_in(literal, start, Type::UNKNOWN, self.args.len());
+        self.args.push(stand_in);
+        Ok(Some(stand_in))
+    }
+
+    /// A value for the `literal` at `start`, which is the operand at `index` of the next instruction.
+    #[inline(always)]
+    pub fn stand_in(
+        &mut self,
+        literal: Literal<'s>,
+        start: usize,
+        ty: Type,
+        index: usize,
+    ) -> Value {
         let end = match literal {
             Literal::Int(text) | Literal::Float(text) => start + text.len(),
             _ => start + 1,
         };
-        let stand_in = self.func.add_register(Type::UNKNOWN);
-        let place = (Inst::new(self.func.inst_count()), self.args.len());
+        let (stand_in, place) =
+            (self.func.add_register(ty), (Inst::new(self.func.inst_count()), index));
         self.literals.push(Pending { stand_in, place, literal, span: start..end });
-        self.args.push(stand_in);
-        Ok(Some(stand_in))
+        stand_in
     }
 
     #[inline(always)]
@@ -395,7 +448,7 @@ impl<'s> Reader<'s> {
     }
 
     #[inline(always)]
-    fn variable_mention(&mut self, word: Word<'s>) -> &mut Mention<Value> {
+    pub fn variable_mention(&mut self, word: Word<'s>) -> &mut Mention<Value> {
         let name = word.text_in(&mut self.func);
         self.variables.entry(&mut self.func, name, |func| {
             Mention::first(
@@ -406,7 +459,7 @@ impl<'s> Reader<'s> {
     }
 
     #[inline(always)]
-    fn label_mention(&mut self, word: Word<'s>) -> &mut Mention<Block> {
+    pub fn label_mention(&mut self, word: Word<'s>) -> &mut Mention<Block> {
         let name = word.text_in(&mut self.func);
         self.labels.entry(&mut self.func, name, |func| {
             Mention::first(func.add_block(Name::plain(name)), word)
@@ -414,7 +467,7 @@ impl<'s> Reader<'s> {
     }
 
     #[cold]
-    fn error(&self, kind: ErrorKind, word: Word, message: String) -> Error {
+    pub fn error(&self, kind: ErrorKind, word: Word, message: String) -> Error {
         self.scanner.error(kind, word.start, word.end(), message)
     }
 }

@@ -60,7 +60,7 @@ pub(super) fn tied(op: Op, count: usize) -> (Range<usize>, bool) {
     }
 }
 
-/// Gives every variable its type, and replaces each literal's stand-in by a constant.
+/// Gives every variable its type, and the result too if that is unknown. It replaces each literal's stand-in by a constant.
 pub(super) fn resolve(
     func: &mut Function,
     literals: &[Pending],
@@ -81,17 +81,21 @@ pub(super) fn resolve(
             Literal::Bool(_) => Known::Exactly(Type::BOOL),
             Literal::Char(_) => Known::Exactly(Type::CHAR),
             Literal::Null => Known::Pointer,
-            Literal::Undef => Known::Nothing,
+            Literal::Undef | Literal::Zero => Known::Nothing,
         };
         solver.learn(pending.stand_in, known);
     }
     // Loads, stores and bitcasts are solved later, since their types depend on the others.
-    let mut later = Vec::new();
+    let (mut later, mut returned) = (Vec::new(), None);
     for &block in func.blocks() {
         for (inst, data, args) in func.code(block) {
             solver.constrain(func, inst, args, signatures);
             if matches!(data.op, Op::Load | Op::Store | Op::Cast(CastOp::Bitcast)) {
                 later.push(inst);
+            } else if let (Op::Return, &[value], Type::UNKNOWN) =
+                (data.op, args, func.result_type())
+            {
+                solver.unify(*returned.get_or_insert(value), value);
             }
         }
     }
@@ -103,10 +107,13 @@ pub(super) fn resolve(
     for value in func.values() {
         func[value].ty = solver.known(value).or_default();
     }
+    returned.into_iter().for_each(|value| func.set_result_type(func.ty(value)));
     for Pending { stand_in, place: (inst, index), literal, span } in literals {
         let ty = func.ty(*stand_in);
         let constant = literal.at_type(ty).map_err(|message| {
-            Error::new(ErrorKind::Type, message).at(func.source(), span.clone())
+            let source = func.source();
+            Error::new(ErrorKind::Type, message)
+                .at(source, span.start..source.ceil_char_boundary(span.end))
         })?;
         func.args_mut(*inst)[*index] = func.intern(ty, constant);
     }
@@ -167,7 +174,7 @@ impl Solver {
                 self.fix(args[1], Type::I64);
                 (Known::Pointer, Known::Nothing)
             }
-            Op::Return if func.result_type() != Type::VOID => {
+            Op::Return if is_stated(func.result_type()) => {
                 (Known::Exactly(func.result_type()), Known::Nothing)
             }
             Op::Call { .. } => {
@@ -175,7 +182,7 @@ impl Solver {
                     return;
                 };
                 args[1..].iter().zip(&callee.params).for_each(|(&arg, &ty)| self.fix(arg, ty));
-                let returns = (callee.result != Type::VOID).then_some(callee.result);
+                let returns = is_stated(callee.result).then_some(callee.result);
                 (Known::Nothing, returns.map_or(Known::Nothing, Known::Exactly))
             }
             _ => return,
@@ -228,6 +235,11 @@ impl Solver {
             self.fix(result, guess);
         }
     }
+}
+
+/// Whether a function with this `result` is known to return a value of that type.
+fn is_stated(result: Type) -> bool {
+    result != Type::VOID && result != Type::UNKNOWN
 }
 
 /// The pointer and the cell of a load or store.

@@ -18,6 +18,8 @@ pub(super) enum Literal<'s> {
     Char(char),
     Null,
     Undef,
+    /// The zero of any type, which a condition is compared with.
+    Zero,
 }
 
 impl<'s> Literal<'s> {
@@ -68,7 +70,8 @@ impl<'s> Literal<'s> {
         let out_of_range = |text| format!("{text} is out of range for {ty}");
         match self {
             Self::Undef => Ok(Const::Undef),
-            Self::Null if ty.is_pointer() => Ok(Const::Null),
+            Self::Null | Self::Zero if ty.is_pointer() => Ok(Const::Null),
+            Self::Zero => Ok(Const::Bits(0)),
             Self::Bool(value) if ty == Type::BOOL => Ok(Const::bool(value)),
             Self::Char(c) if ty == Type::CHAR => Ok(Const::Bits(c.into())),
             Self::Int(text) if ty.is_int() && ty != Type::BOOL => {

@@ -9,7 +9,9 @@ mod literal;
 pub(crate) mod name_map;
 mod outline;
 mod print;
+mod results;
 mod scanner;
+mod textbook;
 
 pub use literal::{literal_text, printable_name, quoted};
 pub use outline::Outline;

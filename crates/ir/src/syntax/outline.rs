@@ -1,8 +1,10 @@
 //! Finds the functions of a `.ir` file and reads their headers.
 
-use super::body;
+use std::borrow::Cow;
+
 use super::scanner::{Scanner, Word};
-use crate::error::check_size;
+use super::{body, results};
+use crate::error::{NO_POSITION, check_size};
 use crate::module::Signatures;
 use crate::verify::{verify_calls, verify_function};
 use crate::{Error, Function, Type};
@@ -11,20 +13,35 @@ use crate::{Error, Function, Type};
 #[derive(Debug)]
 #[doc(hidden)]
 pub struct Outline<'s> {
-    source: &'s str,
-    headers: Vec<Header<'s>>,
+    pub(super) source: &'s str,
+    pub(super) headers: Vec<Header<'s>>,
     sizes: Vec<usize>,
-    signatures: Signatures,
+    pub(super) signatures: Signatures,
 }
 
 #[derive(Debug)]
 pub(super) struct Header<'s> {
-    pub position: usize,
-    pub name: Word<'s>,
+    pub position: u32,
+    pub name: Cow<'s, str>,
     pub params: Vec<(Word<'s>, Type)>,
     pub result: Type,
     /// Where the body starts.
-    body: usize,
+    pub body: usize,
+}
+
+impl Header<'_> {
+    /// That of a file with no `func`. Its body says what it takes and returns.
+    const IMPLIED: Self = Self {
+        position: NO_POSITION,
+        name: Cow::Borrowed("main"),
+        params: Vec::new(),
+        result: Type::UNKNOWN,
+        body: 0,
+    };
+
+    pub fn is_implied(&self) -> bool {
+        self.position == NO_POSITION
+    }
 }
 
 impl<'s> Outline<'s> {
@@ -38,20 +55,27 @@ impl<'s> Outline<'s> {
         };
         let mut scanner = Scanner::new(source, 0);
         scanner.skip_blank_lines();
+        if scanner.peek().is_some() && !starts_function(scanner.clone()) {
+            (outline.headers, outline.sizes) = (vec![Header::IMPLIED], vec![source.len()]);
+            outline.signatures = Signatures::of(&[outline.unverified(0)?])?;
+            return Ok(outline);
+        }
         while scanner.peek().is_some() {
+            let start = scanner.at;
             let header = header(&mut scanner)?;
             let params = header.params.iter().map(|&(_, ty)| ty).collect();
-            let added = outline.signatures.add(&header.name.text(), params, header.result);
-            added.map_err(|error| error.at(source, header.position..header.position))?;
+            let added = outline.signatures.add(&header.name, params, header.result);
+            added.map_err(|error| error.at(source, start..start))?;
             if !skip_body(&mut scanner) {
                 // Reading the body will say what is wrong with it.
-                body::read(Scanner::new(source, header.body), &header, 0, &outline.signatures)?;
+                body::read(source, &header, 0, &outline.signatures)?;
                 return Err(scanner.expected("`}`"));
             }
-            outline.sizes.push(scanner.at - header.position);
+            outline.sizes.push(scanner.at - start);
             outline.headers.push(header);
             scanner.skip_blank_lines();
         }
+        results::infer_missing(&mut outline)?;
         Ok(outline)
     }
 
@@ -67,18 +91,22 @@ impl<'s> Outline<'s> {
 
     /// Reads and verifies one function.
     pub fn function(&self, index: usize) -> Result<Function<'s>, Error> {
-        let header = &self.headers[index];
-        let func = body::read(
-            Scanner::new(self.source, header.body),
-            header,
-            self.sizes[index],
-            &self.signatures,
-        )?;
+        let func = self.unverified(index)?;
         verify_calls(&func, &self.signatures)?;
         verify_function(&func)?;
         func.check_returns()?;
         Ok(func)
     }
+
+    pub(super) fn unverified(&self, index: usize) -> Result<Function<'s>, Error> {
+        body::read(self.source, &self.headers[index], self.sizes[index], &self.signatures)
+    }
+}
+
+/// Whether `func` comes next, other than as a variable or a label.
+fn starts_function(mut scanner: Scanner) -> bool {
+    let is_func = scanner.word().is_ok_and(|word| word.is_some_and(|word| word.is("func")));
+    is_func && !scanner.rest().starts_with([':', '=', '←', '<'])
 }
 
 /// `func @name(a: i64, b) -> i64 {`
@@ -106,7 +134,7 @@ fn header<'s>(scanner: &mut Scanner<'s>) -> Result<Header<'s>, Error> {
     }
     scanner.skip_blank_lines();
     scanner.expect(b'{')?;
-    Ok(Header { position: before.at, name, params, result, body: scanner.at })
+    Ok(Header { position: before.at as u32, name: name.text(), params, result, body: scanner.at })
 }
 
 /// Moves past the first `}` outside comments and quotes, if there is one.

@@ -1,11 +1,14 @@
 //! Writes `.ir` text, with a type only where reading it back would otherwise infer another.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use super::infer::tied;
 use super::literal::{printable_name, quoted, write_literal};
+use super::textbook::sign_of;
 use crate::function::entities::Table;
 use crate::function::flags::{Flags, FunctionFlags};
+use crate::function::names::Spelling;
 use crate::verify::verify_function;
 use crate::{Block, Const, Error, ErrorKind, Function, Inst, Names, Op, Type, Value};
 
@@ -80,6 +83,46 @@ impl<'a> Printer<'a> {
         let mut out = String::new();
         self.write_inst(&mut out, inst, None);
         out
+    }
+
+    /// Whether the function is as it was read from code in a book's notation.
+    fn is_as_typed(&self) -> bool {
+        let since = FunctionFlags::SSA | FunctionFlags::WAS_DESTRUCTED;
+        self.func.flags.contains(FunctionFlags::AS_TYPED) && !self.func.flags.intersects(since)
+    }
+
+    /// The statements of `block` that were written: the indices of each one's instructions, and its text.
+    pub fn statements(&self, block: Block) -> impl Iterator<Item = (Range<usize>, String)> {
+        let (func, is_as_typed, mut end) = (self.func, self.is_as_typed(), 0);
+        let together =
+            move |&a: &Inst, &b: &Inst| is_as_typed && func[a].position == func[b].position;
+        func.insts(block).chunk_by(together).filter_map(move |insts| {
+            let first = insts[0];
+            end += insts.len();
+            let is_written =
+                !func[first].flags.contains(Flags::IMPLICIT) && !func.op(first).is_debug();
+            let text = || match is_as_typed {
+                true => first_statement(&func.source()[func[first].position as usize..]),
+                false => self.inst(first),
+            };
+            is_written.then(|| (end - insts.len()..end, text()))
+        })
+    }
+
+    /// Whether `value` only holds a part of a statement that is shown as it was typed.
+    pub fn is_temporary(&self, value: Value) -> bool {
+        self.is_as_typed()
+            && !self.func.is_const(value)
+            && self.func[value].name.spelling == Spelling::Invented
+    }
+
+    /// `op` on `args`, in the notation of the input if it `may_be_infix`.
+    pub fn expression(&self, op: Op, args: &[Value], may_be_infix: bool) -> String {
+        let operands: Vec<_> = args.iter().map(|&arg| self.operand(arg)).collect();
+        match sign_of(op).filter(|_| may_be_infix && self.is_as_typed()) {
+            Some(sign) => operands.join(&format!(" {sign} ")),
+            None => format!("{} {}", op.name(), operands.join(", ")),
+        }
     }
 
     /// The name of a block.
@@ -244,6 +287,24 @@ impl<'a> Printer<'a> {
                 }
             }
     }
+}
+
+/// The statement that `text` starts with, in single spaces.
+fn first_statement(text: &str) -> String {
+    let (mut quote, mut is_escaped) = (None, false);
+    let ends = |c: char| {
+        match (c, quote) {
+            _ if std::mem::take(&mut is_escaped) => {}
+            ('\\', Some(_)) => is_escaped = true,
+            ('"' | '\'', None) => quote = Some(c),
+            _ if quote == Some(c) => quote = None,
+            _ => return c == '\n' || quote.is_none() && matches!(c, ';' | '#' | '}'),
+        }
+        false
+    };
+    let words = text[..text.find(ends).unwrap_or(text.len())]
+        .split(|c: char| c.is_whitespace() || c.is_control());
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 /// The function as `.ir`. What only LLVM IR can express is shown in LLVM's words, and does not read back.

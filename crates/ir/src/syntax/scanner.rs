@@ -139,10 +139,10 @@ impl<'s> Scanner<'s> {
         }
     }
 
-    /// Whether the statement is over: the line or the function ends here.
+    /// Whether the statement is over: the line or the function ends here, or a `;` comes.
     #[inline]
     pub fn at_end(&self) -> bool {
-        matches!(self.peek(), None | Some(b'\n' | b'}'))
+        matches!(self.peek(), None | Some(b'\n' | b'}' | b';'))
     }
 
     /// A plain or quoted name, if one starts here.

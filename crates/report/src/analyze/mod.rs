@@ -130,7 +130,7 @@ fn report<'a, A: Shown<'a>>(
                 .flat_map(|effort| &effort.trace)
                 .try_for_each(|line| writeln!(out, "  {line}"))?;
         }
-        let labels = Labels::new(&analyses[index], request.lines);
+        let labels = Labels::new(&analyses[index], request);
         Table {
             analysis: &analyses[index],
             labels: &labels,
@@ -151,7 +151,7 @@ fn solve_apart<'a, 'f, A: Shown<'f>>(
         let (analysis, func) = (&analyses[index], analyses[index].function());
         let mut trace = Vec::new();
         let solution = if request.trace {
-            let labels = Labels::new(analysis, request.lines);
+            let labels = Labels::new(analysis, request);
             let name = |block| labels.printer.label(block);
             let show = |_, fact: &A::Fact| analysis.show(fact, &labels).text();
             let mut recorder = Recorder::new(&name, &show, &mut trace);
@@ -188,7 +188,7 @@ fn solve_together<'a, 'f, A: Shown<'f>>(
     let labels: Vec<_> = analyses
         .iter()
         .filter(|_| request.trace)
-        .map(|analysis| Labels::new(analysis, request.lines))
+        .map(|analysis| Labels::new(analysis, request))
         .collect();
     let name = |node| match graph.place(node) {
         Some((index, Some(block))) => {

@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use ssa_opt_ir::internal::Flags;
-use ssa_opt_ir::{Block, Inst};
+use ssa_opt_ir::Block;
 
 use super::Request;
 use super::shown::{Cell, Labels, Shown};
@@ -40,19 +39,18 @@ impl<'f, A: Shown<'f>> Table<'_, A, A::Fact> {
             .filter(move |&block| cfg.dominators().is_reachable(block));
         reachable.flat_map(move |block| {
             let (insts, facts) = (func.insts(block), (self.facts)(block));
-            let is_written = |inst: Inst| {
-                !func[inst].flags.contains(Flags::IMPLICIT) && !func.op(inst).is_debug()
+            let spans: Vec<_> = match self.request.by_block {
+                true => vec![(0..insts.len(), None)],
+                false => self
+                    .labels
+                    .printer
+                    .statements(block)
+                    .map(|(span, text)| (span, Some(text)))
+                    .collect(),
             };
-            let spans = (0..insts.len())
-                .filter(move |&at| !self.request.by_block && is_written(insts[at]))
-                .map(|at| at..at + 1);
-            spans.chain(self.request.by_block.then_some(0..insts.len())).map(move |span| {
-                let first = insts[span.start];
-                let statement = (!self.request.by_block).then(|| {
-                    (
-                        self.request.lines.number(func[first].position),
-                        self.labels.printer.inst(first),
-                    )
+            spans.into_iter().map(move |(span, text)| {
+                let statement = text.map(|text| {
+                    (self.request.lines.number(func[insts[span.start]].position), text)
                 });
                 let effects = self
                     .analysis

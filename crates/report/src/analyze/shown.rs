@@ -9,8 +9,8 @@ use ssa_opt_dataflow::{
 };
 use ssa_opt_ir::internal::{Printer, literal_text};
 use ssa_opt_ir::{Function, Inst};
-use ssa_opt_text::Lines;
 
+use super::Request;
 use crate::diagnostic::printable;
 use crate::json::Json;
 use crate::text::separator;
@@ -51,27 +51,28 @@ impl Cell {
 /// The names in one function's facts.
 pub(super) struct Labels<'a> {
     pub printer: Printer<'a>,
-    members: Vec<String>,
+    /// None for a member that is not shown.
+    members: Vec<Option<String>>,
     /// Each member's place in alphabetical order.
     ranks: Vec<usize>,
 }
 
 impl<'a> Labels<'a> {
-    pub fn new<'f>(analysis: &'a impl Shown<'f>, lines: &Lines) -> Self {
+    pub fn new<'f>(analysis: &'a impl Shown<'f>, request: &Request) -> Self {
         let printer = Printer::new(analysis.function());
-        let mut members = analysis.members(&printer, lines);
+        let mut members = analysis.members(&printer, request);
         // `x@9` comes before `x@10`.
         let key = |label: &'_ str| {
             let stem = label.trim_end_matches(|c: char| c.is_ascii_digit());
             (stem.to_owned(), label.len(), label.to_owned())
         };
         let mut sorted: Vec<_> = (0..members.len()).collect();
-        sorted.sort_by_cached_key(|&member| key(&members[member]));
+        sorted.sort_by_cached_key(|&member| members[member].as_deref().map(key));
         // Two assignments may share a line, and two casts their text.
         let namesakes: Vec<_> = sorted.chunk_by(|&a, &b| members[a] == members[b]).collect();
         for (&member, number) in namesakes.into_iter().flat_map(|group| group[1..].iter().zip(2..))
         {
-            members[member] += &format!("#{number}");
+            members[member].iter_mut().for_each(|label| *label += &format!("#{number}"));
         }
         let mut ranks = vec![0; members.len()];
         sorted.into_iter().enumerate().for_each(|(rank, member)| ranks[member] = rank);
@@ -81,14 +82,14 @@ impl<'a> Labels<'a> {
     fn set(&self, members: impl IntoIterator<Item = usize>) -> Cell {
         let mut members: Vec<_> = members.into_iter().collect();
         members.sort_unstable_by_key(|&member| self.ranks[member]);
-        Cell::Set(members.into_iter().map(|member| self.members[member].clone()).collect())
+        Cell::Set(members.into_iter().filter_map(|member| self.members[member].clone()).collect())
     }
 }
 
 pub(super) trait Shown<'f>: AcrossCalls<Fact: Send + Sync> + Send + Sync {
     const NAME: &'static str;
     fn of(func: &'f Function<'f>) -> Self;
-    fn members(&self, printer: &Printer, lines: &Lines) -> Vec<String>;
+    fn members(&self, printer: &Printer, request: &Request) -> Vec<Option<String>>;
     fn show(&self, fact: &Self::Fact, labels: &Labels) -> Cell;
     /// What a run of instructions generates and kills, if the analysis is of that kind.
     fn gen_and_kill(&self, insts: &[Inst], labels: &Labels) -> Option<[Cell; 2]>;
@@ -120,8 +121,8 @@ macro_rules! shown_as_sets {
                 Self::new(func)
             }
 
-            fn members(&self, printer: &Printer, lines: &Lines) -> Vec<String> {
-                (0..self.universe()).map(|member| self.label(member, printer, lines)).collect()
+            fn members(&self, printer: &Printer, request: &Request) -> Vec<Option<String>> {
+                (0..self.universe()).map(|member| self.label(member, printer, request.lines, !request.json)).collect()
             }
 
             fn show(&self, fact: &Self::Fact, labels: &Labels) -> Cell {
@@ -149,7 +150,7 @@ impl<'f> Shown<'f> for Constants<'f> {
         Self::new(func)
     }
 
-    fn members(&self, _: &Printer, _: &Lines) -> Vec<String> {
+    fn members(&self, _: &Printer, _: &Request) -> Vec<Option<String>> {
         Vec::new()
     }
 
@@ -164,7 +165,11 @@ impl<'f> Shown<'f> for Constants<'f> {
                 _ => (name, "varying".to_owned(), "varying".into()),
             }
         };
-        let mut entries: Vec<_> = facts.variables().map(entry).collect();
+        let mut entries: Vec<_> = facts
+            .variables()
+            .filter(|&variable| !labels.printer.is_temporary(variable))
+            .map(entry)
+            .collect();
         entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         Cell::Map(entries)
     }
