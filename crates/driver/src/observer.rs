@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use ssa_opt_ir::{Function, Tally};
+use ssa_opt_ir::{Function, Remark, Tally};
 
 /// Watches a run, from any thread. Functions and passes are named by their indices.
 #[doc(hidden)]
@@ -22,6 +22,20 @@ pub trait Observer<'s>: Sync {
         true
     }
     fn ran(&self, _pass: usize, _tally: &Tally, _time: Duration) {}
+    /// Whether `pass` should make remarks on the function with this index.
+    fn wants_remarks(&self, _pass: usize, _index: usize) -> bool {
+        false
+    }
+    /// A module pass has no `tally` for one function.
+    fn remarked(
+        &self,
+        _pass: usize,
+        _index: usize,
+        _func: &Function<'s>,
+        _remarks: Vec<Remark>,
+        _tally: Option<&Tally>,
+    ) {
+    }
     /// A module pass has left only the functions with these indices.
     fn left(&self, _pass: usize, _indices: &[usize]) {}
     fn after(&self, _pass: usize, _index: usize, _func: &Function<'s>) {}

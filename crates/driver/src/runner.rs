@@ -75,6 +75,7 @@ impl<'s> Runner<'_, 's> {
                 continue;
             }
             let identity = Identity::before(pass, func);
+            self.before(number, index, func);
             let (tally, time) = self.observer.timed(|| {
                 self.prepare(pass, func);
                 match (&pass.run, callees) {
@@ -89,9 +90,24 @@ impl<'s> Runner<'_, 's> {
             has_changed = !tally.is_empty() || pass.is_follow_up && has_changed;
             self.check(pass, func, identity)?;
             self.observer.ran(number, &tally, time);
-            self.observer.after(number, index, func);
+            self.after(number, index, func, Some(&tally));
         }
         Ok(())
+    }
+
+    fn before(self, pass: usize, index: usize, func: &mut Function<'s>) {
+        if self.observer.wants_remarks(pass, index) {
+            func.start_remarks();
+        }
+    }
+
+    fn after(self, pass: usize, index: usize, func: &mut Function<'s>, tally: Option<&Tally>) {
+        if func.wants_remarks() {
+            let remarks = func.take_remarks();
+            self.observer.remarked(pass, index, func, remarks, tally);
+        }
+        func.settle_names();
+        self.observer.after(pass, index, func);
     }
 
     /// Frees what `func` no longer needs, before it waits in memory for the other functions.
@@ -115,6 +131,10 @@ impl<'s> Runner<'_, 's> {
         let keys: Vec<_> = functions.iter().map(key).collect();
         let identities: Vec<_> =
             functions.iter().map(|func| Identity::before(pass, func)).collect();
+        functions
+            .iter_mut()
+            .zip(&*indices)
+            .for_each(|(func, &index)| self.before(number, index, func));
         let (tally, time) = self.observer.timed(|| {
             if !self.observer.allows(number, None) {
                 return Tally::default();
@@ -130,9 +150,9 @@ impl<'s> Runner<'_, 's> {
             });
             self.observer.left(number, indices);
         }
-        for ((func, identity), &index) in functions.iter().zip(identities).zip(&*indices) {
+        for ((func, identity), &index) in functions.iter_mut().zip(identities).zip(&*indices) {
             self.check(pass, func, identity)?;
-            self.observer.after(number, index, func);
+            self.after(number, index, func, None);
         }
         Ok(())
     }

@@ -104,6 +104,7 @@ fn every_flag_and_pass_is_in_the_manual() {
         for flag in
             help.split_whitespace().filter(|word| word.starts_with("--") && !word.ends_with(','))
         {
+            let flag = flag.split('[').next().unwrap();
             assert!(flags.contains(flag), "`{flag}` is not documented");
         }
     }

@@ -38,6 +38,7 @@ pub use function::claims::{AccessType, PoisonFlags};
 pub use function::constant::Const;
 pub use function::entities::{Block, Inst, Table, Value};
 pub use function::names::Names;
+pub use function::remarks::Remark;
 pub use module::Module;
 pub use module::behaviour::Behaviour;
 pub use module::context::Context;
@@ -67,6 +68,7 @@ pub mod internal {
     pub use crate::function::flags::{Flags, FunctionFlags};
     pub use crate::function::make::{Details, ValueMaker};
     pub use crate::function::names::{Name, Spelling};
+    pub use crate::function::remarks::{SourceLocation, Spot};
     pub use crate::function::{BlockData, InstData, ValueData, ValueKind};
     pub use crate::module::attributes::{Access, Attribute, Attributes, MemoryEffects, Site};
     pub use crate::module::data_layout::{ByteOrder, DataLayout, Pointers};

@@ -2,17 +2,15 @@
 
 use std::ops::Range;
 
-use ssa_opt_ir::internal::{DebugRecord, Origin, Spelling};
-use ssa_opt_ir::{Error, Function, Inst, Op, Value};
+use ssa_opt_ir::{Error, Function};
 
-use crate::dialect::{Decoder, SourceLocation};
 use crate::outline::{Outline, Part};
 use crate::write::{Assembler, Cuts, Draft};
 use crate::{read, write};
 
 #[doc(hidden)]
 #[derive(Debug)]
-pub struct File<'s>(Outline<'s>);
+pub struct File<'s>(pub(crate) Outline<'s>);
 
 impl<'s> File<'s> {
     /// Scans the top level of `source`.
@@ -68,44 +66,5 @@ impl<'s> File<'s> {
 
     pub fn assembler(&self) -> Assembler<'_> {
         Assembler::new(&self.0)
-    }
-
-    /// One function as text, for reports.
-    pub fn show(&self, func: &Function) -> String {
-        let mut draft = Draft::default();
-        write::function(&self.0, func, &mut draft);
-        let text =
-            draft.filled(|node| match func.context().origin(func.context().uninlined(node)) {
-                Origin::Numbered(number) => format!("!{number}"),
-                Origin::Inline(text) | Origin::Made(text) => text.to_owned(),
-                Origin::Inlined(_) => unreachable!("it is the node that was inlined"),
-            });
-        String::from_utf8_lossy(&text).into_owned() + "\n"
-    }
-
-    /// The source name of each slot that has one.
-    pub fn variable_names(&self, func: &Function) -> Vec<(Value, String)> {
-        let declarations =
-            func.all_insts().filter(|&inst| func.op(inst) == Op::Debug(DebugRecord::Declare));
-        let name = |inst| Some((func.args(inst)[0], self.decoder().variable_name(func, inst)?));
-        declarations.filter_map(name).filter(|&(slot, _)| !func.is_const(slot)).collect()
-    }
-
-    /// Lets reports call numbered slots by their source names. The output still numbers them.
-    pub fn name_variables(&self, func: &mut Function) {
-        for (slot, name) in self.variable_names(func) {
-            if func[slot].name.spelling == Spelling::Numbered {
-                func[slot].name.stem = func.add_text(&name);
-            }
-        }
-    }
-
-    /// The place in the source program that `inst` was compiled from.
-    pub fn location(&self, func: &Function, inst: Inst) -> Option<SourceLocation> {
-        self.decoder().location(func, inst)
-    }
-
-    fn decoder(&self) -> Decoder<'_> {
-        self.0.tables.decoder(&self.0.context)
     }
 }

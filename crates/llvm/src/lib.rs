@@ -14,6 +14,7 @@
 
 mod dialect;
 mod file;
+mod for_reports;
 mod lower;
 mod metadata_kinds;
 mod mnemonics;
@@ -30,7 +31,7 @@ pub use unit::Unit;
 /// What the ssa-opt driver needs to read, optimise and write functions one at a time.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::dialect::SourceLocation;
+
     pub use crate::file::File;
     pub use crate::outline::Part;
     pub use crate::syntax::with_escapes;

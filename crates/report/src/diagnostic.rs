@@ -72,20 +72,54 @@ pub(crate) fn render(
     note: Option<(Level, &str)>,
     colour: bool,
 ) -> String {
+    render_places(
+        level,
+        message,
+        place.map(|place| (place, None)).into_iter().collect(),
+        note,
+        colour,
+    )
+}
+
+/// The same, with a second place that is the reason for the first, and a few words on it.
+#[cfg(feature = "cli")]
+pub(crate) fn render_with_cause(
+    level: Level,
+    message: &str,
+    place: Option<Place>,
+    cause: Option<(Place, &str)>,
+    colour: bool,
+) -> String {
+    let places = place
+        .map(|place| (place, None))
+        .into_iter()
+        .chain(cause.map(|(place, label)| (place, Some(label))));
+    render_places(level, message, places.collect(), None, colour)
+}
+
+fn render_places(
+    level: Level,
+    message: &str,
+    places: Vec<(Place, Option<&str>)>,
+    note: Option<(Level, &str)>,
+    colour: bool,
+) -> String {
     let message = &message[..message.floor_char_boundary(10 * CONTEXT)];
     let mut group = Group::with_title(level.primary_title(printable(message)));
-    let mut columns = None;
-    if let Some(Place { file, line, column, excerpt }) = place {
+    let mut columns = Vec::new();
+    for (Place { file, line, column, excerpt }, label) in places {
         let file = printable(file);
         group = match excerpt.map(|(source, span)| shorten(source, span)) {
             Some((text, span)) => {
                 let shown = text[..span.start].chars().count() + 1;
-                columns = Some([shown, column].map(|column| format!("{file}:{line}:{column}")));
+                columns.push([shown, column].map(|column| format!("{file}:{line}:{column}")));
+                let kind =
+                    if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
                 group.element(
                     Snippet::source(text)
                         .path(file)
                         .line_start(line)
-                        .annotation(AnnotationKind::Primary.span(span)),
+                        .annotation(kind.span(span).label(label)),
                 )
             }
             None => group.element(Origin::path(file).line(line).char_column(column)),
@@ -96,8 +130,8 @@ pub(crate) fn render(
     }
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
     let text = renderer.term_width(4 * CONTEXT).render(&[group]) + "\n";
-    // The renderer has counted the column in the shortened line.
-    columns.map_or_else(|| text.clone(), |[shown, real]| text.replacen(&shown, &real, 1))
+    // The renderer has counted each column in the shortened line.
+    columns.iter().fold(text, |text, [shown, real]| text.replacen(shown, real, 1))
 }
 
 /// The part of the line around `span`, made printable, and where `span` is in that.

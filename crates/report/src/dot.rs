@@ -3,9 +3,11 @@
 use std::fmt::Write;
 
 use ssa_opt_ir::internal::Printer;
-use ssa_opt_ir::{Function, Op};
+use ssa_opt_ir::{Block, Function, Op};
 
+use crate::demangle::demangle_all;
 use crate::diagnostic::printable;
+use crate::places::heading;
 use crate::text::title;
 
 /// Graphviz refuses very long strings, and nobody would read them.
@@ -31,25 +33,33 @@ pub fn cfg_dot(func: &Function) -> String {
     let (printer, mut body) = (Printer::new(func), String::new());
     for &block in func.blocks() {
         let mut code = printer.statements(block);
-        let mut label = escape(&printer.label(block)) + ":\\l";
+        let mut label = escape(&heading(func, &printer, block)) + ":\\l";
         label.extend(
-            code.by_ref().take(MOST_LINES).map(|(_, text)| format!("  {}\\l", escape(&text))),
+            code.by_ref()
+                .take(MOST_LINES)
+                .map(|(_, text)| format!("  {}\\l", escape(&demangle_all(&text)))),
         );
         label += if code.next().is_some() { "  …\\l" } else { "" };
         let _ = writeln!(body, "  {block:?} [label=\"{label}\"];");
 
-        let end = func.terminator(block);
-        for (index, target) in func.targets(end).iter().enumerate() {
-            let label = match (func.op(end), index) {
-                (Op::Branch, _) => (index == 0).to_string(),
-                (Op::Switch, 0) => "default".to_owned(),
-                (Op::Switch, _) => escape(&printer.operand(func.args(end)[index])),
-                _ => String::new(),
-            };
+        for (index, target) in func.successors(block).iter().enumerate() {
+            let label = escape(&edge_label(func, &printer, block, index));
             let _ = writeln!(body, "  {block:?} -> {target:?} [label=\"{label}\"];");
         }
     }
     digraph(func, &body)
+}
+
+/// When the edge at `index` out of `block` is taken.
+pub(crate) fn edge_label(func: &Function, printer: &Printer, block: Block, index: usize) -> String {
+    let end = func.terminator(block);
+    match (func.op(end), index) {
+        (Op::Branch, _) => (index == 0).to_string(),
+        (Op::Switch, 0) => "default".to_owned(),
+        (Op::Switch, _) => printer.operand(func.args(end)[index]),
+        (Op::Call { .. }, 1) => "unwind".to_owned(),
+        _ => String::new(),
+    }
 }
 
 /// The dominator tree.
@@ -57,7 +67,8 @@ pub fn cfg_dot(func: &Function) -> String {
 pub fn dom_dot(func: &Function) -> String {
     let (cfg, printer, mut body) = (func.cfg(), Printer::new(func), String::new());
     for &block in cfg.dominators().preorder() {
-        let _ = writeln!(body, "  {block:?} [label=\"{}\"];", escape(&printer.label(block)));
+        let _ =
+            writeln!(body, "  {block:?} [label=\"{}\"];", escape(&heading(func, &printer, block)));
         body.extend(cfg.dominators().idom(block).map(|idom| format!("  {idom:?} -> {block:?};\n")));
     }
     digraph(func, &body)

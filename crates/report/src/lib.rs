@@ -12,6 +12,8 @@
 
 #[cfg(feature = "cli")]
 mod analyze;
+#[cfg(feature = "cli")]
+mod demangle;
 mod diagnostic;
 #[cfg(feature = "cli")]
 mod dot;
@@ -21,6 +23,10 @@ mod dumps;
 mod html;
 #[cfg(feature = "cli")]
 mod json;
+#[cfg(feature = "cli")]
+mod places;
+#[cfg(feature = "cli")]
+mod remarks;
 #[cfg(feature = "cli")]
 mod text;
 #[cfg(feature = "cli")]
@@ -33,13 +39,16 @@ pub use diagnostic::render_error;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analyze::{AnalysisName, Request, analyze};
+    pub use crate::demangle::{demangled, functions_called};
     pub use crate::diagnostic::{printable, render_note, render_warning};
     pub use crate::dot::{cfg_dot, dom_dot};
     pub use crate::dumps::{
         Section, Sections, document, document_of_files, dominators, frontiers, live_ranges,
-        memory_ssa, phis, sccp,
+        memory_ssa, phis, sccp, sccp_steps,
     };
     pub use crate::html::{MOST_INSTRUCTIONS, Page, Snapshot};
     pub use crate::json::Json;
-    pub use crate::warnings::{Origin, Source, warnings};
+    pub use crate::places::Sources;
+    pub use crate::remarks::Remarks;
+    pub use crate::warnings::warnings;
 }

@@ -4,11 +4,15 @@ use pretty::{Arena, DocAllocator};
 use ssa_opt_ir::Function;
 use ssa_opt_ir::internal::quoted;
 
+use crate::demangle::demangled;
+use crate::diagnostic::printable;
+
 const WIDTH: usize = 100;
 
-/// `@name`.
+/// `@name`, or the source name of a C++ or Rust function.
 pub(crate) fn title(func: &Function) -> String {
-    format!("@{}", quoted(func.name()))
+    demangled(func.name())
+        .map_or_else(|| format!("@{}", quoted(func.name())), |name| printable(&name))
 }
 
 /// `1 phi`, `2 phis`.

@@ -1,40 +1,37 @@
 //! The warnings of `ssa-opt check`.
 
+use std::collections::HashMap;
+
 use annotate_snippets::Level;
 use ssa_opt_dataflow::{Warning, WarningKind, check};
-use ssa_opt_ir::internal::{Printer, printable_name};
-use ssa_opt_ir::{Function, Inst, Value};
-use ssa_opt_text::Lines;
+use ssa_opt_ir::internal::{Printer, printable_name, quoted};
+use ssa_opt_ir::{Function, Value};
 
-use crate::diagnostic::{Place, render};
+use crate::diagnostic::render;
 use crate::dumps::Section;
 use crate::json::Json;
+use crate::places::{self, Sources};
 
 /// A path is shown by its ends if it has more blocks than this.
 const LONGEST_PATH: usize = 16;
 
-/// The file that was read.
-#[doc(hidden)]
-pub struct Source<'a> {
-    pub file: &'a str,
-    pub lines: &'a Lines<'a>,
-    pub colour: bool,
-    /// What debug info says, if the function has any.
-    pub origin: Option<&'a dyn Origin>,
+struct Source<'a> {
+    sources: &'a Sources<'a>,
+    /// What the programmer called each variable, if the function has debug info.
+    names: Option<&'a HashMap<Value, String>>,
+    colour: bool,
 }
 
-/// The program that the input was compiled from.
+/// The warnings for `func`, and their number. With `names` from debug info, they speak of the source program,
+/// and leave out the compiler's temporaries.
 #[doc(hidden)]
-pub trait Origin {
-    /// The name that the programmer gave `variable`; none for a compiler's temporary.
-    fn name(&self, variable: Value) -> Option<&str>;
-    /// The file, line and column of `inst`, and that line's text if the file can be read.
-    fn place(&self, inst: Inst) -> Option<(String, usize, usize, Option<String>)>;
-}
-
-/// The warnings for `func`, and their number.
-#[doc(hidden)]
-pub fn warnings(func: &Function, source: &Source) -> (Section, usize) {
+pub fn warnings(
+    func: &Function,
+    sources: &Sources,
+    names: Option<&HashMap<Value, String>>,
+    colour: bool,
+) -> (Section, usize) {
+    let source = &Source { sources, names, colour };
     let printer = Printer::new(func);
     let shown =
         check(func).into_iter().filter_map(|warning| show(&warning, func, &printer, source));
@@ -48,11 +45,12 @@ fn show(
     printer: &Printer,
     source: &Source,
 ) -> Option<(String, Json)> {
-    let variable = match (warning.variable, source.origin) {
-        (Some(variable), Some(origin)) => Some(origin.name(variable)?),
+    let variable = match (warning.variable, source.names) {
+        (Some(variable), Some(names)) => Some(names.get(&variable)?.as_str()),
         (variable, _) => variable.map(|variable| printer.names().value(variable)),
     };
-    let name = printable_name(func, variable.unwrap_or_default());
+    let name = variable.unwrap_or_default();
+    let name = if source.names.is_some() { quoted(name) } else { printable_name(func, name) };
     let (kind, message) = match warning.kind {
         WarningKind::Unassigned => {
             ("unassigned", format!("`{name}` is read before it is assigned"))
@@ -66,33 +64,15 @@ fn show(
         _ => ("unreachable", "this code is unreachable".to_owned()),
     };
 
-    let original = source.origin.map(|origin| origin.place(warning.inst));
-    let place = match &original {
-        Some(None) => return None,
-        Some(Some((file, line, column, text))) => {
-            let start = column.saturating_sub(1);
-            let excerpt = text
-                .as_deref()
-                .filter(|text| text.is_char_boundary(start))
-                .map(|text| (text, start..start + token_length(&text[start..])));
-            Place { file, line: *line, column: (*column).max(1), excerpt }
-        }
-        None => {
-            let at = func[warning.inst].position;
-            let excerpt = Some((func.source(), at as usize..at as usize));
-            Place {
-                file: source.file,
-                line: source.lines.number(at),
-                column: source.lines.column(at),
-                excerpt,
-            }
-        }
+    let place = match source.names {
+        Some(_) => Sources::in_program(places::of_inst(func, warning.inst)?),
+        None => source.sources.in_input(func[warning.inst].position)?,
     };
 
     let json = Json::object([
         ("kind", kind.into()),
         ("variable", variable.into()),
-        ("file", place.file.into()),
+        ("file", place.file.as_str().into()),
         ("line", place.line.into()),
         ("column", place.column.into()),
         ("message", message.as_str().into()),
@@ -102,34 +82,23 @@ fn show(
         (warning.kind == WarningKind::MaybeUnassigned && !warning.path.is_empty()).then(|| {
             format!("nothing assigns it on the path {}", path(warning, func, printer, source))
         });
-    Some((
-        render(
-            Level::WARNING,
-            &message,
-            Some(place),
-            note.as_deref().map(|note| (Level::NOTE, note)),
-            source.colour,
-        ),
-        json,
-    ))
-}
-
-fn token_length(text: &str) -> usize {
-    text.find(|c: char| !c.is_alphanumeric() && c != '_')
-        .unwrap_or(text.len())
-        .max(text.ceil_char_boundary(1))
+    let note = note.as_deref().map(|note| (Level::NOTE, note));
+    let text = source.sources.with_place(&place, |place| {
+        render(Level::WARNING, &message, Some(place), note, source.colour)
+    });
+    Some((text, json))
 }
 
 /// By block, or by line of the original program.
 fn path(warning: &Warning, func: &Function, printer: &Printer, source: &Source) -> String {
-    let step = |&block| match source.origin {
-        Some(origin) => {
+    let step = |&block| match source.names {
+        Some(_) => {
             let end = if Some(&block) == warning.path.last() {
                 warning.inst
             } else {
                 func.terminator(block)
             };
-            origin.place(end).map(|(_, line, ..)| format!("line {line}"))
+            places::of_inst(func, end).map(|place| format!("line {}", place.line))
         }
         None => Some(printer.label(block)),
     };

@@ -67,6 +67,12 @@ pub use ranges::{Fact, Range, Solution};
 pub use solver::solve;
 use ssa_opt_ir::{Function, Tally};
 
+/// What ssa-opt's reports use.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::ranges::trace::{Step, Taken, steps};
+}
+
 /// What is known of each value and block of `func`; nothing if it is not in SSA form.
 pub fn analyze(func: &Function) -> Option<Solution> {
     func.is_ssa().then(|| ranges::analyze(func))

@@ -1,7 +1,7 @@
 //! Changes a function to say what the analysis found.
 
 use ssa_opt_ir::internal::{Flags, Substitution};
-use ssa_opt_ir::{Const, Effect, Function, Inst, Op, Tally};
+use ssa_opt_ir::{Const, Effect, Function, Inst, Op, Remark, Tally};
 
 use crate::{Fact, Solution};
 
@@ -36,7 +36,19 @@ fn remove_dead_edges(func: &mut Function, solution: &Solution) -> (usize, usize,
     for index in 0..func.blocks().len() {
         let block = func.blocks()[index];
         if let Some(target) = solution.only_successor(block) {
-            func.morph(func.terminator(block), Op::Jump, &[], &[target]);
+            let branch = func.terminator(block);
+            func.remark(|| {
+                let way = match func.op(branch) {
+                    Op::Branch => (func.targets(branch)[0] == target).to_string(),
+                    _ => "the same".to_owned(),
+                };
+                Remark::done(
+                    func,
+                    branch,
+                    format!("this branch is removed, because its condition is always {way}"),
+                )
+            });
+            func.morph(branch, Op::Jump, &[], &[target]);
             folded += 1;
         }
     }

@@ -48,6 +48,12 @@ enum User<I, B> {
     Branch(B),
 }
 
+/// An item from one of the worklists.
+pub(crate) enum Work<B> {
+    Block(B),
+    Uses(usize),
+}
+
 pub(crate) struct Solver<P: Program> {
     facts: Facts<P::Fact>,
     blocks: Vec<Reach<P::Node>>,
@@ -81,22 +87,48 @@ impl<P: Program> Solver<P> {
     /// Empties both worklists. The blocks of `order` go first, each if it is reached by its turn.
     /// In reverse postorder, a join then sees all its forward edges before its first visit.
     pub fn run(&mut self, program: &P, order: &[P::Node]) {
+        self.run_watched(program, order, |_, _| {});
+    }
+
+    /// The same, and shows `watch` the state after each item of work.
+    pub fn run_watched(
+        &mut self,
+        program: &P,
+        order: &[P::Node],
+        mut watch: impl FnMut(&Self, Work<P::Node>),
+    ) {
         for &block in order {
             if self.blocks[block.to_index()] == Reach::Queued {
                 self.visit_block(program, block);
+                watch(self, Work::Block(block));
             }
         }
         loop {
             if let Some(value) = self.ssa_worklist.pop() {
                 self.visit_uses(program, value);
+                watch(self, Work::Uses(value));
             } else if let Some(block) = self.flow_worklist.pop() {
                 if self.blocks[block.to_index()] == Reach::Queued {
                     self.visit_block(program, block);
+                    watch(self, Work::Block(block));
                 }
             } else {
                 return;
             }
         }
+    }
+
+    pub fn fact(&self, value: usize) -> &P::Fact {
+        self.facts.peek(value)
+    }
+
+    pub fn is_edge_executable(&self, from: P::Node, to: P::Node) -> bool {
+        self.blocks[from.to_index()].successors().contains(to)
+    }
+
+    /// The last is taken first.
+    pub fn ssa_worklist(&self) -> &[usize] {
+        &self.ssa_worklist
     }
 
     pub fn finish(self) -> Fixpoint<P::Node, P::Fact> {

@@ -6,7 +6,7 @@ use crate::new_phis::NewPhis;
 use crate::placement::{Phi, Summary, explain_phis};
 use crate::program::convert;
 use crate::rename::rename;
-use crate::slots::{SlotRenamer, Slots};
+use crate::slots::{SlotRenamer, Slots, with_remarks};
 use crate::variables::VariableRenamer;
 use crate::{Accesses, Placement, Program};
 
@@ -45,7 +45,8 @@ pub struct PhiStory {
 /// A variable with one definition keeps its name; the definitions of any other become `x.1`,
 /// `x.2`, … in text order. If anything branches to the entry, a new entry goes before it.
 pub fn construct(func: &mut Function, placement: Placement) -> Tally {
-    tally(in_rounds(func, placement, MOST_ROUNDS, None))
+    let otherwise = "it is not loaded and stored whole, and only `sroa` splits a slot";
+    with_remarks(func, otherwise, |func| tally(in_rounds(func, placement, MOST_ROUNDS, None)))
 }
 
 /// Like [`construct`], and tells the story of each variable.

@@ -61,8 +61,12 @@ fn taken_versions<'a>(func: &'a Function, count: usize) -> HashSet<(&'a str, u32
     let may_have_version = |name: &Name| {
         name.version != 0 || func.bytes(name.stem).last().is_some_and(u8::is_ascii_digit)
     };
+    // What LLVM's writer numbers takes no name there, whatever reports call it.
+    let is_written =
+        |name: &Name| !with_labels || matches!(name.spelling, Spelling::Plain | Spelling::Quoted);
     values
         .chain(labels)
+        .filter(is_written)
         .filter(may_have_version)
         .filter_map(|name| split_version(func, name))
         .collect()

@@ -18,6 +18,14 @@ impl<'s> Lines<'s> {
         self.ends.partition_point(|&end| end < offset) + 1
     }
 
+    /// The line with this `number`, without its end.
+    pub fn text(&self, number: usize) -> Option<&'s str> {
+        let start = number
+            .checked_sub(2)
+            .map_or(Some(0), |before| self.ends.get(before).map(|&end| end as usize + 1))?;
+        Some(self.source[start..].lines().next().unwrap_or_default())
+    }
+
     /// The column of `offset`, from 1.
     pub fn column(&self, offset: u32) -> usize {
         let start =

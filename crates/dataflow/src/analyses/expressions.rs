@@ -100,10 +100,10 @@ impl<'a> Universe<'a> {
             .copied()
     }
 
-    fn label(&self, member: usize, printer: &Printer, may_be_infix: bool) -> Option<String> {
+    fn label(&self, member: usize, printer: &Printer, is_for_people: bool) -> Option<String> {
         let (inst, args) = &self.examples[member];
         let is_shown = !args.iter().any(|&arg| printer.is_temporary(arg));
-        is_shown.then(|| printer.expression(self.func.op(*inst), args, may_be_infix))
+        is_shown.then(|| printer.expression(self.func.op(*inst), args, is_for_people))
     }
 
     fn members(&self, fact: &Must) -> impl Iterator<Item = Inst> {
@@ -163,8 +163,8 @@ macro_rules! expression_analysis {
                 $gens.into_iter()
             }
 
-            fn label(&self, member: usize, printer: &Printer, _: &Lines, may_be_infix: bool) -> Option<String> {
-                self.0.label(member, printer, may_be_infix)
+            fn label(&self, member: usize, printer: &Printer, _: &Lines, is_for_people: bool) -> Option<String> {
+                self.0.label(member, printer, is_for_people)
             }
         }
     };

@@ -72,9 +72,15 @@ impl GenKill for Live<'_> {
         reads(self.func, inst).map(Value::index)
     }
 
-    fn label(&self, member: usize, printer: &Printer, _: &Lines, _: bool) -> Option<String> {
+    fn label(
+        &self,
+        member: usize,
+        printer: &Printer,
+        _: &Lines,
+        is_for_people: bool,
+    ) -> Option<String> {
         let variable = Value::new(member);
-        (!printer.is_temporary(variable)).then(|| printer.names().value(variable).to_owned())
+        (!printer.is_temporary(variable)).then(|| printer.variable(variable, is_for_people))
     }
 }
 

@@ -30,7 +30,7 @@ pub trait GenKill: FunctionAnalysis<Fact: Set> {
         member: usize,
         printer: &Printer,
         lines: &Lines,
-        may_be_infix: bool,
+        is_for_people: bool,
     ) -> Option<String>;
 
     #[inline]

@@ -103,9 +103,15 @@ impl GenKill for Reaching<'_> {
         self.func.result(inst).map(|_| self.by_inst[inst] as usize).into_iter()
     }
 
-    fn label(&self, member: usize, printer: &Printer, lines: &Lines, _: bool) -> Option<String> {
+    fn label(
+        &self,
+        member: usize,
+        printer: &Printer,
+        lines: &Lines,
+        is_for_people: bool,
+    ) -> Option<String> {
         let (variable, definition) = self.definitions[member];
-        let name = printer.names().value(variable);
+        let name = printer.variable(variable, is_for_people);
         (!printer.is_temporary(variable)).then(|| match definition {
             Definition::Unassigned => format!("{name}@undef"),
             Definition::Parameter if self.func.position == NO_POSITION => format!("{name}@entry"),

@@ -16,6 +16,9 @@ pub fn main(args: &AnalyzeArgs) -> Result<(), Stop> {
         let input = source.input()?;
         let mut functions = input.functions().map_err(|error| source.blame(&error))?;
         source.warn(&input);
+        if !args.quiet {
+            source.advise_debug_info(&input);
+        }
         functions.par_iter_mut().for_each(|func| {
             input.name_variables(func);
             ssa_opt::ssa::promote_slots(func);

@@ -160,22 +160,28 @@ pub struct ReportArgs {
     /// What constant propagation knows of each value, before any rewriting
     #[arg(long)]
     pub dump_sccp: bool,
+    /// With --dump-sccp, show each step of the solver
+    #[arg(long, requires = "dump_sccp")]
+    pub trace: bool,
     /// The version of memory that each access sees, once variables are in SSA form
     #[arg(long)]
     pub dump_memory_ssa: bool,
     /// The live ranges of the pipeline's SSA result
     #[arg(long)]
     pub dump_live_ranges: bool,
+    /// What each pass, or this one, did and did not do, and why
+    #[arg(long, value_name = "PASS", num_args = 0..=1, require_equals = true, default_missing_value = "all", value_delimiter = ',')]
+    pub remarks: Vec<String>,
     /// A graph of the input, for Graphviz
     #[arg(long, value_name = "GRAPH", conflicts_with = "json")]
     pub dot: Option<Graph>,
     /// Write a self-contained page of graphs, phis and the code after each pass
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
-    /// Report on this function only
+    /// Report on this function only, named by its symbol or as in the source
     #[arg(long, value_name = "NAME", alias = "filter-print-funcs")]
     pub function: Option<String>,
-    /// Print the --dump reports as one JSON document
+    /// Print the --dump reports and the remarks as one JSON document
     #[arg(long)]
     pub json: bool,
 

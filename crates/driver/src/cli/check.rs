@@ -1,23 +1,14 @@
 //! `ssa-opt check`.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-
 use rayon::prelude::*;
 use ssa_opt::internal::Input;
+use ssa_opt::ir::Function;
 use ssa_opt::ir::internal::Role;
-use ssa_opt::ir::{Function, Inst, Value};
-use ssa_opt::llvm::internal::File;
-use ssa_opt::report::internal::{self as report, Origin, Sections};
-use ssa_opt_text::Lines;
+use ssa_opt::report::internal::{self as report, Sections, Sources};
 
 use super::args::CheckArgs;
 use super::source::{name_of, with_file};
 use super::{Source, Stop, diagnose, print, wants_colour};
-
-/// A source file larger than this is not opened for its snippets.
-const LARGEST_SOURCE: u64 = 64 << 20;
 
 /// A file that is at fault does not keep the others from being checked.
 pub fn main(args: &CheckArgs) -> Result<(), Stop> {
@@ -71,72 +62,21 @@ fn check(args: &CheckArgs, source: &Source) -> Result<(Sections, usize), Stop> {
         functions = vec![functions.swap_remove(index)];
     }
 
-    let (lines, files, colour) = (Lines::new(source.text), Files::default(), wants_colour());
+    let (sources, colour) = (Sources::new(source.name, source.text), wants_colour());
     let check = |mut func: Function| {
         let names = match &input {
             Input::Llvm(outline)
                 if func.all_insts().any(|inst| func.metadata(inst, Role::Location).is_some()) =>
             {
-                Some((&**outline, outline.variable_names(&func).into_iter().collect()))
+                Some(outline.variable_names(&func).into_iter().collect())
             }
             _ => None,
         };
         ssa_opt::ssa::promote_slots(&mut func);
-        let debug_info =
-            names.map(|(outline, names)| DebugInfo { outline, func: &func, names, files: &files });
-        let origin = debug_info.as_ref().map(|debug_info| debug_info as &dyn Origin);
-        let (section, count) = report::warnings(
-            &func,
-            &report::Source { file: source.name, lines: &lines, colour, origin },
-        );
+        let (section, count) = report::warnings(&func, &sources, names.as_ref(), colour);
         ((func.name().to_owned(), vec![section]), count)
     };
     let (sections, counts): (Vec<_>, Vec<usize>) = functions.into_par_iter().map(check).unzip();
 
     Ok((sections, on_reading + counts.iter().sum::<usize>()))
-}
-
-struct DebugInfo<'a> {
-    outline: &'a File<'a>,
-    func: &'a Function<'a>,
-    names: HashMap<Value, String>,
-    files: &'a Files,
-}
-
-impl Origin for DebugInfo<'_> {
-    fn name(&self, variable: Value) -> Option<&str> {
-        self.names.get(&variable).map(String::as_str)
-    }
-
-    fn place(&self, inst: Inst) -> Option<(String, usize, usize, Option<String>)> {
-        let location = self.outline.location(self.func, inst)?;
-        let text = self.files.line(&location.path, location.line);
-        Some((location.file, location.line, location.column, text))
-    }
-}
-
-/// The lines of the source files that debug info names, each read once.
-#[derive(Default)]
-struct Files(Mutex<HashMap<PathBuf, Vec<String>>>);
-
-impl Files {
-    fn line(&self, path: &Path, number: usize) -> Option<String> {
-        let read = || {
-            path.metadata()
-                .ok()
-                .filter(|about| about.is_file() && about.len() <= LARGEST_SOURCE)?;
-            Some(
-                String::from_utf8_lossy(&std::fs::read(path).ok()?)
-                    .lines()
-                    .map(str::to_owned)
-                    .collect(),
-            )
-        };
-        let mut files = self.0.lock().expect("no thread panics");
-        files
-            .entry(path.to_owned())
-            .or_insert_with(|| read().unwrap_or_default())
-            .get(number - 1)
-            .cloned()
-    }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use ssa_opt::internal::{BuiltIn, Failure, Job, Observer, PASSES};
-use ssa_opt::ir::{Function, Tally};
+use ssa_opt::ir::{Function, Remark, Tally};
 use ssa_opt::ssa::Placement;
 use ssa_opt::{Level, Pipeline};
 
@@ -28,7 +28,7 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
         return Err(Stop::Usage("no input file; give `-` to type a program in".to_owned()));
     } else if args.reports.json && !args.reports.has_dumps() {
         return Err(Stop::Usage(
-            "`--json` is for the `--dump-…` reports; for Bril's JSON form, give `--to bril-json`"
+            "`--json` is for the `--dump-…` reports and `--remarks`; for Bril's JSON form, give `--to bril-json`"
                 .to_owned(),
         ));
     }
@@ -47,12 +47,16 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
     let is_in_pipeline = |name: &str| {
         BuiltIn::named(name).is_some_and(|pass| pipeline.pass_names().any(|own| own == pass.name))
     };
-    if let Some(name) =
-        args.reports.print_after.iter().find(|&name| name != "all" && !is_in_pipeline(name))
+    if let Some(name) = args
+        .reports
+        .print_after
+        .iter()
+        .chain(&args.reports.remarks)
+        .find(|&name| name != "all" && !is_in_pipeline(name))
     {
         let names: Vec<_> = pipeline.pass_names().collect();
         return Err(Stop::Usage(format!(
-            "cannot print after `{name}`: the pipeline is `{}`",
+            "there is no `{name}` to report on: the pipeline is `{}`",
             names.join(",")
         )));
     }
@@ -89,6 +93,15 @@ fn pipeline(args: &OptimizeArgs) -> Result<Pipeline, Stop> {
     Ok(if args.out_of_ssa { pipeline.out_of_ssa() } else { pipeline })
 }
 
+/// The flag that chooses `pipeline`.
+fn description(args: &OptimizeArgs, pipeline: &Pipeline) -> String {
+    match (&args.passes, &args.pass_flags[..]) {
+        (None, []) => format!("-{:?}", args.level.map(Level::from).unwrap_or_default()),
+        _ if pipeline.pass_names().next().is_none() => "--passes none".to_owned(),
+        _ => format!("--passes {}", pipeline.pass_names().collect::<Vec<_>>().join(",")),
+    }
+}
+
 fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result<(), Stop> {
     let path = args.output.as_deref().filter(|&path| path != "-");
     let encoding = Encoding::choose(args, path, source);
@@ -96,7 +109,13 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
     let progress = Progress::start(source.text.len());
     let input = source.input()?;
     let watchers = Watchers {
-        reports: Reports::new(&args.reports, source, &input, pipeline)?,
+        reports: Reports::new(
+            &args.reports,
+            source,
+            &input,
+            pipeline,
+            description(args, pipeline),
+        )?,
         measures: Measures::new(&args.reports, pipeline),
         kept_phis: KeptPhis::new(pipeline),
         uninlinable: Uninlinable::new(pipeline),
@@ -122,6 +141,9 @@ fn optimize(args: &OptimizeArgs, pipeline: &Pipeline, source: &Source) -> Result
     drop(progress);
     diagnose(&bisect.map(Bisect::log).unwrap_or_default());
     source.warn(&input);
+    if args.reports.has_reports() {
+        source.advise_debug_info(&input);
+    }
     kept_phis
         .notes(source.text)
         .into_iter()
@@ -191,7 +213,7 @@ impl<'s> Observer<'s> for Watchers<'_, 's> {
     }
 
     fn follows_ids(&self) -> bool {
-        self.reports.has_page()
+        self.reports.follows_ids()
     }
 
     fn read(&self, index: usize, func: &mut Function<'s>, time: Duration) {
@@ -202,6 +224,21 @@ impl<'s> Observer<'s> for Watchers<'_, 's> {
 
     fn allows(&self, pass: usize, function: Option<(usize, &str)>) -> bool {
         self.bisect.as_ref().is_none_or(|bisect| bisect.allows(pass, function))
+    }
+
+    fn wants_remarks(&self, pass: usize, index: usize) -> bool {
+        self.reports.wants_remarks(pass, index)
+    }
+
+    fn remarked(
+        &self,
+        pass: usize,
+        index: usize,
+        func: &Function<'s>,
+        remarks: Vec<Remark>,
+        tally: Option<&Tally>,
+    ) {
+        self.reports.remarked(pass, index, func, remarks, tally);
     }
 
     fn left(&self, pass: usize, indices: &[usize]) {

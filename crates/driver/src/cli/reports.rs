@@ -1,18 +1,19 @@
 //! Gathers the reports on each function as the pipeline goes by, and puts them in order at the end.
 
 use std::collections::BTreeMap;
-use std::sync::Mutex;
+use std::io::{self, IsTerminal};
+use std::sync::{Mutex, OnceLock};
 
 use ssa_opt::Pipeline;
 use ssa_opt::internal::Input;
-use ssa_opt::ir::Function;
+use ssa_opt::ir::{Function, Remark, Tally};
 use ssa_opt::report::internal::{
-    self as report, MOST_INSTRUCTIONS, Page, Section, Snapshot, printable,
+    self as report, MOST_INSTRUCTIONS, Page, Remarks, Section, Snapshot, Sources, printable,
 };
 
 use super::args::{Graph, ReportArgs};
-use super::printed::Printed;
-use super::{Source, Stop};
+use super::printed::{Printed, names_pass};
+use super::{Source, Stop, wants_colour};
 
 impl ReportArgs {
     pub fn has_dumps(&self) -> bool {
@@ -22,6 +23,7 @@ impl ReportArgs {
             || self.dump_sccp
             || self.dump_memory_ssa
             || self.dump_live_ranges
+            || !self.remarks.is_empty()
     }
 
     pub fn has_reports(&self) -> bool {
@@ -31,7 +33,9 @@ impl ReportArgs {
 
 pub struct Reports<'a, 's> {
     args: &'a ReportArgs,
-    file: &'a str,
+    source: &'a Source<'a>,
+    /// Indexing the input's lines is left until a report needs them.
+    sources: OnceLock<Sources<'a>>,
     input: &'a Input<'s>,
     pipeline: &'a Pipeline,
     only: Option<usize>,
@@ -39,6 +43,8 @@ pub struct Reports<'a, 's> {
     on_page: Vec<bool>,
     /// The number of passes after which the function is the pipeline's SSA result.
     ssa_passes: usize,
+    /// The flag that chooses the pipeline.
+    description: String,
     gathered: Mutex<BTreeMap<usize, Gathered<'s>>>,
 }
 
@@ -49,6 +55,7 @@ struct Gathered<'s> {
     printed: Printed,
     input: Option<Function<'s>>,
     snapshots: Vec<Snapshot>,
+    remarks: Remarks,
 }
 
 pub struct Finished {
@@ -63,6 +70,7 @@ impl<'a, 's> Reports<'a, 's> {
         source: &'a Source,
         input: &'a Input<'s>,
         pipeline: &'a Pipeline,
+        description: String,
     ) -> Result<Self, Stop> {
         let (mut only, mut on_page) = (None, Vec::new());
         if args.function.is_some() || args.report.is_some() {
@@ -87,13 +95,15 @@ impl<'a, 's> Reports<'a, 's> {
             .take_while(|&name| matches!(name, "out-of-ssa" | "layout"));
         Ok(Self {
             args,
-            file: source.name,
+            source,
+            sources: OnceLock::new(),
             input,
             pipeline,
 
             only,
             on_page,
             ssa_passes: pipeline.pass_names().count() - trailing.count(),
+            description,
             gathered: Mutex::default(),
         })
     }
@@ -103,8 +113,41 @@ impl<'a, 's> Reports<'a, 's> {
             && self.only.is_none_or(|only| only == index)
     }
 
-    pub fn has_page(&self) -> bool {
-        self.args.report.is_some()
+    /// Whether it tells instructions by their ids from one pass to the next.
+    pub fn follows_ids(&self) -> bool {
+        self.args.report.is_some() || !self.args.remarks.is_empty()
+    }
+
+    fn sources(&self) -> &Sources<'a> {
+        self.sources.get_or_init(|| Sources::new(self.source.name, self.source.text))
+    }
+
+    fn pass_name(&self, pass: usize) -> &'static str {
+        self.pipeline.pass_names().nth(pass).unwrap_or_default()
+    }
+
+    pub fn wants_remarks(&self, pass: usize, index: usize) -> bool {
+        self.follows_ids()
+            && (self.is_on_page(index)
+                || self.is_watching(index) && names_pass(&self.args.remarks, self.pass_name(pass)))
+    }
+
+    /// A pass that was asked for by name, and makes no remarks on what it does, gives its counts.
+    pub fn remarked(
+        &self,
+        pass: usize,
+        index: usize,
+        func: &Function,
+        remarks: Vec<Remark>,
+        tally: Option<&Tally>,
+    ) {
+        let (name, words) = (self.pass_name(pass), &self.args.remarks);
+        let is_named = names_pass(words, name) && words.iter().all(|word| word != "all");
+        let counts = tally.filter(|_| is_named && remarks.iter().all(|remark| !remark.is_done));
+        self.gather(index, |gathered| {
+            gathered.remarks.add(name, func, remarks, self.sources());
+            counts.into_iter().for_each(|tally| gathered.remarks.add_counts(name, tally));
+        });
     }
 
     fn is_on_page(&self, index: usize) -> bool {
@@ -121,6 +164,7 @@ impl<'a, 's> Reports<'a, 's> {
             ssa_opt::ssa::construct(&mut func, self.pipeline.placement);
         }
         ssa_opt::ssa::rename_variables(&mut func, self.pipeline.placement);
+        func.settle_names();
         func
     }
 
@@ -141,6 +185,7 @@ impl<'a, 's> Reports<'a, 's> {
                 let splits = self.pipeline.pass_names().any(|name| name == "sroa");
                 report::phis(func, self.pipeline.placement, splits)
             }),
+            args.trace.then(|| report::sccp_steps(&self.in_ssa_form(func, true))),
             args.dump_sccp.then(|| report::sccp(&self.in_ssa_form(func, true))),
             args.dump_memory_ssa.then(|| report::memory_ssa(&self.in_ssa_form(func, true))),
             drawing.map(|text| Section { text, json: Vec::new() }),
@@ -158,7 +203,7 @@ impl<'a, 's> Reports<'a, 's> {
         if !self.is_watching(index) {
             return;
         }
-        let name = self.pipeline.pass_names().nth(pass).unwrap_or_default();
+        let name = self.pass_name(pass);
         self.print(Some(name), index, func);
         self.reached(pass + 1, name, index, func);
     }
@@ -166,29 +211,46 @@ impl<'a, 's> Reports<'a, 's> {
     fn print(&self, pass: Option<&str>, index: usize, func: &Function<'s>) {
         if self.args.needs_text(pass) {
             let text = self.input.show(func);
-            self.gather(index, |gathered| gathered.printed.add(self.args, self.input, pass, text));
+            self.gather(index, |gathered| {
+                gathered.printed.add(self.args, self.input, func.name(), pass, text)
+            });
         }
     }
 
     /// `func` has been through so many passes, the last of them called `name`.
-    fn reached(&self, passes: usize, name: &str, index: usize, func: &Function<'s>) {
+    fn reached(&self, passes: usize, name: &'static str, index: usize, func: &Function<'s>) {
         let is_result = self.args.dump_live_ranges && passes == self.ssa_passes;
-        let ranges = is_result.then(|| report::live_ranges(&self.in_ssa_form(func, false)));
+        let ranges = is_result
+            .then(|| report::live_ranges(&self.in_ssa_form(func, false), &self.description));
         let snapshot = self.is_on_page(index).then(|| Snapshot::new(name, func));
         self.gather(index, |gathered| {
             gathered.sections.extend(ranges);
             gathered.snapshots.extend(snapshot);
+            if self.follows_ids() {
+                gathered.remarks.follow(func);
+            }
         });
     }
 
     pub fn finish(self) -> Finished {
-        let gathered = self.gathered.into_inner().expect("no thread panics");
+        let gathered = std::mem::take(&mut *self.gathered.lock().expect("no thread panics"));
         let (mut page, mut left_out) = (Page::default(), 0);
         let (mut functions, mut diagnostics) = (Vec::new(), String::new());
-        for function in gathered.into_values() {
+        for mut function in gathered.into_values() {
             match &function.input {
-                Some(input) => page.add(input, &function.snapshots, self.pipeline.placement),
+                Some(input) => page.add(
+                    input,
+                    &function.snapshots,
+                    &function.remarks,
+                    self.sources(),
+                    self.pipeline.placement,
+                ),
                 None => left_out += 1,
+            }
+            if !self.args.remarks.is_empty() {
+                let is_wanted = |pass: &str| names_pass(&self.args.remarks, pass);
+                let colour = io::stdout().is_terminal() && wants_colour();
+                function.sections.push(function.remarks.section(is_wanted, self.sources(), colour));
             }
             diagnostics += &function.printed.text;
             functions.push((function.name, function.sections));
@@ -196,12 +258,12 @@ impl<'a, 's> Reports<'a, 's> {
         if self.args.report.is_some() && left_out > 0 {
             diagnostics += &format!(
                 "note: the report on {} leaves out {left_out} of {} functions, to stay small; `--function NAME` shows any one of up to {} instructions\n",
-                printable(self.file),
+                printable(self.source.name),
                 functions.len(),
                 5 * MOST_INSTRUCTIONS,
             );
         }
-        let page = self.args.report.as_ref().map(|_| page.finish(self.file, left_out));
+        let page = self.args.report.as_ref().map(|_| page.finish(self.source.name, left_out));
         Finished { text: report::document(functions, self.args.json), diagnostics, page }
     }
 }

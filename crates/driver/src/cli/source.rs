@@ -7,12 +7,15 @@ use ssa_opt::Format;
 use ssa_opt::internal::{Failure, Input, decode};
 use ssa_opt::ir::internal::did_you_mean;
 use ssa_opt::ir::{Error, ErrorKind};
-use ssa_opt::report::internal::{render_note, render_warning};
+use ssa_opt::report::internal::{demangled, functions_called, render_note, render_warning};
 use ssa_opt::report::render_error;
 
 use super::args::{InputArgs, ReadingArgs};
 use super::bitcode::{self, Tool};
 use super::{Stop, diagnose, files, wants_colour};
+
+/// An error lists so many of the functions that a name may mean.
+const MOST_CHOICES: usize = 8;
 
 pub struct Source<'s> {
     pub name: &'s str,
@@ -58,11 +61,36 @@ impl<'s> Source<'s> {
 
     /// The index of the function that `--function` names.
     pub fn find(&self, wanted: &str, names: &[&str]) -> Result<usize, Stop> {
-        let position = |wanted: &str| names.iter().position(|&name| name == wanted);
-        position(wanted).or_else(|| position(wanted.strip_prefix('@')?)).ok_or_else(|| {
-            let error = Error::new(ErrorKind::Name, format!("there is no function `{wanted}`"));
-            self.blame(&error.with_help(did_you_mean("", wanted, names.iter().copied())))
-        })
+        let spelled = |name: &str| demangled(name).unwrap_or_else(|| name.to_owned());
+        let error = match functions_called(wanted, names)[..] {
+            [only] => return Ok(only),
+            [] => {
+                let known: Vec<_> = names.iter().map(|name| spelled(name)).collect();
+                let short = known.iter().map(|name| name.split('(').next().unwrap_or(name));
+                Error::new(ErrorKind::Name, format!("there is no function `{wanted}`"))
+                    .with_help(did_you_mean("", wanted, short))
+            }
+            ref several => {
+                let choice =
+                    |&index: &usize| format!("`{}` (`{}`)", spelled(names[index]), names[index]);
+                let choices: Vec<_> = several.iter().take(MOST_CHOICES).map(choice).collect();
+                let more = if several.len() > MOST_CHOICES { ", …" } else { "" };
+                Error::new(
+                    ErrorKind::Name,
+                    format!("{} functions are called `{wanted}`", several.len()),
+                )
+                .with_help(format!("choose from {}{more}", choices.join(", ")))
+            }
+        };
+        Err(self.blame(&error))
+    }
+
+    /// Says how to get reports in the source's terms, if the input is compiled without them.
+    pub fn advise_debug_info(&self, input: &Input) {
+        let message = "there is no debug info; compile with `-g`, and reports will give the source's names and lines";
+        if matches!(input, Input::Llvm(file) if file.lacks_debug_info()) {
+            self.note(&Error::new(ErrorKind::Unsupported, message));
+        }
     }
 }
 

@@ -98,5 +98,7 @@ bitflags::bitflags! {
         const DEBUG_INFO = 1 << 20;
         /// It was written as books print code, and reports on the input show its statements so.
         const AS_TYPED = 1 << 21;
+        /// Reports follow it through the passes, which give source names to what the output will number.
+        const EXPLAINED = 1 << 22;
     }
 }

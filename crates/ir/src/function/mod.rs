@@ -12,6 +12,7 @@ pub(crate) mod flags;
 pub(crate) mod lists;
 pub(crate) mod make;
 pub(crate) mod names;
+pub(crate) mod remarks;
 mod templates;
 
 use std::ops::{Index, IndexMut};
@@ -52,6 +53,7 @@ pub struct Function<'s> {
     pub param_claims: ParamClaims,
     pub(crate) inlining_work: usize,
     is_compacted: bool,
+    remarks: remarks::Remarks,
     /// The offset of the function's header in the source.
     #[doc(hidden)]
     pub position: u32,
@@ -424,6 +426,7 @@ impl<'s> Function<'s> {
             param_claims: ParamClaims::default(),
             inlining_work: 0,
             is_compacted: false,
+            remarks: None,
             position: NO_POSITION,
             header_text: Vec::new(),
             values: PrimaryMap::with_capacity(insts),

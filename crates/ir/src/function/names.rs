@@ -7,6 +7,7 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use crate::function::entities::Table;
+use crate::function::flags::FunctionFlags;
 use crate::{Block, Function, Value};
 use ssa_opt_text::Text;
 
@@ -162,6 +163,36 @@ impl<'a> Namespace<'a> {
 }
 
 impl Function<'_> {
+    /// If reports follow it, has each value and block that the output will number keep the name that it has
+    /// now, whatever later passes add or remove.
+    #[doc(hidden)]
+    pub fn settle_names(&mut self) {
+        if !self.flags.contains(FunctionFlags::EXPLAINED) {
+            return;
+        }
+        let names = Names::new(self);
+        for value in self.values().filter(|&value| !names.value(value).is_empty()) {
+            self[value].name = self.settled(self[value].name, names.value(value));
+        }
+        for block in self.blocks().to_vec() {
+            self[block].name = self.settled(self[block].name, names.block(block));
+        }
+    }
+
+    fn settled(&mut self, old: Name, spelled: &str) -> Name {
+        if matches!(old.spelling, Spelling::Plain | Spelling::Quoted) {
+            return old;
+        }
+        let stem = if old.stem.is_empty() {
+            self.add_text(spelled.split('.').next().unwrap_or(spelled))
+        } else {
+            old.stem
+        };
+        let version =
+            spelled.get(stem.range().len() + 1..).and_then(|version| version.parse().ok());
+        Name { stem, version: version.unwrap_or(0), spelling: Spelling::Numbered }
+    }
+
     /// The name of a value or block for a message. Unlike [`Names`], it may not be distinct.
     #[doc(hidden)]
     pub fn display(&self, name: Name) -> String {

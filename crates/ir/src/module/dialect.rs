@@ -9,6 +9,7 @@ use ssa_opt_text::Text;
 use super::attributes::{Attributes, Site};
 use super::globals::{Cell, GlobalAddress};
 use super::metadata::{BranchWeights, Described, LoopHint, Metadata};
+use crate::function::remarks::SourceLocation;
 use crate::{Behaviour, Block, Context, Function, Inst, Intrinsic, Type, TypeKind, Value};
 
 /// Decodes the entries of a [`Context`] from their text, and spells new ones. Whatever it does not
@@ -79,6 +80,11 @@ pub trait Dialect: CallDialect + Debug + Send + Sync + RefUnwindSafe {
 
     /// What the source program calls these `bits` of the variable, such as `point.x`.
     fn field_name(&self, func: &Function, declaration: Inst, bits: Range<u64>) -> Option<String>;
+
+    /// The location that is in the text of a debug `record`.
+    fn record_location(&self, func: &Function, record: Inst) -> Option<Metadata>;
+
+    fn source_location(&self, context: &Context, location: Metadata) -> Option<SourceLocation>;
 }
 
 /// The part of a [`Dialect`] that changing and inlining calls needs.

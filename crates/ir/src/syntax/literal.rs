@@ -194,11 +194,15 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
     }
 }
 
-/// A name in `func` as reports spell it: as in `.ir`, but for LLVM's numbers, which keep their `%`.
+/// A name in `func` as reports spell it: as in `.ir`, but that LLVM's keep their `%`.
 pub fn printable_name<'a>(func: &Function, name: &'a str) -> Cow<'a, str> {
     let is_number =
         name.starts_with(|c: char| c.is_ascii_digit()) && name.chars().all(continues_name);
-    if is_number && func.has_machine_semantics() { format!("%{name}").into() } else { quoted(name) }
+    match func.has_machine_semantics() {
+        true if is_number => format!("%{name}").into(),
+        true => format!("%{}", quoted(name)).into(),
+        false => quoted(name),
+    }
 }
 
 fn escaped(text: &str, quote: char) -> String {

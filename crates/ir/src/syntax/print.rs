@@ -116,10 +116,24 @@ impl<'a> Printer<'a> {
             && self.func[value].name.spelling == Spelling::Invented
     }
 
-    /// `op` on `args`, in the notation of the input if it `may_be_infix`.
-    pub fn expression(&self, op: Op, args: &[Value], may_be_infix: bool) -> String {
-        let operands: Vec<_> = args.iter().map(|&arg| self.operand(arg)).collect();
-        match sign_of(op).filter(|_| may_be_infix && self.is_as_typed()) {
+    /// The name of `value`. Only people are shown LLVM's `%`.
+    pub fn variable(&self, value: Value, is_for_people: bool) -> String {
+        let has_sigil = is_for_people && self.func.has_machine_semantics();
+        if has_sigil { self.operand(value) } else { self.names.value(value).to_owned() }
+    }
+
+    /// `op` on `args`. Only people are shown a book's notation, and the `%` of a name that is no number.
+    pub fn expression(&self, op: Op, args: &[Value], is_for_people: bool) -> String {
+        let operand = |&arg: &Value| match self.operand(arg) {
+            text if is_for_people
+                || text.trim_start_matches('%').starts_with(|c: char| c.is_ascii_digit()) =>
+            {
+                text
+            }
+            text => text.trim_start_matches('%').to_owned(),
+        };
+        let operands: Vec<_> = args.iter().map(operand).collect();
+        match sign_of(op).filter(|_| is_for_people && self.is_as_typed()) {
             Some(sign) => operands.join(&format!(" {sign} ")),
             None => format!("{} {}", op.name(), operands.join(", ")),
         }

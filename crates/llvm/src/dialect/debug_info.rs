@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use ssa_opt_ir::internal::{DebugRecord, Described, Metadata, Role, Spelling};
+use ssa_opt_ir::internal::{DebugRecord, Described, Metadata, SourceLocation, Spelling};
 use ssa_opt_ir::{Function, Inst, Op};
 
 use super::Decoder;
@@ -12,19 +12,6 @@ use crate::syntax::{Cursor, unescape};
 /// How many links are followed from a variable's type. The limit ends the walk if they form a
 /// cycle.
 const MOST_TYPES: usize = 64;
-
-/// A place in the file that was compiled to LLVM IR.
-#[doc(hidden)]
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct SourceLocation {
-    /// The file's name, as the compiler was given it.
-    pub file: String,
-    /// Where to find that file.
-    pub path: PathBuf,
-    pub line: usize,
-    /// The column, or 0 if it is unknown.
-    pub column: usize,
-}
 
 /// A node such as `!DIFile(filename: "a.c")`.
 #[derive(Clone)]
@@ -175,10 +162,9 @@ impl<'a> Decoder<'a> {
         Some(if is_whole { name } else { format!("{name}+{}", bits.start / 8) })
     }
 
-    /// The place in the source program that `inst` was compiled from.
-    pub fn location(self, func: &Function, inst: Inst) -> Option<SourceLocation> {
-        let location =
-            Node { decoder: self, body: self.node(func.metadata(inst, Role::Location)?)? };
+    /// The place in the source program that a `!DILocation` names.
+    pub(super) fn source_location(self, location: Metadata) -> Option<SourceLocation> {
+        let location = Node { decoder: self, body: self.node(location)? };
         let file = location.node("scope")?.node("file")?;
         let (name, directory) = (file.string("filename")?, file.string("directory")?);
         Some(SourceLocation {

@@ -6,6 +6,11 @@ use ssa_opt_text::Text;
 
 use super::Decoder;
 
+/// Where the location is in the `text` that ends a debug record.
+fn location_start(text: &str) -> Option<usize> {
+    text.find("!DILocation(").or_else(|| text.rfind('!'))
+}
+
 /// What is inside the brackets of a node, item by item.
 pub(crate) enum Items<'a> {
     /// The fields of a `!DILocation`, such as `line: 7`.
@@ -48,6 +53,11 @@ impl<'a> Decoder<'a> {
         Some(numbered.unwrap_or_else(|| self.context.inline_metadata(text)))
     }
 
+    pub(super) fn record_location(self, func: &Function, record: Inst) -> Option<Metadata> {
+        let text = func.text(*func.template(record).last()?);
+        self.named_node(text[location_start(text)?..].strip_suffix(')')?.trim_end())
+    }
+
     /// A record such as `#dbg_value(…, !7)` has its location in its text. That is cut off here, and
     /// the writer puts the attached one in its place.
     pub(super) fn detach_record(
@@ -60,8 +70,8 @@ impl<'a> Decoder<'a> {
         let is_call = !func.text(pieces[0]).starts_with('#');
         if !is_call && attached.is_none() {
             let text = func.text(*pieces.last()?);
-            let start = text.find("!DILocation(").or_else(|| text.rfind('!'))?;
-            location = self.named_node(text[start..].strip_suffix(')')?.trim_end());
+            let start = location_start(text)?;
+            location = self.record_location(func, record);
             let kept = pieces.last()?.range().start;
             *pieces.last_mut()? = Text::span(kept, kept + text[..start].rfind(',')?);
         }

@@ -17,12 +17,12 @@ mod weights;
 use std::ops::{Range, RangeInclusive};
 
 pub(crate) use access_types::AccessTypes;
-pub use debug_info::SourceLocation;
+
 pub(crate) use locations::Items;
 pub(crate) use settings::Settings;
 use ssa_opt_ir::internal::{
     Agreement, Attributes, BranchWeights, CallDialect, CallForm, Cell, Described, Dialect,
-    GlobalAddress, LoopHint, Metadata, NewCall, Origin, Site,
+    GlobalAddress, LoopHint, Metadata, NewCall, Origin, Site, SourceLocation,
 };
 use ssa_opt_ir::{Behaviour, Context, Function, Inst, Intrinsic, Type, TypeKind, Value};
 use ssa_opt_text::Text;
@@ -157,6 +157,14 @@ impl Dialect for Tables {
 
     fn field_name(&self, func: &Function, declaration: Inst, bits: Range<u64>) -> Option<String> {
         self.decoder(func.context()).field_name(func, declaration, bits)
+    }
+
+    fn record_location(&self, func: &Function, record: Inst) -> Option<Metadata> {
+        self.decoder(func.context()).record_location(func, record)
+    }
+
+    fn source_location(&self, context: &Context, location: Metadata) -> Option<SourceLocation> {
+        self.decoder(context).source_location(location)
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::cell::LazyCell;
 
-use ssa_opt_ir::{Behaviour, Block, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::{Behaviour, Block, Function, Inst, Op, Remark, Tally, Value};
 
 /// Turns a function's tail calls to itself into a loop, and marks its other tail calls.
 pub fn tail_calls(func: &mut Function) -> Tally {
@@ -28,6 +28,10 @@ pub fn tail_calls(func: &mut Function) -> Tally {
         func.is_self_call(call) && func.call_fits(call, func) && *can_restart
     };
     let recursions: Vec<_> = calls.extract_if(.., is_recursion).collect();
+
+    for &(_, call) in &recursions {
+        func.remark(|| Remark::done(func, call, "this tail call becomes a loop"));
+    }
 
     let mut editor = func.edit();
     let marked = calls.iter().filter(|&&(_, call)| editor.mark_tail_call(call)).count();

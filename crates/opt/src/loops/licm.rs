@@ -11,7 +11,9 @@ use std::cell::OnceCell;
 
 use ssa_opt_analysis::Frequencies;
 use ssa_opt_dom::Loops;
-use ssa_opt_ir::{BinaryOp, Block, Cfg, Change, Effect, Function, Inst, Op, Table, Tally, Value};
+use ssa_opt_ir::{
+    BinaryOp, Block, Cfg, Change, Effect, Function, Inst, Op, Remark, Table, Tally, Value,
+};
 
 use super::{preheaders, rotate};
 use crate::memory::Memory;
@@ -136,6 +138,7 @@ impl<'a> Plan<'a> {
             let Some(result) = func.result(inst) else { continue };
             self.homes[result] = Some(header);
             if effect > limit || !self.is_invariant(inst, header) {
+                self.explain_staying(inst, header);
                 continue;
             }
             let follows = |start| {
@@ -161,6 +164,9 @@ impl<'a> Plan<'a> {
                 .last()
             {
                 self.homes[result] = self.loops.parent(outermost);
+                func.remark(|| {
+                    Remark::done(func, inst, format!("{} moves out of the loop", self.name(inst)))
+                });
                 self.moves.push((outermost, inst));
             } else if facts.body.is_some_and(follows)
                 && !func.is_likely_free(inst)
@@ -168,8 +174,68 @@ impl<'a> Plan<'a> {
             {
                 // Rotation copies the loop's test, which only a real saving repays.
                 self.worth_rotating.push(header);
+            } else {
+                self.explain_staying(inst, header);
             }
         }
+    }
+
+    /// Says why `inst` stays in the loop of `header`, if it is a load whose address does not change there.
+    fn explain_staying(&self, inst: Inst, header: Block) {
+        let func = self.func;
+        if !func.wants_remarks() || func.op(inst) != Op::Load || !self.is_invariant(inst, header) {
+            return;
+        }
+        let stays = |reason: &str| {
+            Remark::missed(
+                func,
+                inst,
+                format!("{} stays in the loop, because {reason}", self.name(inst)),
+            )
+        };
+        let (memory, is_inside) = (self.memory(), |block| self.loops.contains(header, block));
+        let write = memory
+            .accessed(func, inst)
+            .and_then(|extent| memory.write_in_loop(func, &extent, header, is_inside));
+        func.remark(|| match write {
+            _ if func.is_volatile_or_atomic(inst) => stays("it is volatile or atomic"),
+            Some(write) => {
+                let what = match (func.op(write), func.callee(write)) {
+                    (Op::Store, _) => "a store".to_owned(),
+                    (_, Some(_)) => format!("a call to {}", func.mention(func.args(write)[0])),
+                    (Op::Call { .. }, None) => "a call".to_owned(),
+                    _ => "another instruction".to_owned(),
+                };
+                stays(&format!("{what} may write it")).because(func, write, "this may write it")
+            }
+            None if self.reads_same(inst, header) => {
+                stays("the loop may not reach it, and it could fault if it ran early")
+            }
+            None => stays("the loop has too many writes to check"),
+        });
+    }
+
+    /// What a remark calls `inst`.
+    fn name(&self, inst: Inst) -> String {
+        let is_slot = |address| {
+            self.memory()
+                .aliases
+                .definition(address)
+                .is_some_and(|inst| self.func.op(inst).is_stack_slot())
+        };
+        match (self.func.op(inst), self.func.args(inst)) {
+            (Op::Load, &[address])
+                if self.func.symbol_name(address).is_some() || is_slot(address) =>
+            {
+                format!("this load of {}", self.func.mention(address))
+            }
+            (Op::Load, _) => "this load".to_owned(),
+            _ => "this computation".to_owned(),
+        }
+    }
+
+    fn memory(&self) -> &Memory {
+        self.memory.get_or_init(|| Memory::new(self.func))
     }
 
     /// Whether the memory that `inst` reads stays the same in the loop of `header`.
@@ -177,7 +243,7 @@ impl<'a> Plan<'a> {
         if self.cfg.predecessors(header).len() > MOST_EDGES {
             return false;
         }
-        let memory = self.memory.get_or_init(|| Memory::new(self.func));
+        let memory = self.memory();
         let is_inside = |block| self.loops.contains(header, block);
         match memory.accessed(self.func, inst) {
             // A pointer that leaves the loop with the load is the same on every trip too.

@@ -4,7 +4,7 @@
 //! code would be left of them. All but the last are then copied in front of the loop, which becomes the last.
 
 use hashbrown::HashMap;
-use ssa_opt_ir::{Behaviour, Block, Cfg, Const, Editor, Function, Inst, Op, Tally, Value};
+use ssa_opt_ir::{Behaviour, Block, Cfg, Const, Editor, Function, Inst, Op, Remark, Tally, Value};
 
 use super::counters::Ways;
 use super::innermost::{Loop, for_uses_outside, innermost_loops};
@@ -36,6 +36,10 @@ pub fn unroll(func: &mut Function) -> Tally {
         }
     });
 
+    for plan in planned.iter().filter_map(|each| plans.get(&each.header)) {
+        let message = || format!("this loop is unrolled, because it makes {} trips", plan.trips);
+        func.remark(|| Remark::done(func, func.terminator(plan.test), message()));
+    }
     let mut editor = func.edit();
     // The copies of one loop may be new ways into the next, so later loops come first.
     planned

@@ -3,7 +3,7 @@
 
 use ssa_opt_analysis::{Extent, Object};
 use ssa_opt_dom::DomTree;
-use ssa_opt_ir::{Block, Function, Inst, Op, Table, Tally};
+use ssa_opt_ir::{Block, Function, Inst, Op, Remark, Table, Tally};
 
 use super::Memory;
 use super::sinking::sink_stores;
@@ -37,6 +37,9 @@ pub fn dse(func: &mut Function) -> Tally {
                 && search.is_never_read(&extent, block, &accesses[index + 1..])
             {
                 search.is_dead[inst] = true;
+                func.remark(|| {
+                    Remark::done(func, inst, "this store is removed, because nothing reads it")
+                });
                 dead.push(inst);
             }
         }

@@ -74,6 +74,33 @@ impl Memory {
         )
     }
 
+    /// A write in the loop of `header` that may change `extent`, for a remark to point at.
+    pub fn write_in_loop(
+        &self,
+        func: &Function,
+        extent: &Extent,
+        header: Block,
+        is_inside: impl Fn(Block) -> bool,
+    ) -> Option<Inst> {
+        let trips = self.ssa.incoming(header).filter(|&(pred, _)| is_inside(pred));
+        let (mut versions, mut phis) =
+            (Vec::from_iter(trips.map(|(_, version)| version)), vec![header]);
+        for _ in 0..10 * LONGEST_WALK {
+            match self.ssa.definition(versions.pop()?) {
+                MemoryDefinition::Write(inst) if self.may_write(func, inst, extent) => {
+                    return Some(inst);
+                }
+                MemoryDefinition::Write(inst) => versions.push(self.ssa.before(inst)),
+                MemoryDefinition::Phi(block) if is_inside(block) && !phis.contains(&block) => {
+                    phis.push(block);
+                    versions.extend(self.ssa.incoming(block).map(|(_, version)| version));
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
     fn all_unchanged(
         &self,
         func: &Function,

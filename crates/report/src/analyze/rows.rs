@@ -6,7 +6,9 @@ use ssa_opt_ir::Block;
 
 use super::Request;
 use super::shown::{Cell, Labels, Shown};
+use crate::demangle::demangle_all;
 use crate::json::Json;
+use crate::places::heading;
 use crate::text::{table, wrapped};
 
 /// A table wider than this, or with more instructions, is written as a list instead.
@@ -50,7 +52,10 @@ impl<'f, A: Shown<'f>> Table<'_, A, A::Fact> {
             };
             spans.into_iter().map(move |(span, text)| {
                 let statement = text.map(|text| {
-                    (self.request.lines.number(func[insts[span.start]].position), text)
+                    (
+                        self.request.lines.number(func[insts[span.start]].position),
+                        demangle_all(&text).into_owned(),
+                    )
                 });
                 let effects = self
                     .analysis
@@ -94,7 +99,7 @@ impl<'f, A: Shown<'f>> Table<'_, A, A::Fact> {
                         .collect(),
                 );
             }
-            let label = self.labels.printer.label(block);
+            let label = heading(self.analysis.function(), &self.labels.printer, block);
             let mut line = match statement {
                 Some((number, text)) => {
                     lines.extend(
@@ -115,7 +120,11 @@ impl<'f, A: Shown<'f>> Table<'_, A, A::Fact> {
         let mut last_block = None;
         for Row { block, statement, cells } in self.rows() {
             if last_block.replace(block) != Some(block) {
-                writeln!(out, "  {}:", self.labels.printer.label(block))?;
+                writeln!(
+                    out,
+                    "  {}:",
+                    heading(self.analysis.function(), &self.labels.printer, block)
+                )?;
             }
             statement
                 .into_iter()

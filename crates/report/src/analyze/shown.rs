@@ -55,6 +55,7 @@ pub(super) struct Labels<'a> {
     members: Vec<Option<String>>,
     /// Each member's place in alphabetical order.
     ranks: Vec<usize>,
+    is_for_people: bool,
 }
 
 impl<'a> Labels<'a> {
@@ -76,7 +77,7 @@ impl<'a> Labels<'a> {
         }
         let mut ranks = vec![0; members.len()];
         sorted.into_iter().enumerate().for_each(|(rank, member)| ranks[member] = rank);
-        Self { printer, members, ranks }
+        Self { printer, members, ranks, is_for_people: !request.json }
     }
 
     fn set(&self, members: impl IntoIterator<Item = usize>) -> Cell {
@@ -157,7 +158,8 @@ impl<'f> Shown<'f> for Constants<'f> {
     fn show(&self, facts: &ConstantFacts, labels: &Labels) -> Cell {
         let func = self.function();
         let entry = |variable| {
-            let (name, ty) = (labels.printer.names().value(variable).to_owned(), func.ty(variable));
+            let (name, ty) =
+                (labels.printer.variable(variable, labels.is_for_people), func.ty(variable));
             match facts.get(variable) {
                 Flat::Exactly(constant) => {
                     (name, literal_text(func, ty, constant), Json::constant(func, ty, constant))

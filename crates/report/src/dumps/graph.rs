@@ -6,6 +6,7 @@ use ssa_opt_ir::{Block, Function};
 
 use super::Section;
 use crate::json::Json;
+use crate::places::heading;
 use crate::text::{title, wrapped};
 
 /// A tree deeper than this is indented no further, or a chain's drawing would be quadratic.
@@ -40,11 +41,14 @@ pub fn dominators(func: &Function) -> Section {
             };
             continues.push(!is_last);
         }
-        text += &(printer.label(block) + "\n");
+        text += &(heading(func, &printer, block) + "\n");
     }
     if !unreachable.is_empty() {
-        text +=
-            &wrapped("  unreachable: ", unreachable.iter().map(|&block| printer.label(block)), "");
+        text += &wrapped(
+            "  unreachable: ",
+            unreachable.iter().map(|&block| heading(func, &printer, block)),
+            "",
+        );
     }
 
     let idoms = reachable
@@ -61,7 +65,7 @@ pub fn frontiers(func: &Function) -> Section {
     reachable.iter().enumerate().for_each(|(index, &block)| order[block] = index);
     let width = reachable
         .iter()
-        .map(|&block| printer.label(block).chars().count())
+        .map(|&block| heading(func, &printer, block).chars().count())
         .max()
         .unwrap_or(0)
         .min(30);
@@ -71,7 +75,7 @@ pub fn frontiers(func: &Function) -> Section {
     for block in reachable {
         let mut frontier = frontiers.of(block);
         frontier.sort_unstable_by_key(|&member| order[member]);
-        let start = format!("  {:width$}  {{", printer.label(block));
+        let start = format!("  {:width$}  {{", heading(func, &printer, block));
         text += &wrapped(&start, frontier.iter().map(|&member| printer.label(member)), "}");
         json.push((
             printer.names().block(block),

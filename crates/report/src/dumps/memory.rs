@@ -5,7 +5,9 @@ use ssa_opt_ir::internal::Printer;
 use ssa_opt_ssa::{MemoryDefinition, MemorySsa, MemoryVersion};
 
 use super::Section;
+use crate::demangle::demangle_all;
 use crate::json::Json;
+use crate::places::heading;
 use crate::text::{counted, table, title};
 
 /// `func` must be in SSA form.
@@ -32,7 +34,7 @@ pub fn memory_ssa(func: &Function) -> Section {
     for &block in func.blocks() {
         let label = || ("block", Json::from(printer.names().block(block)));
         if phi_of(block).is_some() || !memory.accesses(block).is_empty() {
-            rows.push(vec![format!("  {}:", printer.label(block))]);
+            rows.push(vec![format!("  {}:", heading(func, &printer, block))]);
         }
         if let Some(phi) = phi_of(block) {
             let operands = memory
@@ -57,7 +59,7 @@ pub fn memory_ssa(func: &Function) -> Section {
             let role = made
                 .as_ref()
                 .map_or(format!("read {used}"), |made| format!("{made} = write {used}"));
-            rows.push(vec![format!("    {role}"), printer.inst(inst)]);
+            rows.push(vec![format!("    {role}"), demangle_all(&printer.inst(inst)).into_owned()]);
             let code = ("instruction", printer.inst(inst).into());
             accesses.push(Json::object([
                 label(),

@@ -3,14 +3,19 @@
 mod graph;
 mod memory;
 mod phis;
+mod sccp_steps;
 mod values;
 
 pub use graph::{dominators, frontiers};
 pub use memory::memory_ssa;
 pub use phis::phis;
+pub(crate) use phis::tell_stories;
+pub use sccp_steps::sccp_steps;
+pub(crate) use sccp_steps::{action, worklists};
 pub(crate) use values::{defined_values, describe};
 pub use values::{live_ranges, sccp};
 
+use crate::demangle::demangled;
 use crate::json::Json;
 
 /// One report on one function.
@@ -48,9 +53,11 @@ pub fn document_of_files(files: Vec<(String, Sections)>) -> String {
 
 fn listed(functions: Sections) -> Json {
     let function = |(name, sections): (String, Vec<Section>)| {
+        let source_name = demangled(&name).map(|name| ("demangled", name.into()));
         Json::object(
             [("name", name.into())]
                 .into_iter()
+                .chain(source_name)
                 .chain(sections.into_iter().flat_map(|section| section.json)),
         )
     };

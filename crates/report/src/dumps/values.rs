@@ -7,7 +7,9 @@ use ssa_opt_ir::{Function, Type, Value};
 use ssa_opt_sccp::{Fact, Range};
 
 use super::Section;
+use crate::demangle::demangle_all;
 use crate::json::Json;
+use crate::places::{self, heading};
 use crate::text::{counted, table, title, wrapped};
 
 /// The parameters and results, in text order.
@@ -57,8 +59,16 @@ pub fn sccp(func: &Function) -> Section {
         Fact::Const(constant) => Json::constant(func, func.ty(value), constant),
         _ => "varying".into(),
     };
+    let definitions = func.definitions();
     let row = |value| {
-        vec![format!("  {}", printer.operand(value)), describe(func, value, solution.fact(value))]
+        let place = definitions[value].and_then(|(inst, block)| {
+            places::of_inst(func, inst).or_else(|| places::of_block(func, block))
+        });
+        let fact = demangle_all(&describe(func, value, solution.fact(value))).into_owned();
+        [format!("  {}", printer.operand(value)), fact]
+            .into_iter()
+            .chain(place.as_ref().map(places::brief))
+            .collect()
     };
     let constants = defined_values(func)
         .filter(|&value| matches!(solution.fact(value), Fact::Const(c) if !c.is_undefined()));
@@ -73,8 +83,11 @@ pub fn sccp(func: &Function) -> Section {
     );
     text += &table(&defined_values(func).map(row).collect::<Vec<_>>());
     if !dead.is_empty() {
-        text +=
-            &wrapped("  unreached blocks: ", dead.iter().map(|&block| printer.label(block)), "");
+        text += &wrapped(
+            "  unreached blocks: ",
+            dead.iter().map(|&block| heading(func, &printer, block)),
+            "",
+        );
     }
     let json = vec![
         ("sccp", Json::object(defined_values(func).map(|value| (names.value(value), fact(value))))),
@@ -83,11 +96,12 @@ pub fn sccp(func: &Function) -> Section {
     Section { text, json }
 }
 
-/// `func` must be in SSA form.
+/// `func` must be in SSA form, as the `pipeline` with this description has left it.
 #[doc(hidden)]
-pub fn live_ranges(func: &Function) -> Section {
+pub fn live_ranges(func: &Function, pipeline: &str) -> Section {
     let (ranges, printer) = (ssa_opt_ssa::live_ranges(func), Printer::new(func));
-    let mut text = format!("{}: {}\n", title(func), counted(ranges.len(), "live range"));
+    let mut text =
+        format!("{}: {} after {pipeline}\n", title(func), counted(ranges.len(), "live range"));
     for range in ranges.iter().filter(|range| range.members.len() > 1) {
         let end = if range.overlaps { "}  overlap: these cannot share one name" } else { "}" };
         text += &wrapped("  {", range.members.iter().map(|&member| printer.operand(member)), end);

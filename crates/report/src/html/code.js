@@ -1,31 +1,34 @@
 // One column of code. Only the lines in view are in the page, so a function of any size scrolls freely.
 
 /**
- * @typedef {[block: number, text: string, marks: string]} Line In the text, a name is `\nv7\nx\n` or `\nb2\nexit\n`.
- * @typedef {object} Stage
- * @property {string} pass
- * @property {Line[]} lines
- * @property {Record<string, [name: string, variable: string, fact: string | null, range: number | null]>} values
- * @property {[members: number[], overlaps: boolean][]} ranges
+ * @typedef {object} Lighting How a selection shows in the code.
+ * @property {(line: Line) => string} [line] Its classes.
+ * @property {(key: string, line: Line) => string} [name] Those of a name in it.
+ * @property {(line: Line) => string | undefined} [note] What is written after it.
  */
 
-const LINE_HEIGHT = 18;
+const LINE_HEIGHT = 16;
 
 /**
- * @template {keyof HTMLElementTagNameMap} Tag
- * @param {Element} parent
- * @param {Tag} tag
- * @param {string} className
- * @param {string} text
+ * The lines of `stage`, with those that it has lost since `before`, each with what the pass did to it.
+ * @param {Stage} stage
+ * @param {Stage | undefined} before
+ * @param {boolean} showsRemoved
  */
-function add(parent, tag, className = "", text = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
-}
-
-/* exported plainText */
-/** @param {Line} line */
-function plainText(line) {
-  return line[1].split("\n").filter((_, index) => index % 3 !== 1).join("").trim();
+function differences(stage, before, showsRemoved) {
+  const [old, kept] = [new Map(before?.lines.map((line) => [line.key, line])), new Set(stage.lines.map(({ key }) => key))];
+  /** @type {Map<string, Line[]>} The removed lines, under the last line above them that is kept. */
+  const removed = new Map();
+  let gone = /** @type {Line[]} */ ([]);
+  for (const line of showsRemoved ? (before?.lines ?? []) : []) {
+    if (kept.has(line.key)) removed.set(line.key, (gone = []));
+    else gone.push(line);
+  }
+  return stage.lines.flatMap((line) => {
+    const earlier = old.get(line.key);
+    const change = !before ? "" : !earlier ? "added" : plainText(earlier) === plainText(line) ? "" : "changed";
+    return [{ line, change }, ...(removed.get(line.key) ?? []).map((line) => ({ line, change: "removed" }))];
+  });
 }
 
 /* exported Column */
@@ -33,52 +36,54 @@ class Column {
   /**
    * @param {HTMLElement} parent
    * @param {Stage} stage
+   * @param {Stage | undefined} before The stage to mark the changes from.
+   * @param {boolean} showsRemoved
    */
-  constructor(parent, stage) {
+  constructor(parent, stage, before, showsRemoved) {
     this.stage = stage;
-    const column = add(parent, "div", "stage");
-    const widest = stage.lines.reduce((most, line) => Math.max(most, plainText(line).length + 2), 20);
-    column.style.setProperty("--columns", String(Math.min(widest, 60)));
-    const count = stage.lines.filter((line) => line[1].startsWith("  ")).length;
+    this.rows = differences(stage, before, showsRemoved);
+    const [column, count] = [add(parent, "div", "stage"), stage.lines.filter(({ key }) => key[0] === "i").length];
     add(add(column, "h3", "", `${stage.pass} `), "small", "", `${count} instruction${count === 1 ? "" : "s"}`);
     this.pane = add(column, "div", "lines");
     this.pane.tabIndex = 0;
     this.pane.setAttribute("role", "application");
     this.pane.setAttribute("aria-label", `Code after ${stage.pass}. Arrow keys select names.`);
     this.sheet = add(this.pane, "div");
-    this.sheet.style.height = `${stage.lines.length * LINE_HEIGHT}px`;
+    this.sheet.style.height = `${this.rows.length * LINE_HEIGHT}px`;
     this.pane.addEventListener("scroll", () => this.draw());
     /** Where the arrow keys go on from. */
-    this.cursor = { line: 0, name: 0 };
-    /** @type {(key: string, line: number, isResult: boolean) => string} */
-    this.roleOf = () => "";
-    this.block = -1;
+    this.cursor = { row: 0, name: 0 };
+    /** @type {Lighting} */
+    this.lighting = {};
   }
 
   draw() {
     const first = Math.max(0, Math.floor(this.pane.scrollTop / LINE_HEIGHT) - 10);
-    const lines = this.stage.lines.slice(first, first + 20 + Math.ceil(innerHeight / LINE_HEIGHT));
     this.sheet.replaceChildren();
     this.sheet.style.paddingTop = `${first * LINE_HEIGHT}px`;
-    lines.forEach(([block, text, marks], offset) => {
-      const row = add(this.sheet, "div", "line");
-      for (const [mark, name] of [["+", "added"], ["~", "changed"], ["-", "doomed"]]) row.classList.toggle(name, marks.includes(mark));
-      row.classList.toggle("here", block === this.block && first + offset > 0);
-      const parts = text.split("\n", 3000);
+    this.rows.slice(first, first + 20 + Math.ceil(innerHeight / LINE_HEIGHT)).forEach(({ line, change }, offset) => {
+      if (change === "removed") return void add(this.sheet, "div", "line removed", `${line.key[0] === "i" ? "  " : ""}${plainText(line)}`);
+      const row = add(this.sheet, "div", `line ${change} ${this.lighting.line?.(line) ?? ""}`);
+      row.dataset.row = String(first + offset);
+      const parts = line.text.split("\n", 3000);
       for (let index = 0; index < parts.length; index += 3) {
         row.append(parts[index]);
         const key = parts[index + 1];
-        if (!key) continue;
-        const name = add(row, "span", `name ${this.roleOf(key, first + offset, isResult(parts, index))}`, parts[index + 2]);
-        Object.assign(name.dataset, { key, line: first + offset, name: index / 3 });
+        if (key) Object.assign(add(row, "span", `name ${this.lighting.name?.(key, line) ?? ""}`, parts[index + 2]).dataset, { key, name: index / 3 });
       }
+      const note = this.lighting.note?.(line);
+      if (note) add(row, "span", "fact", note);
     });
   }
 
-  /** @param {number} line */
-  reveal(line) {
-    const [top, height] = [line * LINE_HEIGHT, this.pane.clientHeight];
-    if (line >= 0 && (top < this.pane.scrollTop || top > this.pane.scrollTop + height - 4 * LINE_HEIGHT)) this.pane.scrollTop = top - height / 3;
+  /**
+   * Brings the first line that passes `test` into view.
+   * @param {(line: Line) => boolean} test
+   */
+  reveal(test) {
+    const row = this.rows.findIndex(({ line, change }) => change !== "removed" && test(line));
+    const [top, height] = [row * LINE_HEIGHT, this.pane.clientHeight];
+    if (row >= 0 && (top < this.pane.scrollTop || top > this.pane.scrollTop + height - 4 * LINE_HEIGHT)) this.pane.scrollTop = top - height / 3;
   }
 
   /**
@@ -88,35 +93,11 @@ class Column {
    * @returns {string | undefined}
    */
   move(down, across) {
-    const line = Math.max(0, Math.min(this.stage.lines.length - 1, this.cursor.line + down));
-    const keys = this.stage.lines[line][1].split("\n").filter((_, index) => index % 3 === 1);
-    this.cursor = { line, name: down ? 0 : Math.max(0, Math.min(keys.length - 1, this.cursor.name + across)) };
+    let row = this.cursor.row + down;
+    while (down && this.rows[row]?.change === "removed") row += down;
+    if (!this.rows[row]) row = this.cursor.row;
+    const keys = this.rows[row].line.text.split("\n").filter((_, index) => index % 3 === 1);
+    this.cursor = { row, name: down ? 0 : Math.max(0, Math.min(keys.length - 1, this.cursor.name + across)) };
     return keys[this.cursor.name];
   }
-
-  /**
-   * The lines that define a value, and those that use it.
-   * @param {string} key
-   */
-  mentions(key) {
-    /** @type {{definitions: number[], uses: number[]}} */
-    const found = { definitions: [], uses: [] };
-    this.stage.lines.forEach(([, text], line) => {
-      const parts = text.includes(`\n${key}\n`) ? text.split("\n") : [];
-      for (let index = 0; index + 1 < parts.length; index += 3) {
-        const list = line === 0 || isResult(parts, index) ? found.definitions : found.uses;
-        if (parts[index + 1] === key && list.at(-1) !== line) list.push(line);
-      }
-    });
-    return found;
-  }
-}
-
-/**
- * Whether the name after the text at `index` is the one that its line assigns.
- * @param {string[]} parts
- * @param {number} index
- */
-function isResult(parts, index) {
-  return index === 0 && parts[3]?.startsWith(" = ");
 }

@@ -7,6 +7,7 @@
 //! | `transfer`, `evaluate` | What each instruction does to facts |
 //! | `guards` | What a branch's condition says in the blocks below it |
 //! | `widening` | An end to ranges that keep growing |
+//! | `trace` | A record of each step, for reports |
 
 mod evaluate;
 mod fact;
@@ -14,6 +15,7 @@ mod guards;
 mod known;
 mod range;
 mod solution;
+pub(crate) mod trace;
 mod transfer;
 mod widening;
 

@@ -3,10 +3,12 @@
 
 mod copies;
 mod debug;
+mod remarks;
 mod renamer;
 mod survey;
 
 pub use copies::promote_slots;
+pub(crate) use remarks::with_remarks;
 pub(crate) use renamer::SlotRenamer;
 use ssa_opt_ir::internal::Table;
 use ssa_opt_ir::{Block, Const, Function, Inst, Op, Type, Value};

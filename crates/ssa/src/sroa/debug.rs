@@ -1,7 +1,7 @@
 //! A source variable that lived in a slot lives on in its pieces, as fragments.
 
-use ssa_opt_ir::internal::{DebugRecord, Described, Name, Spelling};
-use ssa_opt_ir::{Const, Editor, Inst, Op, Value};
+use ssa_opt_ir::internal::{DebugRecord, Described, FunctionFlags, Name, Spelling};
+use ssa_opt_ir::{Const, Editor, Function, Inst, Op, Value};
 
 use super::pieces::{Home, overlapping};
 use super::rewrite::Split;
@@ -16,12 +16,12 @@ pub(super) fn split_record(
     split: &Split,
     offset: u64,
     is_split: impl Fn(Value) -> bool,
-    names_fields: bool,
+    naming: Naming,
 ) -> bool {
     if edit.op(record) == Op::Debug(DebugRecord::Declare) {
         match edit.described(record) {
             Some(Described::Bits { bits, size }) => {
-                return declare_fragments(edit, record, split, offset, (bits, size), names_fields);
+                return declare_fragments(edit, record, split, offset, (bits, size), naming);
             }
             Some(Described::Pointer) if let Some(pointer) = pointer_at(split, offset) => {
                 edit.copy(record, record, &[pointer]);
@@ -47,7 +47,7 @@ fn declare_fragments(
     split: &Split,
     offset: u64,
     (bits, size): (std::ops::Range<u64>, u64),
-    names_fields: bool,
+    naming: Naming,
 ) -> bool {
     let end = offset.saturating_add((bits.end - bits.start).div_ceil(8));
     let mut is_declared = false;
@@ -63,7 +63,8 @@ fn declare_fragments(
         };
         let bit = |byte: u64| bits.start.saturating_add(8 * (byte - offset)).min(bits.end);
         let fragment = bit(bytes.start)..bit(bytes.end);
-        let name = names_fields.then(|| edit.field_name(declaration, fragment.clone())).flatten();
+        let is_named = variable.is_some_and(|variable| naming.covers(edit, variable));
+        let name = is_named.then(|| edit.field_name(declaration, fragment.clone())).flatten();
         if let Some((variable, name)) = variable.zip(name) {
             name_for_reports(edit, variable, &name);
         }
@@ -84,6 +85,35 @@ fn pointer_at(split: &Split, offset: u64) -> Option<Value> {
     let index = split.pieces.binary_search_by_key(&offset, |piece| piece.bytes.start).ok()?;
     split.variables[index]
         .filter(|_| matches!(split.pieces[index].home, Home::Variable(ty) if ty.is_pointer()))
+}
+
+/// Which new variables are named for their fields.
+#[derive(Clone, Copy)]
+pub(super) enum Naming {
+    None,
+    /// Those that the output will number anyway, so that a report cannot change it.
+    Numbered,
+    All,
+}
+
+impl Naming {
+    pub fn of(func: &Function, tells_stories: bool) -> Self {
+        match func.flags.contains(FunctionFlags::EXPLAINED) {
+            _ if tells_stories => Self::All,
+            true => Self::Numbered,
+            false => Self::None,
+        }
+    }
+
+    pub fn covers(self, func: &Function, variable: Value) -> bool {
+        match self {
+            Self::None => false,
+            Self::Numbered => {
+                matches!(func[variable].name.spelling, Spelling::Numbered | Spelling::Invented)
+            }
+            Self::All => true,
+        }
+    }
 }
 
 /// Gives a new variable a name that reports show, and that is never written to the output.

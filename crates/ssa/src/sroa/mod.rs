@@ -27,8 +27,10 @@ mod trace;
 
 use ssa_opt_ir::{Function, Op, Tally};
 
+use self::debug::Naming;
 use self::trace::Trace;
 use crate::construct::in_rounds;
+use crate::slots::with_remarks;
 use crate::{Placement, VariableStory};
 
 /// Splitting one slot can free another whose address it held. Each such level costs a walk of the
@@ -43,7 +45,8 @@ const PROMOTIONS_PER_ROUND: usize = 4;
 /// Bril it does the same for the cells of an `alloc` of fixed size. A function that is not in SSA
 /// form is left alone.
 pub fn sroa(func: &mut Function, placement: Placement) -> Tally {
-    split_and_promote(func, placement, None)
+    let otherwise = "it is too large, or its accesses do not divide it into scalars";
+    with_remarks(func, otherwise, |func| split_and_promote(func, placement, None))
 }
 
 /// Like [`sroa`], and tells the story of each new variable. It names them for the reader, by their
@@ -66,7 +69,7 @@ fn split_and_promote(
     for _ in 0..MOST_ROUNDS {
         let done = match func.has_machine_semantics() {
             _ if !func.can_optimize() => break,
-            true => split_slots(func, stories.is_some()),
+            true => split_slots(func, Naming::of(func, stories.is_some())),
             false => cells::split_allocations(func),
         };
         if done.is_empty() {
@@ -79,7 +82,7 @@ fn split_and_promote(
     tally
 }
 
-fn split_slots(func: &mut Function, names_fields: bool) -> Tally {
+fn split_slots(func: &mut Function, naming: Naming) -> Tally {
     let Some(mut trace) = Trace::of(func) else { return Tally::default() };
     let retrace = |func: &mut Function| Trace::of(func).expect("the slots are still in the entry");
     let indices = indices::unfold(func, &trace);
@@ -91,6 +94,6 @@ fn split_slots(func: &mut Function, names_fields: bool) -> Tally {
         trace = retrace(func);
     }
     let plan = pieces::plan(func, &trace);
-    let split = rewrite::apply(func, &trace, &plan, names_fields);
+    let split = rewrite::apply(func, &trace, &plan, naming);
     Tally::of([("slots split", split), ("choices unfolded", indices + addresses)])
 }

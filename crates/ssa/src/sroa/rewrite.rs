@@ -9,6 +9,7 @@ use ssa_opt_ir::{Change, Const, Function, Inst, Op, Type, TypeKind, Value};
 use super::access::{Access, AccessKind, BYTE, FROM, LENGTH, TO};
 use super::bits::Emitter;
 use super::debug;
+use super::debug::Naming;
 use super::marks::parts;
 use super::pieces::{Home, Piece, Plan, is_vector_of_pointers, overlapping};
 use super::trace::{Place, Trace, align_at};
@@ -45,7 +46,7 @@ struct Side {
 }
 
 /// Returns the number of slots that it split.
-pub(super) fn apply(func: &mut Function, trace: &Trace, plan: &Plan, names_fields: bool) -> usize {
+pub(super) fn apply(func: &mut Function, trace: &Trace, plan: &Plan, naming: Naming) -> usize {
     let count = plan.iter().flatten().count();
     if count == 0 {
         return 0;
@@ -59,11 +60,10 @@ pub(super) fn apply(func: &mut Function, trace: &Trace, plan: &Plan, names_field
         loaded: HashMap::new(),
     };
     for (slot, pieces) in plan.iter().enumerate() {
-        let split =
-            pieces.as_ref().map(|pieces| rewriter.make_variables(slot, pieces, names_fields));
+        let split = pieces.as_ref().map(|pieces| rewriter.make_variables(slot, pieces, naming));
         rewriter.splits.push(split);
     }
-    trace.users.iter().for_each(|&inst| rewriter.visit(inst, names_fields));
+    trace.users.iter().for_each(|&inst| rewriter.visit(inst, naming));
     count
 }
 
@@ -76,19 +76,14 @@ struct Rewriter<'e, 'a, 's> {
 }
 
 impl<'a> Rewriter<'_, 'a, '_> {
-    fn make_variables(
-        &mut self,
-        slot: usize,
-        pieces: &'a [Piece],
-        names_fields: bool,
-    ) -> Split<'a> {
+    fn make_variables(&mut self, slot: usize, pieces: &'a [Piece], naming: Naming) -> Split<'a> {
         let (old, edit) = (&self.trace.slots[slot], &mut *self.out.edit);
         let make = |piece: &Piece| {
             let Home::Variable(ty) = piece.home else { return None };
             // It is promoted before anything is written, so no type need be spelled for its address.
             let (_, address) = edit.compute(old.inst, Op::Slot(ty), Type::UNKNOWN_POINTER, &[]);
             edit.details()[address].name = edit[old.address].name;
-            if names_fields && pieces.len() > 1 {
+            if naming.covers(edit, address) && pieces.len() > 1 {
                 let name = format!("{}+{}", edit.display(edit[address].name), piece.bytes.start);
                 debug::name_for_reports(edit, address, &name);
             }
@@ -110,7 +105,7 @@ impl<'a> Rewriter<'_, 'a, '_> {
         self.splits[place.slot].as_ref().expect("the place is in a slot that is being split")
     }
 
-    fn visit(&mut self, inst: Inst, names_fields: bool) {
+    fn visit(&mut self, inst: Inst, naming: Naming) {
         let args = self.out.edit.args(inst).to_vec();
         let Some(place) = args.iter().find_map(|&arg| self.split_place(arg)) else { return };
         self.out.next = inst;
@@ -124,14 +119,7 @@ impl<'a> Rewriter<'_, 'a, '_> {
                     self.trace.place(pointer).is_some_and(|place| self.splits[place.slot].is_some())
                 };
                 let split = self.splits[place.slot].as_ref().expect("it is being split");
-                debug::split_record(
-                    self.out.edit,
-                    inst,
-                    split,
-                    place.offset,
-                    is_split,
-                    names_fields,
-                )
+                debug::split_record(self.out.edit, inst, split, place.offset, is_split, naming)
             }
             (op, _) => {
                 if op == Op::Lifetime && place.offset == 0 {

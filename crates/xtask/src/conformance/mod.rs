@@ -7,6 +7,7 @@ mod compiled;
 mod csmith;
 mod debugger;
 mod execute;
+mod explanations;
 mod faults;
 mod generated_llvm;
 mod inferred;
@@ -73,6 +74,7 @@ const CHECKS: &[(&str, Check)] = &[
     ("debug-info", |workspace, _| same_code::check(workspace)),
     ("gdb", |workspace, _| debugger::gdb(workspace)),
     ("backtrace", |workspace, _| backtrace::inlined_frames(workspace)),
+    ("explanations", |workspace, _| explanations::check(workspace)),
     ("bitcode", |workspace, _| bitcode::check(workspace)),
     ("launcher", |workspace, _| launcher::commands::check(workspace)),
     ("make", |workspace, _| launcher::builds::lua(workspace)),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::programs::Program;
+use crate::programs::{Program, RELEASE_WITH_DEBUG_INFO};
 use crate::tools::{Run, tool};
 use crate::workspace::Workspace;
 
@@ -50,7 +50,7 @@ fn drive(workspace: &Workspace, input: &Path, flags: &[&str], scenario: &str) ->
     chromium.args([
         "--disable-component-update",
         "--disable-sync",
-        "--window-size=1400,900",
+        "--window-size=1366,768",
         "--dump-dom",
     ]);
     // Chromium's sandbox cannot start as root.
@@ -70,8 +70,12 @@ fn drive(workspace: &Workspace, input: &Path, flags: &[&str], scenario: &str) ->
 
 pub fn browser(workspace: &Workspace) -> Result<String> {
     let sqlite = Program::sqlite(workspace)?.emit(workspace, 22, &[])?;
+    let walk =
+        Program::own(workspace, "walk.c", &[]).emit(workspace, 22, &RELEASE_WITH_DEBUG_INFO)?;
     let verdicts = [
         drive(workspace, &workspace.testdata("examples/sccp-loop.ir"), &[], "example")?,
+        drive(workspace, &walk, &["-O3", "--function", "walk"], "program")?,
+        drive(workspace, &workspace.testdata("examples/awkward-graph.ir"), &[], "irreducible")?,
         drive(workspace, &workspace.testdata(HOSTILE), &["-O2"], "hostile")?,
         drive(workspace, &sqlite, &["--function", "sqlite3VdbeExec"], "large")?,
         drive(workspace, &sqlite, &[], "module")?,

@@ -60,14 +60,15 @@ pub(super) struct Estimator {
 }
 
 impl Estimator {
-    /// Whether inlining `callee`, with these arguments, adds no more than `limit` instructions.
-    pub fn is_within(
+    /// The number of instructions that inlining `callee` adds, with these arguments. The count stops once it is
+    /// over `limit`.
+    pub fn cost(
         &mut self,
         limit: i32,
         goal: Goal,
         callee: &Function,
         args: impl Iterator<Item = Option<Argument>>,
-    ) -> bool {
+    ) -> i32 {
         self.start(goal, callee, args);
         let cfg = callee.cfg();
         for &block in cfg.dominators().reverse_postorder() {
@@ -80,7 +81,7 @@ impl Estimator {
                     None => self.cost += self.price(callee, block, inst),
                 }
                 if self.cost > limit {
-                    return false;
+                    return self.cost;
                 }
             }
             match self.only_successor.get(&block) {
@@ -88,7 +89,7 @@ impl Estimator {
                 None => self.live.extend(callee.successors(block)),
             }
         }
-        true
+        self.cost
     }
 
     fn start(

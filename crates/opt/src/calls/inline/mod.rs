@@ -10,9 +10,9 @@ mod policy;
 use std::cell::LazyCell;
 
 use ssa_opt_analysis::Callees;
-use ssa_opt_ir::{Function, Tally};
+use ssa_opt_ir::{Function, Inst, Remark, Tally};
 
-use policy::{Goal, Policy};
+use policy::{Goal, Policy, Reason};
 
 /// Inlines the calls whose callees are small, would become small, or have no other use.
 pub fn inline(func: &mut Function, callees: &Callees) -> Tally {
@@ -32,17 +32,47 @@ fn inline_for(goal: Goal, func: &mut Function, callees: &Callees) -> Tally {
     let mut calls = Vec::new();
     for &block in func.blocks() {
         for &call in func.insts(block) {
-            let accepted =
-                callees.of(func, call).and_then(|callee| policy.accept(block, call, callee));
-            calls.extend(accepted.map(|callee| (block, call, callee)));
+            match callees.of(func, call).map(|callee| policy.decide(block, call, callee)) {
+                Some(Ok((callee, reason))) => calls.push((block, call, callee, reason)),
+                Some(Err(reason)) => func.remark(|| not_inlined(func, call, reason)),
+                None => {}
+            }
         }
     }
     drop(policy);
 
     // The editor wants the calls that change no edge first, and those of a block from last to first.
     calls.reverse();
-    calls.sort_by_key(|&(_, call, callee)| !callee.is_straight() || func.op(call).is_terminator());
+    calls.sort_by_key(|&(_, call, callee, _)| {
+        !callee.is_straight() || func.op(call).is_terminator()
+    });
     let mut editor = func.edit();
-    calls.retain(|&(block, call, callee)| editor.inline_call(block, call, callee).is_ok());
+    calls.retain(|&(block, call, callee, reason)| {
+        // The call is gone afterwards.
+        let done = editor.wants_remarks().then(|| inlined(&editor, call, reason));
+        let outcome = editor.inline_call(block, call, callee);
+        if let Some(done) = done {
+            editor.remark(|| {
+                outcome.map_or_else(|why| not_inlined(&editor, call, Reason::Plain(why)), |()| done)
+            });
+        }
+        outcome.is_ok()
+    });
     Tally::of([("calls inlined", calls.len())])
+}
+
+fn inlined(func: &Function, call: Inst, reason: Reason) -> Remark {
+    Remark::done(
+        func,
+        call,
+        format!("{} is inlined, because {reason}", func.mention(func.args(call)[0])),
+    )
+}
+
+fn not_inlined(func: &Function, call: Inst, reason: Reason) -> Remark {
+    Remark::missed(
+        func,
+        call,
+        format!("{} is not inlined, because {reason}", func.mention(func.args(call)[0])),
+    )
 }

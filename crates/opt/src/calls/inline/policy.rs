@@ -1,10 +1,12 @@
 //! Which calls are worth inlining. Sizes and costs are in instructions.
 
 use std::cell::OnceCell;
+use std::fmt;
 
 use ssa_opt_analysis::{Aliases, Callee, Frequencies, cold_blocks};
 use ssa_opt_ir::{Behaviour, Block, Function, Inlinee, Inst, Table};
 
+use self::Reason::Plain;
 use super::cost::{Argument, Estimator};
 
 /// The most that inlining one call may cost: as a rule, if the callee is hinted, and if the call is
@@ -49,6 +51,30 @@ pub(super) enum Goal {
     Size,
 }
 
+/// Why a call is inlined, or why it is not.
+#[derive(Clone, Copy)]
+pub(super) enum Reason {
+    Plain(&'static str),
+    /// The callee has so many instructions, which is too many for its cost to matter.
+    Size(usize),
+    Cost {
+        cost: i32,
+        limit: i32,
+    },
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Plain(reason) => f.write_str(reason),
+            Self::Size(size) => write!(f, "it has {size} instructions"),
+            Self::Cost { cost, limit } => {
+                write!(f, "its cost is {cost}, against a limit of {limit}")
+            }
+        }
+    }
+}
+
 pub(super) struct Policy<'a> {
     caller: &'a Function<'a>,
     goal: Goal,
@@ -80,44 +106,59 @@ impl<'a> Policy<'a> {
         }
     }
 
-    /// The callee, if `call`, which is in `block`, is to be inlined. It then counts towards the caller's
-    /// growth.
-    pub fn accept<'c, 'f, 's>(
+    /// Whether `call`, which is in `block`, is to be inlined. It then counts towards the caller's growth.
+    pub fn decide<'c, 'f, 's>(
         &mut self,
         block: Block,
         call: Inst,
         callee: Callee<'c, 'f, 's>,
-    ) -> Option<&'c Inlinee<'f, 's>> {
-        let room = self.room.checked_sub(callee.size)?;
-        let inlinee = self.is_worthwhile(block, call, callee).then(|| callee.inlinee().ok())??;
+    ) -> Result<(&'c Inlinee<'f, 's>, Reason), Reason> {
+        let room = self
+            .room
+            .checked_sub(callee.size)
+            .ok_or(Plain("the caller has grown as far as it may"))?;
+        let reason = self.judge(block, call, callee)?;
+        let inlinee = callee.inlinee().map_err(Plain)?;
         self.room = room;
-        Some(inlinee)
+        Ok((inlinee, reason))
     }
 
-    fn is_worthwhile(&mut self, block: Block, call: Inst, callee: Callee) -> bool {
+    fn judge(&mut self, block: Block, call: Inst, callee: Callee) -> Result<Reason, Reason> {
         let asked = self.caller.call_behaviour(call) | callee.function.behaviour();
         let is_within = |largest, copies| {
             callee.size <= largest && callee.function.inlining_work() <= copies * callee.size
         };
-        if asked.contains(Behaviour::NO_INLINE) || callee.calls_itself {
-            return false;
+        if asked.contains(Behaviour::NO_INLINE) {
+            Err(Plain("it is marked `noinline`"))
+        } else if callee.calls_itself {
+            Err(Plain("it calls itself"))
         } else if asked.contains(Behaviour::ALWAYS_INLINE)
             && (callee.size <= HINTED as usize || is_within(LARGEST_FORCED, MOST_FORCED_COPIES))
         {
-            return true;
+            Ok(Plain("it is marked `alwaysinline`"))
         } else if self.is_recursive
             && callee.size <= LARGEST_MOVED
             && frame_size(callee.function) > LARGEST_RECURSIVE_FRAME
         {
-            return false;
+            Err(Plain("its frame is large, and the caller is recursive"))
+        } else if callee.size <= TINY && self.goal == Goal::Speed {
+            Ok(Plain("it is hardly larger than a call"))
+        } else if callee.has_one_use && is_within(LARGEST_MOVED, MOST_COPIES) {
+            Ok(Plain("this is its only use"))
+        } else if callee.size > LARGEST_ESTIMATED {
+            Err(Reason::Size(callee.size))
+        } else {
+            self.weigh(block, call, callee, asked)
         }
-        let is_tiny = callee.size <= TINY && self.goal == Goal::Speed;
-        is_tiny
-            || callee.has_one_use && is_within(LARGEST_MOVED, MOST_COPIES)
-            || callee.size <= LARGEST_ESTIMATED && self.is_cheap(block, call, callee, asked)
     }
 
-    fn is_cheap(&mut self, block: Block, call: Inst, callee: Callee, asked: Behaviour) -> bool {
+    fn weigh(
+        &mut self,
+        block: Block,
+        call: Inst,
+        callee: Callee,
+        asked: Behaviour,
+    ) -> Result<Reason, Reason> {
         let caller = self.caller;
         let Survey { is_cold, frequencies, aliases } = self.survey.get_or_init(|| Survey {
             is_cold: cold_blocks(caller),
@@ -136,7 +177,21 @@ impl<'a> Policy<'a> {
         let args = caller.args(call)[1..].iter().map(|&arg| Argument::of(caller, aliases, arg));
         let is_hopeless =
             callee.size as i32 > MOST_FREE * (limit + 10) && args.clone().all(|arg| arg.is_none());
-        !is_hopeless && self.estimator.is_within(limit, goal, callee.function, args)
+        if is_hopeless && !caller.wants_remarks() {
+            return Err(Reason::Size(callee.size));
+        }
+        let cost = self.estimator.cost(limit, goal, callee.function, args.clone());
+        if cost <= limit {
+            return if is_hopeless {
+                Err(Reason::Size(callee.size))
+            } else {
+                Ok(Reason::Cost { cost, limit })
+            };
+        }
+        let whole = caller
+            .wants_remarks()
+            .then(|| self.estimator.cost(i32::MAX, goal, callee.function, args));
+        Err(Reason::Cost { cost: whole.unwrap_or(cost).max(cost), limit })
     }
 }
 

@@ -11,7 +11,7 @@ mod prover;
 use facts::Facts;
 use prover::Prover;
 use ssa_opt_analysis::Aliases;
-use ssa_opt_ir::{Const, Function, Op, Tally, Type};
+use ssa_opt_ir::{Const, Function, Op, Remark, Tally, Type};
 
 /// Replaces each comparison that is sure to hold, or sure not to, by a literal.
 pub fn prove_conditions(func: &mut Function) -> Tally {
@@ -28,6 +28,9 @@ pub fn prove_conditions(func: &mut Function) -> Tally {
                     func.result(inst).filter(|&result| func.ty(result) == Type::BOOL)
                 && let Some(truth) = prover.decide(test, a, b, block)
             {
+                let message =
+                    || format!("this test is always {truth}, given the branches above it");
+                func.remark(|| Remark::done(func, inst, message()));
                 decided.push((inst, result, truth));
             }
         }
