@@ -22,8 +22,15 @@ fn demangle(symbol: &str, options: DemangleOptions) -> Option<String> {
     // Rust's older scheme is C++'s, with a hash as the last part of the path.
     let rust = rustc_demangle::try_demangle(symbol).ok().map(|name| format!("{name:#}"));
     let is_rust = symbol.starts_with("_R") || symbol.contains("17h");
-    rust.filter(|_| is_rust)
-        .or_else(|| Symbol::new(symbol).ok()?.demangle_with_options(&options).ok())
+    rust.filter(|_| is_rust).or_else(|| {
+        Some(
+            Symbol::new(symbol)
+                .ok()?
+                .demangle_with_options(&options)
+                .ok()?
+                .replace("[abi:cxx11]", ""),
+        )
+    })
 }
 
 /// `text`, with the short source name for each mangled `@name` in it.
@@ -55,17 +62,22 @@ pub(crate) fn demangle_all(text: &str) -> Cow<'_, str> {
 pub fn functions_called(wanted: &str, symbols: &[&str]) -> Vec<usize> {
     let bare = wanted.strip_prefix('@').unwrap_or(wanted);
     let tight = |name: &str| name.replace(' ', "");
+    let goal = tight(bare);
     let is_last_part = |name: &str| {
-        name.strip_suffix(bare).is_some_and(|path| path.is_empty() || path.ends_with("::"))
+        tight(name).strip_suffix(&goal).is_some_and(|path| path.is_empty() || path.ends_with("::"))
     };
     let ways: [&dyn Fn(&str) -> bool; 5] = [
         &|symbol| symbol == wanted,
         &|symbol| symbol == bare,
-        &|symbol| demangled(symbol).is_some_and(|name| tight(&name) == tight(bare)),
-        &|symbol| short_name(symbol).is_some_and(|name| tight(&name) == tight(bare)),
+        &|symbol| demangled(symbol).is_some_and(|name| tight(&name) == goal),
+        &|symbol| short_name(symbol).is_some_and(|name| tight(&name) == goal),
         &|symbol| {
-            short_name(symbol)
-                .is_some_and(|name| is_last_part(&name) || is_last_part(without_generics(&name)))
+            let (Some(whole), Some(short)) = (demangled(symbol), short_name(symbol)) else {
+                return false;
+            };
+            [&whole, whole.trim_end_matches(" const"), &short, without_generics(&short)]
+                .into_iter()
+                .any(is_last_part)
         },
     ];
     let matching = |way: &&dyn Fn(&str) -> bool| {

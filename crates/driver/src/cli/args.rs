@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use ssa_opt::ir::internal::did_you_mean;
 use ssa_opt::{Format, Level, Pipeline};
 
@@ -315,7 +315,10 @@ impl Args {
     pub fn read(args: Vec<OsString>) -> Self {
         let first =
             args.get(1).map(|first| first.to_string_lossy().into_owned()).unwrap_or_default();
-        let parsed = Self::try_parse_from(respell(args, &Self::command()));
+        let grammar = Self::command();
+        let args = respell(args, &grammar);
+        let parsed =
+            grammar.try_get_matches_from(args).and_then(|matches| Self::from_arg_matches(&matches));
         parsed.unwrap_or_else(|error| explain(error, &first).exit())
     }
 }

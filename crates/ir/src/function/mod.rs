@@ -54,6 +54,8 @@ pub struct Function<'s> {
     pub(crate) inlining_work: usize,
     is_compacted: bool,
     remarks: remarks::Remarks,
+    /// How many values, and how many blocks, have their names for reports.
+    settled: [usize; 2],
     /// The offset of the function's header in the source.
     #[doc(hidden)]
     pub position: u32,
@@ -427,6 +429,7 @@ impl<'s> Function<'s> {
             inlining_work: 0,
             is_compacted: false,
             remarks: None,
+            settled: [0; 2],
             position: NO_POSITION,
             header_text: Vec::new(),
             values: PrimaryMap::with_capacity(insts),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::hash::BuildHasher;
 
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 
 use crate::function::entities::Table;
 use crate::function::flags::FunctionFlags;
@@ -162,35 +162,56 @@ impl<'a> Namespace<'a> {
     }
 }
 
+/// The names that values, or blocks, have had, and the last version that was made up for each stem.
+struct Settling {
+    taken: HashSet<String>,
+    versions: HashMap<String, u32>,
+}
+
+impl Settling {
+    fn new(func: &Function, old: impl Iterator<Item = Name>) -> Self {
+        Self { taken: old.map(|name| func.display(name)).collect(), versions: HashMap::new() }
+    }
+
+    fn settle(&mut self, func: &mut Function, mut name: Name, fallback: &str) -> Name {
+        if matches!(name.spelling, Spelling::Plain | Spelling::Quoted) {
+            self.taken.insert(func.display(name));
+            return name;
+        } else if name.stem.is_empty() {
+            name.stem = func.add_text(fallback);
+        }
+        while !self.taken.insert(func.display(name)) {
+            let last = self.versions.entry_ref(func.text(name.stem)).or_insert(0);
+            *last += 1;
+            name.version = *last;
+        }
+        Name { spelling: Spelling::Numbered, ..name }
+    }
+}
+
 impl Function<'_> {
-    /// If reports follow it, has each value and block that the output will number keep the name that it has
-    /// now, whatever later passes add or remove.
+    /// If reports follow it, gives each new value and block that the output will number a name that nothing
+    /// has had before. It keeps that name whatever later passes add or remove.
     #[doc(hidden)]
     pub fn settle_names(&mut self) {
         if !self.flags.contains(FunctionFlags::EXPLAINED) {
             return;
         }
-        let names = Names::new(self);
-        for value in self.values().filter(|&value| !names.value(value).is_empty()) {
-            self[value].name = self.settled(self[value].name, names.value(value));
+        let (names, [old_values, old_blocks]) = (Names::new(self), self.settled);
+        let values = self.values().filter(|&value| !self.is_const(value));
+        let (old, new): (Vec<_>, Vec<_>) = values.partition(|value| value.index() < old_values);
+        let mut settling = Settling::new(self, old.iter().map(|&value| self[value].name));
+        for value in new.into_iter().filter(|&value| !names.value(value).is_empty()) {
+            self[value].name = settling.settle(self, self[value].name, "t");
         }
-        for block in self.blocks().to_vec() {
-            self[block].name = self.settled(self[block].name, names.block(block));
-        }
-    }
 
-    fn settled(&mut self, old: Name, spelled: &str) -> Name {
-        if matches!(old.spelling, Spelling::Plain | Spelling::Quoted) {
-            return old;
+        let mut settling =
+            Settling::new(self, self.blocks.values().take(old_blocks).map(|data| data.name));
+        for block in self.blocks().to_vec().into_iter().filter(|block| block.index() >= old_blocks)
+        {
+            self[block].name = settling.settle(self, self[block].name, "b");
         }
-        let stem = if old.stem.is_empty() {
-            self.add_text(spelled.split('.').next().unwrap_or(spelled))
-        } else {
-            old.stem
-        };
-        let version =
-            spelled.get(stem.range().len() + 1..).and_then(|version| version.parse().ok());
-        Name { stem, version: version.unwrap_or(0), spelling: Spelling::Numbered }
+        self.settled = [self.value_count(), self.block_count()];
     }
 
     /// The name of a value or block for a message. Unlike [`Names`], it may not be distinct.

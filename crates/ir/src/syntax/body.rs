@@ -32,6 +32,8 @@ const FOREIGN_WORDS: &[(&str, &str)] = &[
     ("ret", "return"),
     ("br", "branch"),
     ("jmp", "jump"),
+    ("minus", "neg"),
+    ("uminus", "neg"),
     ("sdiv", "div"),
     ("srem", "rem"),
     ("mod", "rem"),
@@ -81,7 +83,7 @@ pub(super) fn read<'s>(
         return textbook::read(start, signatures);
     }
     reader.check_variables()?;
-    infer::resolve(&mut reader.func, &reader.literals, signatures)?;
+    infer::resolve(&mut reader.func, &reader.literals, &Default::default(), signatures)?;
     Ok(reader.func)
 }
 

@@ -60,10 +60,20 @@ pub(super) fn tied(op: Op, count: usize) -> (Range<usize>, bool) {
     }
 }
 
+/// What conditions are assigned to, in a book's notation. As in C they are 0 or 1 among numbers, and
+/// otherwise they are `bool`.
+#[derive(Default)]
+pub(super) struct Truths {
+    pub values: Vec<Value>,
+    /// The operands of arithmetic.
+    pub numbers: Vec<Value>,
+}
+
 /// Gives every variable its type, and the result too if that is unknown. It replaces each literal's stand-in by a constant.
 pub(super) fn resolve(
     func: &mut Function,
     literals: &[Pending],
+    truths: &Truths,
     signatures: &Signatures,
 ) -> Result<(), Error> {
     let declared = |value| match func.ty(value) {
@@ -81,7 +91,7 @@ pub(super) fn resolve(
             Literal::Bool(_) => Known::Exactly(Type::BOOL),
             Literal::Char(_) => Known::Exactly(Type::CHAR),
             Literal::Null => Known::Pointer,
-            Literal::Undef | Literal::Zero => Known::Nothing,
+            Literal::Undef | Literal::Truth(_) => Known::Nothing,
         };
         solver.learn(pending.stand_in, known);
     }
@@ -102,6 +112,15 @@ pub(super) fn resolve(
     if !later.is_empty() {
         solver.follow_pointers(func, &later);
         solver.guess_the_rest(func, &later);
+    }
+
+    if !truths.values.is_empty() {
+        truths
+            .numbers
+            .iter()
+            .chain(func.params())
+            .for_each(|&value| solver.learn(value, Known::Number));
+        truths.values.iter().for_each(|&value| solver.fix(value, Type::BOOL));
     }
 
     for value in func.values() {

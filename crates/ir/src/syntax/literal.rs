@@ -18,8 +18,8 @@ pub(super) enum Literal<'s> {
     Char(char),
     Null,
     Undef,
-    /// The zero of any type, which a condition is compared with.
-    Zero,
+    /// False or true at any type: 0 or 1 of a number, and if false also null.
+    Truth(bool),
 }
 
 impl<'s> Literal<'s> {
@@ -70,8 +70,9 @@ impl<'s> Literal<'s> {
         let out_of_range = |text| format!("{text} is out of range for {ty}");
         match self {
             Self::Undef => Ok(Const::Undef),
-            Self::Null | Self::Zero if ty.is_pointer() => Ok(Const::Null),
-            Self::Zero => Ok(Const::Bits(0)),
+            Self::Null | Self::Truth(false) if ty.is_pointer() => Ok(Const::Null),
+            Self::Truth(true) if ty.is_float() || ty.is_pointer() => Self::Int("1").at_type(ty),
+            Self::Truth(truth) => Ok(Const::Bits(truth.into())),
             Self::Bool(value) if ty == Type::BOOL => Ok(Const::bool(value)),
             Self::Char(c) if ty == Type::CHAR => Ok(Const::Bits(c.into())),
             Self::Int(text) if ty.is_int() && ty != Type::BOOL => {

@@ -35,7 +35,7 @@ const ON_ENTRY: &[&str] = &[
 /// Parts of the attributes that change what a function's code means. A callee that asks to be inlined
 /// may lack any other of its caller's, as the wrappers of `_FORTIFY_SOURCE` lack them all.
 const OF_MEANING: &[&str] =
-    &["strictfp", "denormal", "-fp-math", "aarch64_", "gc ", "naked", "coro"];
+    &["strictfp", "denormal", "-fp-math", "fpmad", "aarch64_", "gc ", "naked", "coro"];
 
 /// The widest vector that the function passes. Without it, any width may be passed.
 const VECTOR_WIDTH: &str = "\"min-legal-vector-width\"";
@@ -123,7 +123,10 @@ impl Settings {
 
     /// Whether `theirs` ask to be inlined, and these have all their attributes and only harmless others.
     fn only_adds_to(&self, theirs: &Self) -> bool {
-        let mut added = self.required.iter().filter(|&ours| !theirs.required.contains(ours));
+        let mut added = self
+            .required
+            .iter()
+            .filter(|&ours| !theirs.required.contains(ours) && !ours.ends_with("=\"false\""));
         theirs.is_always_inlined
             && theirs.required.iter().all(|attribute| self.required.contains(attribute))
             && added.all(|attribute| OF_MEANING.iter().all(|part| !attribute.contains(part)))

@@ -38,18 +38,6 @@ pub(super) struct Jumps {
     pub no: Vec<Exit>,
 }
 
-impl Expression<'_> {
-    /// Whether its form shows that it is a `bool`.
-    fn is_condition(&self) -> bool {
-        matches!(
-            self,
-            Self::Jumps(_)
-                | Self::Operation(Op::Compare(_), _)
-                | Self::Operand(Operand::Literal(Literal::Bool(_), ..))
-        )
-    }
-}
-
 impl<'s> Textbook<'s> {
     pub(super) fn expression(&mut self) -> Result<Expression<'s>, Error> {
         let condition = self.nested(|book| book.binary(0))?;
@@ -88,6 +76,7 @@ impl<'s> Textbook<'s> {
             && level >= least
             && (sign != "=" || self.is_in_condition)
         {
+            self.refuse_increment()?;
             self.eat(sign);
             left = self.apply(meaning, left, |book| book.binary(level + 1))?;
         }
@@ -112,22 +101,42 @@ impl<'s> Textbook<'s> {
             *same = decided;
             return Ok(Expression::Jumps(jumps));
         };
-        let left = (left.is_condition(), self.operand(left));
+        let left = self.operand(left);
         let right = self.nested(right)?;
-        let right = (right.is_condition(), self.operand(right));
+        let operands = vec![left, self.operand(right)];
         let takes_bools = matches!(
             op,
             Op::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Xor)
                 | Op::Compare(Comparison::Eq | Comparison::Ne)
         );
-        let is_logical = takes_bools && left.0 && right.0;
-        // As in C, a condition among numbers is 0 or 1.
-        let operands =
-            [left, right].map(|(is_condition, operand)| match is_condition && !is_logical {
-                true => self.operand(Expression::Operation(Op::Cast(CastOp::ZExt), vec![operand])),
-                false => operand,
-            });
-        Ok(Expression::Operation(op, operands.into()))
+        Ok(if takes_bools {
+            Expression::Operation(op, operands)
+        } else {
+            self.arithmetic(op, operands)
+        })
+    }
+
+    fn arithmetic(&mut self, op: Op, operands: Vec<Operand<'s>>) -> Expression<'s> {
+        for operand in &operands {
+            if let &Operand::Value(value) = operand {
+                self.operators.truths.numbers.push(value);
+            }
+        }
+        Expression::Operation(op, operands)
+    }
+
+    /// In C, `a++ - b` and `*p++` change a variable in the middle of an expression.
+    pub(super) fn refuse_increment(&self) -> Result<(), Error> {
+        let (at, rest) = (self.reader.scanner.at, self.reader.scanner.rest());
+        let help = "`++` and `--` are statements of their own, as in `i++` or `p[0]++`";
+        match rest.starts_with("++") || rest.starts_with("--") {
+            true => Err(self
+                .reader
+                .scanner
+                .error(ErrorKind::Syntax, at, at + 2, "an expression cannot change a variable")
+                .with_help(help.to_owned())),
+            false => Ok(()),
+        }
     }
 
     /// Whether an operator such as `+=` or `++` is next.
@@ -165,14 +174,15 @@ impl<'s> Textbook<'s> {
                 .unwrap_or_default();
             word.starts_with(|c: char| c.is_ascii_digit()) || matches!(word, "inf" | "nan")
         });
-        if rest.starts_with("++") || rest.starts_with("--") {
-            let help = "`++` and `--` are statements of their own, as in `i++`".to_owned();
-            return Err(self.unexpected("an operand").with_help(help));
-        }
+        self.refuse_increment()?;
         let is_sign = |sign: &char| "+-−–~!¬*".contains(*sign) && !is_number;
-        let Some(sign) = rest.chars().next().filter(is_sign) else { return self.primary() };
-        let zero = self.literal(Literal::Zero);
-        self.reader.scanner.advance(sign.len_utf8());
+        let (sign, len) = match rest.chars().next().filter(is_sign) {
+            Some(sign) => (sign, sign.len_utf8()),
+            None if self.is_at_not() => ('!', "not".len()),
+            None => return self.primary(),
+        };
+        let zero = self.literal(Literal::Truth(false));
+        self.reader.scanner.advance(len);
         Ok(match (sign, self.nested(Self::unary)?) {
             ('+', inner) => inner,
             ('!' | '¬', Expression::Jumps(Jumps { yes, no })) => {
@@ -182,15 +192,21 @@ impl<'s> Textbook<'s> {
                 Expression::Operation(Op::Compare(Comparison::Eq), vec![self.operand(inner), zero])
             }
             ('*', inner) => Expression::Operation(Op::Load, vec![self.operand(inner)]),
-            (_, mut inner) => {
-                if inner.is_condition() {
-                    inner =
-                        Expression::Operation(Op::Cast(CastOp::ZExt), vec![self.operand(inner)]);
-                }
-                let op = if sign == '~' { UnaryOp::Not } else { UnaryOp::Neg };
-                Expression::Operation(Op::Unary(op), vec![self.operand(inner)])
+            (_, inner) => {
+                let (op, operand) =
+                    (if sign == '~' { UnaryOp::Not } else { UnaryOp::Neg }, self.operand(inner));
+                self.arithmetic(Op::Unary(op), vec![operand])
             }
         })
+    }
+
+    /// Whether `not` comes next in a condition, as an operator and not as a variable.
+    fn is_at_not(&self) -> bool {
+        let mut ahead = self.reader.scanner.clone();
+        let mut next_is = |keyword| ahead.word().ok().flatten().map(|word| word.is(keyword));
+        self.is_in_condition
+            && next_is("not") == Some(true)
+            && (next_is("goto") == Some(false) || ahead.peek() == Some(b'('))
     }
 
     fn primary(&mut self) -> Result<Expression<'s>, Error> {
@@ -202,7 +218,11 @@ impl<'s> Textbook<'s> {
         } else if self.reader.scanner.peek() == Some(b'@') {
             self.callee_and_arguments()?
         } else if let Some(word) = self.reader.scanner.word()? {
-            match Literal::reserved(word.packed) {
+            // A name may start with a dot, but nobody means one by `.5`.
+            let fraction = word.written.starts_with('.') && word.written.parse::<f64>().is_ok();
+            match Literal::reserved(word.packed)
+                .or(fraction.then_some(Literal::Float(word.written)))
+            {
                 Some(literal) => self.typed(literal, start),
                 None if let Some(call) = self.call(word)? => call,
                 None => Expression::Operand(self.variable(word)),
@@ -293,16 +313,25 @@ impl<'s> Textbook<'s> {
             Expression::Operand(operand) => {
                 self.emit(Op::Copy, Some(result), &[operand], &[]);
             }
+            Expression::Operation(op @ Op::Compare(_), operands) => {
+                let truth = self.reader.func.add_register(Type::BOOL);
+                let comparison = self.emit(op, Some(truth), &operands, &[]);
+                let cast =
+                    self.emit(Op::Cast(CastOp::ZExt), Some(result), &[Operand::Value(truth)], &[]);
+                self.operators.casts.push([comparison, cast]);
+                self.operators.truths.values.push(result);
+            }
             Expression::Operation(op, operands) => {
                 self.emit(op, Some(result), &operands, &[]);
             }
             Expression::Jumps(Jumps { yes, no }) => {
                 let ends = [(yes, true), (no, false)].map(|(edges, truth)| {
                     self.falling = edges;
-                    self.assign(result, Expression::Operand(self.literal(Literal::Bool(truth))));
+                    self.assign(result, Expression::Operand(self.literal(Literal::Truth(truth))));
                     self.leave()
                 });
                 self.falling = ends.into();
+                self.operators.truths.values.push(result);
             }
         }
     }
@@ -319,18 +348,19 @@ impl<'s> Textbook<'s> {
 
     /// Branches on `condition`. As in C, a number is true unless it is zero.
     pub(super) fn jumps(&mut self, condition: Expression<'s>) -> Jumps {
-        if let Expression::Jumps(jumps) = condition {
-            return jumps;
-        }
-        let (is_condition, mut operand) = (condition.is_condition(), self.operand(condition));
-        let test = (!is_condition).then(|| {
-            let (truth, zero) =
-                (self.reader.func.add_register(Type::BOOL), self.literal(Literal::Zero));
-            let tested = std::mem::replace(&mut operand, Operand::Value(truth));
-            self.emit(Op::Compare(Comparison::Ne), Some(truth), &[tested, zero], &[])
-        });
-        let branch = self.emit(Op::Branch, None, &[operand], &[unknown(); 2]);
-        self.operators.tests.extend(test.map(|test| [test, branch]));
+        let (is_written, op, operands) = match condition {
+            Expression::Jumps(jumps) => return jumps,
+            Expression::Operation(op @ Op::Compare(_), operands) => (true, op, operands),
+            other => (
+                false,
+                Op::Compare(Comparison::Ne),
+                vec![self.operand(other), self.literal(Literal::Truth(false))],
+            ),
+        };
+        let truth = self.reader.func.add_register(Type::BOOL);
+        let test = self.emit(op, Some(truth), &operands, &[]);
+        let branch = self.emit(Op::Branch, None, &[Operand::Value(truth)], &[unknown(); 2]);
+        self.operators.tests.extend((!is_written).then_some([test, branch]));
         Jumps { yes: vec![(branch, 0)], no: vec![(branch, 1)] }
     }
 

@@ -50,7 +50,8 @@ impl<'s> Textbook<'s> {
             self.reads.iter().map(|&value| func.text(func[value].name.stem)).collect();
         let is_label = |[first, second]: &&[Word; 2]| {
             missing.contains(&*first.text())
-                || read.contains(&*second.text()) && !read.contains(&*first.text())
+                || (reader.is_whole_file || read.contains(&*second.text()))
+                    && !read.contains(&*first.text())
         };
         Survey {
             targets: self.labels.targets.keys().copied().collect(),

@@ -11,8 +11,8 @@ mod parameters;
 
 use expression::{Expression, Operand};
 use labels::{Labels, Survey};
-use operators::Operators;
 pub(super) use operators::sign_of;
+use operators::{Operators, infix};
 
 use super::body::Reader;
 use super::infer;
@@ -64,7 +64,7 @@ pub(super) fn read<'s>(
     } else {
         reader.check_variables()?;
     }
-    infer::resolve(&mut reader.func, &reader.literals, signatures)?;
+    infer::resolve(&mut reader.func, &reader.literals, &operators.truths, signatures)?;
     operators.adapt_to_types(&mut reader.func);
     reader.func.flags |= FunctionFlags::AS_TYPED;
     Ok(reader.func)
@@ -105,6 +105,7 @@ impl<'s> Textbook<'s> {
         while !(is_labelled && self.reader.scanner.at_end()) {
             if self.eat("*") {
                 let address = self.unary()?;
+                self.refuse_increment()?;
                 let address = self.operand(address);
                 return self.assignment(Place::Cell(address));
             }
@@ -184,14 +185,18 @@ impl<'s> Textbook<'s> {
     fn prefix_operation(&mut self) -> Result<Option<Word<'s>>, Error> {
         let mut ahead = self.reader.scanner.clone();
         let Some(word) = ahead.word()?.filter(|word| !word.is("call")) else { return Ok(None) };
-        let is_known = Op::from_name(&word.written.to_ascii_lowercase()).is_some();
+        let op = Op::from_name(&word.written.to_ascii_lowercase());
+        let line = || ahead.rest().split(['\n', ';', '#']).next().unwrap_or_default();
         let has_operand = match ahead.rest().as_bytes() {
             [b'[', ..] => word.is("phi"),
-            [b'+' | b'-', next, ..] => {
-                is_known && ahead.at > word.end() && next.is_ascii_alphanumeric()
+            // `neg -1` and `sub -1, x` are operations, and `rem -1` is a difference.
+            [b'+' | b'-', next, ..]
+                if op.is_some() && ahead.at > word.end() && next.is_ascii_alphanumeric() =>
+            {
+                matches!(op, Some(Op::Unary(_) | Op::Cast(_))) || line().contains(',')
             }
             [b'0'..=b'9' | b'\'', ..] => true,
-            _ => ahead.clone().word()?.is_some(),
+            _ => ahead.clone().word()?.is_some() && (op.is_some() || infix(ahead.rest()).is_none()),
         };
         if has_operand {
             self.reader.scanner = ahead;

@@ -1,5 +1,7 @@
 //! C's operators, and the operations that they stand for once their operands' types are known.
 
+use crate::syntax::infer::Truths;
+use crate::syntax::scanner::{continues_name, starts_name};
 use crate::{
     BinaryOp, CastOp, Comparison, Const, FloatComparison, Function, Inst, Op, Type, UnaryOp,
 };
@@ -18,8 +20,8 @@ const LEVELS: &[&[(&[&str], Infix)]] = {
     const fn binary(op: BinaryOp) -> Infix { Infix::Op(Op::Binary(op)) }
     const fn compare(op: Comparison) -> Infix { Infix::Op(Op::Compare(op)) }
     &[
-        &[(&["||", "∨"], Infix::Or)],
-        &[(&["&&", "∧"], Infix::And)],
+        &[(&["||", "∨", "or"], Infix::Or)],
+        &[(&["&&", "∧", "and"], Infix::And)],
         &[(&["|"], binary(Or))],
         &[(&["^"], binary(Xor))],
         &[(&["&"], binary(And))],
@@ -27,7 +29,7 @@ const LEVELS: &[&[(&[&str], Infix)]] = {
         &[(&["<"], compare(Lt)), (&["<=", "≤"], compare(Le)), (&[">"], compare(Gt)), (&[">=", "≥"], compare(Ge))],
         &[(&["<<"], binary(Shl)), (&[">>"], binary(Shr))],
         &[(&["+"], binary(Add)), (&["-", "−", "–"], binary(Sub))],
-        &[(&["*", "×", "∗"], binary(Mul)), (&["/", "÷"], binary(Div)), (&["%"], binary(Rem))],
+        &[(&["*", "×", "∗"], binary(Mul)), (&["/", "÷"], binary(Div)), (&["%", "mod"], binary(Rem))],
     ]
 };
 
@@ -39,8 +41,11 @@ pub(super) fn infix(text: &str) -> Option<(&'static str, usize, Infix)> {
         })
     });
     let is_comment = text.starts_with("//") || text.starts_with("/*");
-    all.filter(|(sign, ..)| !is_comment && text.starts_with(sign))
-        .max_by_key(|(sign, ..)| sign.len())
+    let is_here = |sign: &str| {
+        text.strip_prefix(sign)
+            .is_some_and(|rest| !sign.starts_with(starts_name) || !rest.starts_with(continues_name))
+    };
+    all.filter(|(sign, ..)| !is_comment && is_here(sign)).max_by_key(|(sign, ..)| sign.len())
 }
 
 /// How a book writes the operator of two operands that `op` is, on integers or on floats.
@@ -80,12 +85,15 @@ pub(super) struct Operators {
     pub written: Vec<Inst>,
     /// Each comparison with zero that was made to test an operand, and the branch on it.
     pub tests: Vec<[Inst; 2]>,
+    /// Each comparison whose result is a value, and the cast that makes that a number.
+    pub casts: Vec<[Inst; 2]>,
+    pub truths: Truths,
 }
 
 impl Operators {
     pub fn adapt_to_types(self, func: &mut Function) {
         for inst in self.written {
-            let (Some(result), Some(&first)) = (func.result(inst), func.args(inst).first()) else {
+            let Some(&first) = func.args(inst).first() else {
                 continue;
             };
             let is_false = |value| {
@@ -96,10 +104,16 @@ impl Operators {
                 Op::Compare(Comparison::Eq) if is_false(func.args(inst)[1]) => {
                     func.morph(inst, Op::Unary(UnaryOp::Not), &[first], &[]);
                 }
-                Op::Cast(CastOp::ZExt) if func.ty(result) == Type::BOOL => func[inst].op = Op::Copy,
-                Op::Cast(CastOp::ZExt) if func.ty(result).is_float() => {
-                    func[inst].op = Op::Cast(CastOp::UiToFp)
+                _ => {}
+            }
+        }
+        for [comparison, cast] in self.casts {
+            match func.result(cast).map(|result| func.ty(result)) {
+                Some(Type::BOOL) => {
+                    func[comparison].result = func[cast].result;
+                    func.remove(cast);
                 }
+                Some(ty) if ty.is_float() => func[cast].op = Op::Cast(CastOp::UiToFp),
                 _ => {}
             }
         }

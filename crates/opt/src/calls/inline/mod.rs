@@ -35,6 +35,9 @@ fn inline_for(goal: Goal, func: &mut Function, callees: &Callees) -> Tally {
             match callees.of(func, call).map(|callee| policy.decide(block, call, callee)) {
                 Some(Ok((callee, reason))) => calls.push((block, call, callee, reason)),
                 Some(Err(reason)) => func.remark(|| not_inlined(func, call, reason)),
+                None if func.wants_remarks() && func.is_self_call(call) => {
+                    func.remark(|| not_inlined(func, call, Reason::Plain("it calls itself")))
+                }
                 None => {}
             }
         }
