@@ -194,24 +194,47 @@ impl Function<'_> {
     /// has had before. It keeps that name whatever later passes add or remove.
     #[doc(hidden)]
     pub fn settle_names(&mut self) {
-        if !self.flags.contains(FunctionFlags::EXPLAINED) {
-            return;
+        if self.flags.contains(FunctionFlags::EXPLAINED) {
+            self.settle_values();
+            self.settle_blocks();
+            self.settled = [self.value_count(), self.block_count()];
         }
-        let (names, [old_values, old_blocks]) = (Names::new(self), self.settled);
-        let values = self.values().filter(|&value| !self.is_const(value));
-        let (old, new): (Vec<_>, Vec<_>) = values.partition(|value| value.index() < old_values);
-        let mut settling = Settling::new(self, old.iter().map(|&value| self[value].name));
-        for value in new.into_iter().filter(|&value| !names.value(value).is_empty()) {
-            self[value].name = settling.settle(self, self[value].name, "t");
-        }
+    }
 
-        let mut settling =
-            Settling::new(self, self.blocks.values().take(old_blocks).map(|data| data.name));
-        for block in self.blocks().to_vec().into_iter().filter(|block| block.index() >= old_blocks)
-        {
-            self[block].name = settling.settle(self, self[block].name, "b");
+    fn settle_values(&mut self) {
+        let defined = self
+            .params()
+            .iter()
+            .copied()
+            .chain(self.all_insts().filter_map(|inst| self.result(inst)));
+        let new: Vec<_> = defined.filter(|value| value.index() >= self.settled[0]).collect();
+        if !new.is_empty() {
+            let old = self.values().take(self.settled[0]).filter(|&value| !self.is_const(value));
+            let mut settling = Settling::new(self, old.map(|value| self[value].name));
+            let mut is_settled = self.value_table(false);
+            for value in
+                new.into_iter().filter(|&value| !std::mem::replace(&mut is_settled[value], true))
+            {
+                self[value].name = settling.settle(self, self[value].name, "t");
+            }
         }
-        self.settled = [self.value_count(), self.block_count()];
+    }
+
+    fn settle_blocks(&mut self) {
+        let new: Vec<_> = self
+            .blocks()
+            .iter()
+            .copied()
+            .filter(|block| block.index() >= self.settled[1])
+            .collect();
+        if !new.is_empty() {
+            let mut settling = Settling::new(
+                self,
+                self.blocks.values().take(self.settled[1]).map(|data| data.name),
+            );
+            new.into_iter()
+                .for_each(|block| self[block].name = settling.settle(self, self[block].name, "b"));
+        }
     }
 
     /// The name of a value or block for a message. Unlike [`Names`], it may not be distinct.
