@@ -27,6 +27,41 @@ pub(super) struct Doubts {
 }
 
 impl Function<'_> {
+    /// After [`duplicate_target`](Editor::duplicate_target) has copied `original` to the end of `copy`, and
+    /// SSA form is back, tells a debugger which phis hold the variables where the two meet again.
+    pub fn rejoin_debug_records(&mut self, copy: Block, original: Block) {
+        let records: Vec<_> = self.debug_records(original).collect();
+        let copies: Vec<_> = self.debug_records(copy).collect();
+        let Some(first) = copies.len().checked_sub(records.len()).filter(|_| !records.is_empty())
+        else {
+            return;
+        };
+        let cfg = self.cfg();
+        for &join in cfg.successors(original) {
+            if cfg.predecessors(join).len() != 2 || !cfg.predecessors(join).contains(&copy) {
+                continue;
+            }
+            let from = |phi, block| {
+                self.incoming(phi).find(|&(pred, _)| pred == block).map(|(_, value)| value)
+            };
+            let merged =
+                |&phi: &Inst| Some(((from(phi, copy)?, from(phi, original)?), self.result(phi)?));
+            let phis: HashMap<_, _> = self.phis(join).iter().filter_map(merged).collect();
+            let mut rejoined = Vec::new();
+            for (&copied, &record) in copies[first..].iter().zip(&records) {
+                let pairs =
+                    self.args(copied).iter().copied().zip(self.args(record).iter().copied());
+                let joined = |(a, b)| if a == b { Some(a) } else { phis.get(&(a, b)).copied() };
+                rejoined.push(match pairs.map(joined).collect::<Option<Vec<_>>>() {
+                    _ if self.op(record) == Op::Debug(DebugRecord::Declare) => continue,
+                    Some(args) => self.clone_inst(record, &args),
+                    None => self.unavailable_copy(record),
+                });
+            }
+            self.insert_insts(join, self.body_start(join), &rejoined);
+        }
+    }
+
     /// Makes `record` say that its variable's value is unavailable. A declaration gives an address,
     /// which holds wherever the record stands, so it stays as it is.
     pub(super) fn make_unavailable(&mut self, record: Inst) {

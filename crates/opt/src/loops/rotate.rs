@@ -67,6 +67,9 @@ pub(super) fn rotate(func: &mut Function, headers: &[Block]) {
     preheaders.iter().for_each(|&preheader| editor.duplicate_target(preheader));
     drop(editor);
     ssa_opt_ssa::rename_variables(func, Default::default());
+    for (&preheader, &header) in preheaders.iter().zip(headers) {
+        func.rejoin_debug_records(preheader, header);
+    }
     crate::copy_prop(func);
     // A counted loop's first test compares literals, and so does its second if it runs just once.
     crate::scalar::combine::combine_blocks(func, preheaders.iter().chain(headers).copied());

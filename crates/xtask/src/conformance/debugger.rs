@@ -10,11 +10,14 @@ use crate::programs::Program;
 use crate::tools::{Run, clang, tool};
 use crate::workspace::Workspace;
 
-/// The back end must track values through registers, and LLVM's own passes must not run.
+/// The back end must track values through registers, and LLVM's own passes must not run. That includes the
+/// back end's strength reduction, which replaces a narrow loop counter and drops its debug records.
 pub fn build_for_gdb(file: &Path, version: u32) -> Result<PathBuf> {
     let binary = file.with_extension("exe");
     let mut clang = clang(version)?;
-    clang.args(["-w", "-O1", "-Xclang", "-disable-llvm-passes"]).arg(file);
+    clang
+        .args(["-w", "-O1", "-Xclang", "-disable-llvm-passes", "-mllvm", "-disable-lsr"])
+        .arg(file);
     clang.arg("-o").arg(&binary).succeed()?;
     Ok(binary)
 }
