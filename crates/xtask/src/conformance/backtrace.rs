@@ -35,7 +35,7 @@ fn read(workspace: &Workspace, version: u32) -> Result<usize> {
         ensure!(!code.contains(&format!("@{name}(")), "`{name}` is still a function after -O3");
     }
 
-    let binary = build_for_gdb(&file, version)?;
+    let binary = build_for_gdb(&file, version, &[])?;
     let (expected, text) = (Command::new(&binary).text()?, run_gdb(&binary, SCRIPT)?);
     let frames: Vec<_> = text.lines().filter_map(caller).collect();
     ensure!(

@@ -10,14 +10,11 @@ use crate::programs::Program;
 use crate::tools::{Run, clang, tool};
 use crate::workspace::Workspace;
 
-/// The back end must track values through registers, and LLVM's own passes must not run. That includes the
-/// back end's strength reduction, which replaces a narrow loop counter and drops its debug records.
-pub fn build_for_gdb(file: &Path, version: u32) -> Result<PathBuf> {
+/// The back end must track values through registers, and LLVM's own passes must not run.
+pub fn build_for_gdb(file: &Path, version: u32, flags: &[&str]) -> Result<PathBuf> {
     let binary = file.with_extension("exe");
     let mut clang = clang(version)?;
-    clang
-        .args(["-w", "-O1", "-Xclang", "-disable-llvm-passes", "-mllvm", "-disable-lsr"])
-        .arg(file);
+    clang.args(["-w", "-O1", "-Xclang", "-disable-llvm-passes"]).args(flags).arg(file);
     clang.arg("-o").arg(&binary).succeed()?;
     Ok(binary)
 }
@@ -34,11 +31,14 @@ struct Debugged {
     source: &'static str,
     /// Each expression in the caller, with the variable in `checkpoint` that it should equal.
     watched: &'static [(&'static str, &'static str)],
+    /// Flags for the back end, after `-O3` has rotated the loop.
+    rotated: &'static [&'static str],
 }
 
 const SCALARS: Debugged = Debugged {
     source: "debugged.c",
     watched: &[("count", "real_count"), ("total", "real_total"), ("limit", "real_limit")],
+    rotated: &[],
 };
 const FIELDS: Debugged = Debugged {
     source: "debugged-struct.c",
@@ -48,6 +48,8 @@ const FIELDS: Debugged = Debugged {
         ("w.at.y", "real_y"),
         ("w.trail", "real_trail"),
     ],
+    // The back end's strength reduction would replace the 16-bit counter, and drop its records.
+    rotated: &["-mllvm", "-disable-lsr"],
 };
 
 pub fn gdb(workspace: &Workspace) -> Result<String> {
@@ -78,7 +80,8 @@ impl Debugged {
             "a stack slot is left, so gdb would just read memory"
         );
 
-        let text = run_gdb(&build_for_gdb(&file, version)?, &self.script())?;
+        let flags = if level == "-O3" { self.rotated } else { &[] };
+        let text = run_gdb(&build_for_gdb(&file, version, flags)?, &self.script())?;
 
         let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
         let is_watched = |word: &&str| self.watched.iter().any(|(name, _)| name == word);
