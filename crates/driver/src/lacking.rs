@@ -1,5 +1,7 @@
 //! The passes of LLVM's that ssa-opt lacks, so that an error can name the nearest that it has.
 
+use crate::patterns::is_among;
+
 /// Each of our passes, with those that it is nearest to. A last `*` stands for any ending.
 #[rustfmt::skip]
 const NEAREST: &[(&str, &[&str])] = &[
@@ -37,11 +39,7 @@ const NEAREST: &[(&str, &[&str])] = &[
 
 /// Our nearest pass to the one of LLVM's that is called `name`.
 pub(crate) fn nearest(name: &str) -> Option<&'static str> {
-    let matches = |pattern: &&str| match pattern.strip_suffix('*') {
-        Some(start) => name.starts_with(start),
-        None => name == *pattern,
-    };
-    NEAREST.iter().find(|(_, theirs)| theirs.iter().any(matches)).map(|&(ours, _)| ours)
+    NEAREST.iter().find(|(_, theirs)| is_among(name, theirs)).map(|&(ours, _)| ours)
 }
 
 #[test]

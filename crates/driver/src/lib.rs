@@ -23,6 +23,7 @@ mod observer;
 mod output;
 mod pass;
 mod passes;
+mod patterns;
 mod pipeline;
 mod runner;
 mod schedule;
@@ -46,5 +47,6 @@ pub mod internal {
     pub use crate::job::{Failure, Job};
     pub use crate::observer::Observer;
     pub use crate::passes::{BuiltIn, PASSES};
+    pub use crate::patterns::is_among;
     pub use crate::pipeline::{is_like_a_pass, is_near_a_pass};
 }

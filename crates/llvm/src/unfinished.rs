@@ -24,10 +24,7 @@ pub fn needs_llvm_passes(text: &[u8]) -> Option<&'static str> {
         return Some("its target");
     }
     // The text of a global may be any string in the program.
-    let is_in_global = |at| {
-        let line = memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1);
-        text[line] == b'@'
-    };
+    let is_in_global = |at| line_at(text, at).starts_with(b"@");
     let is_found = |sign: &&str| memmem::find_iter(text, sign).any(|at| !is_in_global(at));
     FEATURES.iter().find(|(_, signs)| signs.iter().any(is_found)).map(|&(feature, _)| feature)
 }
@@ -35,28 +32,31 @@ pub fn needs_llvm_passes(text: &[u8]) -> Option<&'static str> {
 /// A function that asks always to be inlined, and that `text` defines and still calls. A program may need
 /// that to link, or to find its own return address.
 pub fn uninlined_function(text: &[u8]) -> Option<String> {
-    let line_at = |at| {
-        let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1);
-        &text[start..memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |end| at + end)]
-    };
     let mut marks = HashSet::new();
-    for line in memmem::find_iter(text, " alwaysinline").map(line_at) {
+    for line in memmem::find_iter(text, " alwaysinline").map(|at| line_at(text, at)) {
         let group = line.strip_prefix(b"attributes ").and_then(|rest| words(rest).next());
         marks.insert(group.unwrap_or(b"alwaysinline"));
     }
     if marks.is_empty() {
         return None;
     }
-    let headers = memmem::find_iter(text, "\ndefine ").map(|at| line_at(at + 1));
+    let headers = memmem::find_iter(text, "\ndefine ").map(|at| line_at(text, at + 1));
     let forced: HashSet<_> = headers
         .filter(|header| words(header).any(|word| marks.contains(word)))
         .filter_map(callee)
         .collect();
     let calls = ["call ", "invoke "].into_iter().flat_map(|word| memmem::find_iter(text, word));
-    let mut callees = calls.take_while(|_| !forced.is_empty()).map(line_at).filter_map(callee);
+    let mut callees =
+        calls.take_while(|_| !forced.is_empty()).map(|at| line_at(text, at)).filter_map(callee);
     callees
         .find(|name| forced.contains(name))
         .map(|name| String::from_utf8_lossy(name).into_owned())
+}
+
+/// The line that holds the offset `at`.
+fn line_at(text: &[u8], at: usize) -> &[u8] {
+    let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1);
+    &text[start..memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |end| at + end)]
 }
 
 fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -16,6 +16,7 @@ use super::encoding::{Encoding, check_extension};
 use super::kept_phis::KeptPhis;
 use super::measures::Measures;
 use super::output::{Output, is_same_file};
+use super::printed::names_pass;
 use super::progress::Progress;
 use super::reports::Reports;
 use super::uninlinable::Uninlinable;
@@ -44,8 +45,8 @@ pub fn main(args: &OptimizeArgs) -> Result<(), Stop> {
     }
     check_extension(args)?;
     let pipeline = pipeline(args)?;
-    let is_in_pipeline = |name: &str| {
-        BuiltIn::named(name).is_some_and(|pass| pipeline.pass_names().any(|own| own == pass.name))
+    let is_in_pipeline = |word: &String| {
+        pipeline.pass_names().any(|pass| names_pass(std::slice::from_ref(word), pass))
     };
     if let Some(name) = args
         .reports

@@ -1,5 +1,6 @@
 //! Gathers the reports on each function as the pipeline goes by, and puts them in order at the end.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::sync::{Mutex, OnceLock};
@@ -178,6 +179,7 @@ impl<'a, 's> Reports<'a, 's> {
             Graph::Cfg => report::cfg_dot(func),
             Graph::Dom => report::dom_dot(func),
         });
+        let promoted = LazyCell::new(|| self.in_ssa_form(func, true));
         let sections = [
             args.dump_dom.then(|| report::dominators(func)),
             args.dump_frontiers.then(|| report::frontiers(func)),
@@ -185,9 +187,9 @@ impl<'a, 's> Reports<'a, 's> {
                 let splits = self.pipeline.pass_names().any(|name| name == "sroa");
                 report::phis(func, self.pipeline.placement, splits)
             }),
-            args.trace.then(|| report::sccp_steps(&self.in_ssa_form(func, true))),
-            args.dump_sccp.then(|| report::sccp(&self.in_ssa_form(func, true))),
-            args.dump_memory_ssa.then(|| report::memory_ssa(&self.in_ssa_form(func, true))),
+            args.trace.then(|| report::sccp_steps(&promoted)),
+            args.dump_sccp.then(|| report::sccp(&promoted)),
+            args.dump_memory_ssa.then(|| report::memory_ssa(&promoted)),
             drawing.map(|text| Section { text, json: Vec::new() }),
         ];
         let input = self.is_on_page(index).then(|| func.clone());

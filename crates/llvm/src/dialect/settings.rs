@@ -15,7 +15,7 @@ use crate::syntax::Cursor;
 /// only advice. Any other must be the same in both, so that one from a later LLVM is safe.
 #[rustfmt::skip]
 const FREE: &[&str] = &[
-    "align", "allockind", "allocsize",  "builtin", "cold", "convergent", "hot",
+    "align", "allockind", "allocsize", "builtin", "cold", "convergent", "hot",
     "inaccessiblememonly", "inlinehint", "minsize", "mustprogress", "nobuiltin", "nocallback",
     "nocf_check", "nocreateundeforpoison", "noduplicate", "nofree", "noinline", "nomerge",
     "nonlazybind", "norecurse", "noreturn", "nosync", "nounwind", "optnone", "optsize", "readnone",

@@ -1,5 +1,7 @@
 //! What the launcher must know of clang's flags. It passes any other flag to both ends of the compiler.
 
+pub use ssa_opt::internal::is_among;
+
 /// The flags whose value is the next argument.
 #[rustfmt::skip]
 const WITH_VALUE: &[&str] = &[
@@ -48,15 +50,6 @@ const FOR_THE_COMPILER: &[(&str, &[&str])] = &[
         "-working-directory*",
     ]),
 ];
-
-/// Whether `flag` is one of `patterns`, in which a last `*` stands for any ending.
-pub fn is_among(flag: &str, patterns: &[&str]) -> bool {
-    let matches = |pattern: &&str| match pattern.strip_suffix('*') {
-        Some(start) => flag.starts_with(start),
-        None => flag == *pattern,
-    };
-    patterns.iter().any(matches)
-}
 
 pub fn takes_value(flag: &str) -> bool {
     is_among(flag, WITH_VALUE) && flag != "-X" && !flag.contains('=')
